@@ -1,0 +1,17 @@
+//! The lifted problem, exact numbers and plans. The comments on these types are the semantics that the
+//! validator and the search each implement on their own.
+
+mod body;
+mod expr;
+mod number;
+mod plan;
+mod problem;
+
+pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
+pub use expr::{Comparison, Expr, Operator, Value, Variable};
+pub use number::{ArithmeticError, Number, ParseNumberError};
+pub use plan::{Plan, Step};
+pub use problem::{
+    Action, ActionId, Domain, DurationKind, Fluent, FluentId, InitialValue, Object, ObjectId, Origin, Parameter,
+    Problem, Semantics, Type, TypeId,
+};

@@ -1,0 +1,197 @@
+//! What the planner answers, and what it reports on the way.
+
+use std::time::Duration;
+
+use crate::model::{ActionId, FluentId, Number, Origin, Plan, Value};
+
+/// The result of a solve.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer.
+    pub answer: Answer,
+    /// What it cost.
+    pub statistics: Statistics,
+}
+
+/// A plan, a proof that there is none, or why there is neither.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// A plan that the validator has accepted. An optimising solve that is stopped gives its best.
+    Solved(Solution),
+    /// It is proved that no plan exists, for these reasons. There is at least one.
+    NoPlan(Vec<Finding>),
+    /// The work stopped without a plan or a proof.
+    GaveUp(GaveUp),
+    /// The planner cannot work on this problem: a construct that it does not plan with, or an overflow.
+    Refused(Finding),
+}
+
+/// A valid plan.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The plan.
+    pub plan: Plan,
+    /// When its last step ends.
+    pub makespan: Number,
+    /// Whether it is proved that no plan is shorter, but for the gaps that keep happenings apart.
+    pub optimal: bool,
+}
+
+/// Why the work stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The deadline passed.
+    Time,
+    /// The memory limit was reached.
+    Memory,
+    /// The caller cancelled.
+    Cancelled,
+    /// The problem has too many ground actions or variables.
+    Size,
+    /// The search ran out of states, and had left out some plans, so that is no proof.
+    Incomplete,
+}
+
+/// A solve that ended without a plan or a proof.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GaveUp {
+    /// What stopped it.
+    pub limit: Limit,
+    /// The goals that held in the best state.
+    pub reached: Vec<Note>,
+    /// The goals that did not.
+    pub unreached: Vec<Note>,
+    /// Anything more that is known, such as the action that explodes or how far a proof got.
+    pub findings: Vec<Finding>,
+}
+
+/// A sentence about one statement, in the model's own names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// The statement.
+    pub origin: Origin,
+    /// The sentence, with names in backquotes.
+    pub message: String,
+}
+
+/// Something that the planner can show about a problem.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What kind of thing it is.
+    pub kind: FindingKind,
+    /// The statement that it is about, if it is about one.
+    pub origin: Option<Origin>,
+    /// What is wrong, with names in backquotes.
+    pub message: String,
+    /// The other statements involved, in the order in which they explain it.
+    pub related: Vec<Note>,
+}
+
+/// The kinds of [`Finding`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// Nothing can make a goal true.
+    UnreachableGoal,
+    /// A goal is due before the earliest time that it can be true.
+    DeadlineTooEarly,
+    /// No window of the timed effects fits an action.
+    WindowTooShort,
+    /// Goals cannot hold together.
+    ConflictingGoals,
+    /// No instance of an action can ever run to its end.
+    ActionNeverRuns,
+    /// Variables of a fluent are read and can never have a value.
+    MissingValue {
+        /// The fluent.
+        fluent: FluentId,
+        /// The arguments of the first few such variables.
+        arguments: Vec<Vec<Value>>,
+    },
+    /// An overflow or a division by zero.
+    Arithmetic,
+    /// The search tried everything.
+    Exhausted,
+    /// What kept a search from being a proof, or how far the proof got.
+    PartialProof,
+    /// Too many ground actions or variables.
+    TooLarge,
+    /// A construct that the planner does not plan with.
+    Unsupported,
+}
+
+impl FindingKind {
+    /// A stable name for the kind, such as `unreachable-goal`.
+    pub fn code(&self) -> &'static str {
+        match self {
+            FindingKind::UnreachableGoal => "unreachable-goal",
+            FindingKind::DeadlineTooEarly => "deadline-too-early",
+            FindingKind::WindowTooShort => "window-too-short",
+            FindingKind::ConflictingGoals => "conflicting-goals",
+            FindingKind::ActionNeverRuns => "action-never-runs",
+            FindingKind::MissingValue { .. } => "missing-value",
+            FindingKind::Arithmetic => "arithmetic",
+            FindingKind::Exhausted => "search-exhausted",
+            FindingKind::PartialProof => "partial-proof",
+            FindingKind::TooLarge => "too-large",
+            FindingKind::Unsupported => "unsupported",
+        }
+    }
+}
+
+/// The size of the work so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Ground actions that can run and can matter.
+    pub ground_actions: u64,
+    /// State variables that can change.
+    pub variables: u64,
+    /// States whose successors were listed.
+    pub expanded: u64,
+    /// Time spent in grounding.
+    pub grounding: Duration,
+    /// Time since the solve began.
+    pub elapsed: Duration,
+}
+
+/// News from a running solve. It can come from any of the solve's threads.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// Grounding goes on. This and `Searching` come about ten times a second.
+    Grounding(Statistics),
+    /// The search goes on.
+    Searching(Statistics),
+    /// An optimising solve has a first or a shorter valid plan.
+    Improved(&'a Solution),
+}
+
+/// The earliest time that something can happen. No plan does it sooner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Earliest {
+    /// The time.
+    pub time: Number,
+    /// Whether it can only be after that time, and not at it.
+    pub strictly_after: bool,
+}
+
+/// What the consistency check found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Consistency {
+    /// The faults that it can show.
+    pub findings: Vec<Finding>,
+    /// For each goal that is within reach, when it can first hold.
+    pub goals: Vec<(Origin, Earliest)>,
+    /// For each action that can run, when it can first start.
+    pub actions: Vec<(ActionId, Earliest)>,
+    /// The limit that cut the check short, if one did.
+    pub cut_short: Option<Limit>,
+}

@@ -1,0 +1,1 @@
+//! The validator (Definitions 2.4 to 2.7).

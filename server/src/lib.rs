@@ -1,0 +1,17 @@
+//! The inside of the `anml` binary.
+//!
+//! This library exists for the binary, its tests and its fuzz targets, and is not an interface for other
+//! programs. They use the command line, the protocol, or the `planner-core` crate.
+#![doc(hidden)]
+
+pub mod analysis;
+pub mod cli;
+pub mod convert;
+pub mod format;
+pub mod ide;
+pub mod lsp;
+pub mod pddl;
+pub mod schedule;
+pub mod source;
+pub mod syntax;
+pub mod timing;

@@ -1,0 +1,1 @@
+//! The ANML grammar for tree-sitter.
