@@ -1,0 +1,12 @@
+//! Compiles the generated parser.
+
+fn main() {
+    let mut build = cc::Build::new();
+    // The parser runs on every keystroke, so it is optimised in debug builds too.
+    build.std("c11").opt_level(2).include("src").file("src/parser.c");
+    if build.get_compiler().is_like_msvc() {
+        build.flag("-utf-8");
+    }
+    build.compile("tree-sitter-anml");
+    println!("cargo:rerun-if-changed=src/parser.c");
+}
