@@ -1,1 +1,5 @@
-//! The `analysis` layer.
+//! From text to the planner's model.
+
+mod diagnostic;
+
+pub use diagnostic::{Diagnostic, Edit, Fix, Related, Rule, Severity};
