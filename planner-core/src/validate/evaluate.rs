@@ -1,0 +1,189 @@
+//! The value of an expression at a moment of a history, in three-valued logic.
+
+use smallvec::SmallVec;
+
+use super::actor::Actor;
+use super::history::{History, Moment};
+use super::world::World;
+use crate::model::{Anchor, ArithmeticError, Expr, FluentId, Number, Parameter, Time, Value, Variable};
+
+pub(super) type Arguments = SmallVec<[Value; 3]>;
+
+/// Why an expression has no value. Where there are several reasons, the last of these counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Gap {
+    NoValue,
+    DivisionByZero,
+    Overflow,
+}
+
+impl From<ArithmeticError> for Gap {
+    fn from(error: ArithmeticError) -> Gap {
+        match error {
+            ArithmeticError::Overflow => Gap::Overflow,
+            ArithmeticError::DivisionByZero => Gap::DivisionByZero,
+        }
+    }
+}
+
+/// Evaluates the expressions of one actor.
+#[derive(Clone)]
+pub(super) struct Reader<'a> {
+    pub world: &'a World<'a>,
+    pub history: &'a History,
+    pub actor: &'a Actor<'a>,
+    /// The values of the names that follow the actor's own scope.
+    pub quantified: Arguments,
+    pub moment: Moment,
+    /// The first moment after `moment` at which something that was read is written.
+    pub next_change: Option<Moment>,
+    /// If there is a log, every variable is read and listed, even where the result is already known.
+    log: Option<Vec<(FluentId, Arguments)>>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(world: &'a World<'a>, history: &'a History, actor: &'a Actor<'a>, moment: Moment) -> Reader<'a> {
+        Reader { world, history, actor, quantified: Arguments::new(), moment, next_change: None, log: None }
+    }
+
+    /// The values of all the names in scope.
+    pub fn scope(&self) -> Vec<Value> {
+        self.actor.scope.iter().chain(&self.quantified).copied().collect()
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Result<Value, Gap> {
+        Ok(match expr {
+            Expr::Value(value) => *value,
+            Expr::Bound(place) => {
+                let (place, scope) = (*place as usize, &self.actor.scope);
+                *scope.get(place).or_else(|| self.quantified.get(place - scope.len())).ok_or(Gap::NoValue)?
+            }
+            Expr::Read(variable) => {
+                let arguments = self.arguments(variable)?;
+                self.read(variable.fluent, &arguments).ok_or(Gap::NoValue)?
+            }
+            Expr::Duration => Value::Number(self.actor.duration),
+            Expr::Not(inner) => Value::Boolean(!self.truth(inner)?),
+            Expr::And(parts) | Expr::Or(parts) => {
+                let mut junction = Junction::decided_by(matches!(expr, Expr::Or(_)));
+                for part in parts {
+                    if !junction.add(self.truth(part)) && self.log.is_none() {
+                        break;
+                    }
+                }
+                Value::Boolean(junction.result?)
+            }
+            Expr::Forall(names, inner) | Expr::Exists(names, inner) => {
+                let mut junction = Junction::decided_by(matches!(expr, Expr::Exists(..)));
+                self.for_each(names, &mut |reader| junction.add(reader.truth(inner)) || reader.log.is_some());
+                Value::Boolean(junction.result?)
+            }
+            Expr::Compare(comparison, left, right) => {
+                let (left, right) = both(self.value(left), self.value(right))?;
+                Value::Boolean(comparison.holds(left, right))
+            }
+            Expr::Arithmetic(operator, left, right) => {
+                let (left, right) = both(self.number(left), self.number(right))?;
+                Value::Number(operator.apply(left, right)?)
+            }
+        })
+    }
+
+    pub fn truth(&mut self, expr: &Expr) -> Result<bool, Gap> {
+        match self.value(expr)? {
+            Value::Boolean(truth) => Ok(truth),
+            _ => Err(Gap::NoValue),
+        }
+    }
+
+    pub fn number(&mut self, expr: &Expr) -> Result<Number, Gap> {
+        match self.value(expr)? {
+            Value::Number(number) => Ok(number),
+            _ => Err(Gap::NoValue),
+        }
+    }
+
+    /// The absolute time of a time-point.
+    pub fn time(&mut self, time: &Time) -> Result<Number, Gap> {
+        let anchor = if time.anchor == Anchor::Start { self.actor.start } else { self.actor.end };
+        let offset = self.number(&time.offset)?;
+        Ok(if offset == Number::ZERO { anchor } else { anchor.plus(offset)? })
+    }
+
+    /// The arguments of a variable, if they name one.
+    pub fn arguments(&mut self, variable: &Variable) -> Result<Arguments, Gap> {
+        let problem = self.world.problem;
+        let mut arguments = Arguments::new();
+        for (argument, parameter) in variable.arguments.iter().zip(&problem[variable.fluent].parameters) {
+            let value = self.value(argument)?;
+            if !problem.contains(parameter.domain, value) {
+                return Err(Gap::NoValue);
+            }
+            arguments.push(value);
+        }
+        Ok(arguments)
+    }
+
+    pub fn read(&mut self, fluent: FluentId, arguments: &[Value]) -> Option<Value> {
+        if let Some(log) = &mut self.log {
+            log.push((fluent, arguments.into()));
+        }
+        let Some(timeline) = self.history.get(fluent, arguments) else {
+            return self.world.initial_value(fluent, arguments);
+        };
+        let (seen, to_come) = timeline.split(self.moment);
+        if let Some(next) = to_come.first().map(|change| change.seen_from()) {
+            self.next_change = Some(self.next_change.map_or(next, |known| known.min(next)));
+        }
+        timeline.value_given(seen)
+    }
+
+    /// Every variable that an expression mentions at this moment.
+    pub fn variables(&mut self, expr: &Expr) -> Vec<(FluentId, Arguments)> {
+        self.log = Some(Vec::new());
+        let _ = self.value(expr);
+        self.log.take().unwrap_or_default()
+    }
+
+    /// Calls `visit` with each value of the names in scope while it returns true. Says whether it always did.
+    pub fn for_each(&mut self, names: &[Parameter], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
+        let Some((name, rest)) = names.split_first() else { return visit(self) };
+        let world = self.world;
+        world.problem.values(name.domain).all(|value| {
+            self.quantified.push(value);
+            let go_on = world.tick() && self.for_each(rest, visit);
+            self.quantified.pop();
+            go_on
+        })
+    }
+}
+
+/// A conjunction or a disjunction so far.
+struct Junction {
+    decisive: bool,
+    result: Result<bool, Gap>,
+}
+
+impl Junction {
+    fn decided_by(decisive: bool) -> Junction {
+        Junction { decisive, result: Ok(!decisive) }
+    }
+
+    /// Takes in a part, and says whether the result is still open.
+    fn add(&mut self, part: Result<bool, Gap>) -> bool {
+        let decided = Ok(self.decisive);
+        if self.result == decided || part == decided {
+            self.result = decided;
+        } else if let Err(gap) = part {
+            self.result = Err(self.result.err().map_or(gap, |known| known.max(gap)));
+        }
+        self.result != decided
+    }
+}
+
+fn both<T>(left: Result<T, Gap>, right: Result<T, Gap>) -> Result<(T, T), Gap> {
+    match (left, right) {
+        (Err(left), Err(right)) => Err(left.max(right)),
+        (left, right) => Ok((left?, right?)),
+    }
+}

@@ -1,0 +1,200 @@
+//! One run of a plan whose durations and locals are all chosen, and the wording of its failures.
+
+use super::actor::{Actor, Statement};
+use super::evaluate::{Gap, Reader};
+use super::history::{History, Moment, ValueChange};
+use super::world::World;
+use super::{Cause, Reading, Term, Violation, ViolationKind, conditions, describe, describe_time, effects};
+use crate::model::{Anchor, ArithmeticError, Expr, Number, Problem, Semantics, Time, Value};
+
+/// How many variables a message lists.
+const MOST_READINGS: usize = 6;
+
+pub(super) struct Run {
+    pub history: History,
+    /// The first failure in time.
+    pub failure: Option<Failure>,
+    /// The writes that happened, if they were asked for.
+    pub writes: Option<Vec<effects::Write>>,
+}
+
+/// A violation, with what the loops around a run need to know of it.
+#[derive(Clone)]
+pub(super) struct Failure {
+    pub violation: Box<Violation>,
+    pub moment: Moment,
+    pub statement: Statement,
+}
+
+impl Run {
+    /// Runs to the end, past any failure.
+    pub fn of(world: &World, actors: &[Actor], keep_writes: bool) -> Run {
+        let mut run = Run { history: History::default(), failure: None, writes: keep_writes.then(Vec::new) };
+        effects::apply(world, actors, &mut run);
+        for actor in actors.iter().take_while(|_| world.tick()) {
+            let judge = Judge { world, actors, history: &run.history };
+            conditions::check(&judge, actor, &mut run.failure);
+        }
+        run
+    }
+}
+
+/// Keeps the earlier of two failures, and of two at one moment the one that was found first.
+pub(super) fn keep_first(first: &mut Option<Failure>, result: Result<(), Failure>) {
+    if let Err(failure) = result
+        && first.as_ref().is_none_or(|known| failure.moment < known.moment)
+    {
+        *first = Some(failure);
+    }
+}
+
+/// Reads statements against a history, and words what it finds.
+#[derive(Clone, Copy)]
+pub(super) struct Judge<'a> {
+    pub world: &'a World<'a>,
+    pub actors: &'a [Actor<'a>],
+    pub history: &'a History,
+}
+
+impl Failure {
+    pub fn new(actor: &Actor, statement: Statement, moment: Moment, violation: Violation) -> Failure {
+        let time = Some(moment.time().unwrap_or(actor.end));
+        let violation = Violation { time, step: actor.step, origin: actor.origin(statement), ..violation };
+        Failure { violation: Box::new(violation), moment, statement }
+    }
+}
+
+impl<'a> Judge<'a> {
+    pub fn reader(&self, actor: &'a Actor, moment: Moment) -> Reader<'a> {
+        Reader::new(self.world, self.history, actor, moment)
+    }
+
+    /// The absolute time of a time-point, if it lies where it may.
+    pub fn place(&self, reader: &mut Reader, statement: Statement, time: &Time) -> Result<Number, Failure> {
+        let (problem, actor) = (self.world.problem, reader.actor);
+        let fail = |violation| Failure::new(actor, statement, Moment::at(actor.start), violation);
+        let spelt = |reader: &Reader| describe_time(problem, time, &Term::values(&reader.scope()));
+        let at = reader.time(time).map_err(|gap| {
+            let what = format!("`{}` in {}", spelt(reader), actor.name(problem));
+            fail(self.gap(reader, &time.offset, gap, ViolationKind::TimePoint, &what))
+        })?;
+        let bounded = actor.step.is_some() || time.anchor == Anchor::End;
+        let (side, edge) = match at {
+            _ if at < actor.start => ("before the start", actor.start),
+            _ if bounded && at > actor.end => ("after the end", actor.end),
+            _ => return Ok(at),
+        };
+        if self.is_tolerated(at, edge) {
+            return Ok(edge);
+        }
+        let whole = if actor.step.is_some() { actor.name(problem) } else { "the plan".to_owned() };
+        let message = format!("`{}` is at {at}, {side} of {whole} at {edge}", spelt(reader));
+        Err(fail(Violation::new(ViolationKind::TimePoint, message)))
+    }
+
+    pub fn is_tolerated(&self, actual: Number, exact: Number) -> bool {
+        actual.minus(exact).is_ok_and(|error| error.abs() <= self.world.settings.tolerance)
+    }
+
+    /// Says why `expr`, which a message calls `what`, has no value.
+    pub fn gap(&self, reader: &mut Reader, expr: &Expr, gap: Gap, kind: ViolationKind, what: &str) -> Violation {
+        let mut violation = match gap {
+            Gap::NoValue => Violation::new(kind, format!("{what} has no value")),
+            Gap::DivisionByZero => Violation::arithmetic(ArithmeticError::DivisionByZero, what),
+            Gap::Overflow => Violation::arithmetic(ArithmeticError::Overflow, what),
+        };
+        if let Some(values) = self.add_readings(reader, expr, &mut violation) {
+            violation.message += &format!(" ({values})");
+        }
+        violation
+    }
+
+    /// Adds the values that `expr` reads and the statements that set them, and puts the values in words.
+    pub fn add_readings(&self, reader: &mut Reader, expr: &Expr, violation: &mut Violation) -> Option<String> {
+        let problem = self.world.problem;
+        let mut words = Vec::new();
+        for (fluent, arguments) in reader.variables(expr) {
+            let variable = problem.call_name(&problem[fluent].name, &arguments);
+            if violation.values.iter().any(|known| known.variable == variable) {
+                continue;
+            }
+            if violation.values.len() == MOST_READINGS {
+                words.push("more".to_owned());
+                break;
+            }
+            let timeline = self.history.get(fluent, &arguments);
+            let (seen, to_come) = timeline.map(|timeline| timeline.split(reader.moment)).unwrap_or_default();
+            if let Some(last) = seen.last() {
+                violation.related.push(self.cause(&variable, last));
+            } else if let Some(entry) = self.world.initial_entry(fluent, &arguments) {
+                let message = format!("`{variable}` is {} at first", quoted(problem, entry.value));
+                violation.related.push(Cause { step: None, origin: entry.origin, message });
+            }
+            let simultaneous = |next: &&ValueChange| Some(next.time) == reader.moment.time() && next.value.is_some();
+            if let Some(next) = to_come.first().filter(simultaneous) {
+                let mut cause = self.cause(&variable, next);
+                cause.message += ", which is seen only after that instant";
+                violation.related.push(cause);
+            }
+            let value = reader.read(fluent, &arguments);
+            words.push(match value {
+                Some(value) => format!("`{variable}` is {}", quoted(problem, value)),
+                None if seen.is_empty() => format!("`{variable}` has no value"),
+                None => format!("`{variable}` is being changed"),
+            });
+            violation.values.push(Reading { variable, value });
+        }
+        let last = words.pop()?;
+        Some(if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) })
+    }
+
+    pub fn cause(&self, variable: &str, change: &ValueChange) -> Cause {
+        let (writer, time) = (self.writer(change.step), change.time);
+        let message = match change.value {
+            Some(value) => format!("{writer} sets `{variable}` to {} at {time}", quoted(self.world.problem, value)),
+            None => format!("{writer} starts to change `{variable}` at {time}"),
+        };
+        Cause { step: change.step, origin: change.origin, message }
+    }
+
+    pub fn writer(&self, step: Option<usize>) -> String {
+        step.map_or_else(|| "a timed effect".to_owned(), |step| self.actors[step].name(self.world.problem))
+    }
+
+    /// PDDL's rule that no step writes, at the reader's instant, what `expr` reads.
+    pub fn undisturbed(&self, reader: &mut Reader, statement: Statement, expr: &Expr) -> Result<(), Failure> {
+        let problem = self.world.problem;
+        let (Semantics::Pddl, Some(time)) = (problem.semantics, reader.moment.time()) else { return Ok(()) };
+        if matches!(expr, Expr::Value(_) | Expr::Bound(_)) {
+            return Ok(());
+        }
+        for (fluent, arguments) in reader.variables(expr) {
+            let Some(timeline) = self.history.get(fluent, &arguments) else { continue };
+            let mut now = timeline.split(Moment::at(time)).1.iter().take_while(|change| change.time == time);
+            if let Some(write) = now.find(|change| change.step != reader.actor.step) {
+                let variable = problem.call_name(&problem[fluent].name, &arguments);
+                let message = format!(
+                    "{} reads `{variable}` at {time}, the instant at which {} writes it; PDDL wants them apart",
+                    reader.actor.name(problem),
+                    self.writer(write.step)
+                );
+                let related = vec![self.cause(&variable, write)];
+                let violation = Violation { related, ..Violation::new(ViolationKind::Clash, message) };
+                return Err(Failure::new(reader.actor, statement, Moment::after(time), violation));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An expression with the reader's values in place of its names.
+pub(super) fn spell(reader: &Reader, expr: &Expr) -> String {
+    describe(reader.world.problem, expr, &Term::values(&reader.scope()))
+}
+
+pub(super) fn quoted(problem: &Problem, value: Value) -> String {
+    match value {
+        Value::Object(id) => format!("`{}`", problem[id].name),
+        _ => problem.value_name(value),
+    }
+}
