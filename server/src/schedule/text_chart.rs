@@ -1,0 +1,114 @@
+//! A Gantt chart in text, one step a line, for terminals and editor splits.
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::{Exact, Place, Report, ReportStep, ticks};
+
+/// The bars get this many columns, however narrow the window is.
+const LEAST_COLUMNS: usize = 20;
+
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct ChartLine {
+    pub text: String,
+    /// The step on this line, as a place in the report's steps.
+    pub step: Option<usize>,
+    /// The statement that this line is about.
+    pub source: Option<Place>,
+}
+
+impl ChartLine {
+    fn new(text: impl AsRef<str>, source: Option<&Place>) -> ChartLine {
+        ChartLine { text: text.as_ref().trim_end().to_owned(), step: None, source: source.cloned() }
+    }
+}
+
+/// The chart's lines, at most `width` columns wide where that leaves room for bars.
+pub fn text_chart(report: &Report, width: usize) -> Vec<ChartLine> {
+    let mut lines = vec![ChartLine::new(&report.message, None)];
+    for reason in &report.reasons {
+        lines.push(ChartLine::new(&reason.message, reason.source.as_ref()));
+        lines.extend(
+            reason.related.iter().map(|note| ChartLine::new(format!("  {}", note.message), note.source.as_ref())),
+        );
+    }
+    if !report.steps.is_empty() {
+        lines.push(ChartLine::new("", None));
+        lines.extend(bars(report, width.min(1000)));
+    }
+    if !report.goals.is_empty() {
+        lines.push(ChartLine::new("", None));
+    }
+    for goal in &report.goals {
+        let when = match goal.reached {
+            _ if goal.initially => "holds from the start".to_owned(),
+            Some(time) => format!("reached at {}", time.0),
+            None => "not reached".to_owned(),
+        };
+        lines.push(ChartLine::new(format!("goal {}: {when}", goal.condition.text), goal.condition.source.as_ref()));
+    }
+    lines
+}
+
+fn bars(report: &Report, width: usize) -> Vec<ChartLine> {
+    let widest = |text: fn(&ReportStep) -> &str| report.steps.iter().map(|step| text(step).width()).max().unwrap_or(0);
+    let (starts, ends) = (widest(|step| &step.exact.start).max(5), widest(|step| &step.exact.end).max(3));
+    let labels = widest(|step| &step.text).clamp(4, (width * 2 / 5).max(12));
+    let columns = width.saturating_sub(starts + ends + labels + 6).max(LEAST_COLUMNS);
+    let span = report.makespan.map(|makespan| makespan.0.to_f64()).filter(|&span| span > 0.0).unwrap_or(1.0);
+    let column = |time: f64| (time / span * columns as f64).round() as usize;
+
+    let mut axis = String::new();
+    for (time, label) in ticks(span, columns as f64 / 10.0) {
+        if column(time) >= axis.width() && column(time) + label.len() < columns {
+            axis += &format!("{}╷{label}", " ".repeat(column(time) - axis.width()));
+        }
+    }
+    let mut lines =
+        vec![ChartLine::new(format!("{:>starts$}  {:>ends$}  {}  {axis}", "start", "end", fit("step", labels)), None)];
+    let mut drawn = String::new();
+    for (place, step) in report.steps.iter().enumerate() {
+        let bar = bar(step, |time| column(time.0.to_f64()), columns);
+        drawn.extend(['◆', '░'].into_iter().filter(|&mark| bar.contains(mark)));
+        let text =
+            format!("{:>starts$}  {:>ends$}  {}  {bar}", step.exact.start, step.exact.end, fit(&step.text, labels));
+        lines.push(ChartLine { step: Some(place), ..ChartLine::new(text, step.source.as_ref()) });
+    }
+    let legend = [('◆', "◆ effect inside a step"), ('░', "░ uncertain end")];
+    let legend: Vec<&str> = legend.iter().filter(|(mark, _)| drawn.contains(*mark)).map(|(_, words)| *words).collect();
+    if !legend.is_empty() {
+        lines.push(ChartLine::new(legend.join("   "), None));
+    }
+    lines
+}
+
+fn bar(step: &ReportStep, column: impl Fn(Exact) -> usize, columns: usize) -> String {
+    let first = column(step.start).min(columns - 1);
+    let last = column(step.end).clamp(first + 1, columns);
+    let mut cells = vec![' '; last];
+    cells[first..].fill(if step.start == step.end { '│' } else { '█' });
+    if let Some(earliest) = step.earliest_end.filter(|&earliest| earliest < step.end) {
+        cells[column(earliest).clamp(first, last - 1)..].fill('░');
+    }
+    // A short bar would be all marks.
+    for effect in
+        step.effects.iter().filter(|effect| last - first > 2 && step.start < effect.time && effect.time < step.end)
+    {
+        cells[column(effect.time).clamp(first, last - 1)] = '◆';
+    }
+    cells.into_iter().collect()
+}
+
+/// Pads or shortens `text` to exactly `width` columns.
+pub(super) fn fit(text: &str, width: usize) -> String {
+    let mut fitted = text.to_owned();
+    if text.width() > width {
+        let mut used = 0;
+        let fits = |c: &char| {
+            used += c.width().unwrap_or(0);
+            used < width
+        };
+        fitted = text.chars().take_while(fits).chain(['…']).collect();
+    }
+    let padding = width.saturating_sub(fitted.width());
+    fitted + &" ".repeat(padding)
+}
