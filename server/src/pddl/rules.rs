@@ -1,0 +1,22 @@
+//! The diagnostics that only PDDL files get.
+
+crate::declare_rules! {
+    /// A PDDL file is malformed: a parenthesis has no partner, or a form is not what its place calls for, such as a
+    /// condition of a durative action with no `at start`, `at end` or `over all`.
+    SYNTAX("pddl-syntax", Error, "");
+    /// A type, object, predicate, function or variable in a PDDL file is not declared.
+    UNKNOWN_NAME("pddl-unknown-name", Error, "");
+    /// A PDDL predicate or function is given the wrong number of arguments, or one of a type that it can never take.
+    ARGUMENTS("pddl-arguments", Error, "");
+    /// A PDDL action, parameter, predicate or function is declared twice, or a function is given two initial values.
+    /// Objects and types may be declared more than once.
+    DUPLICATE("pddl-duplicate", Error, "");
+    /// A PDDL file uses continuous effects, derived predicates, processes, events, preferences, trajectory
+    /// constraints, object fluents, or a conditional effect whose condition is `over all`.
+    UNSUPPORTED("pddl-unsupported", Error, "");
+    /// A PDDL problem's `(:domain NAME)` is not the domain that it was given with.
+    OTHER_DOMAIN("pddl-other-domain", Warning, "");
+    /// A PDDL problem's metric is something else than `minimize (total-time)`. Plans are valid all the same, and
+    /// `--optimize` shortens the makespan.
+    METRIC("metric-not-optimised", Warning, "");
+}
