@@ -1,0 +1,51 @@
+-- Follows running solves, and reports on the command line.
+
+local M = {}
+
+---@class anml.Status
+---@field uri string
+---@field state 'running'|'solved'|'noPlan'|'gaveUp'|'cancelled'|'refused'
+---@field message string
+
+---@type table<string, { message: string, client_id: integer }>
+local running = {}
+
+---A message that is wider than the command line would ask for a key press.
+---@param message string
+---@param keep boolean whether :messages has it
+local function echo(message, keep)
+  local text = vim.fn.strcharpart('anml: ' .. message, 0, math.max(1, vim.v.echospace))
+  vim.api.nvim_echo({ { text } }, keep, {})
+end
+
+---@param status anml.Status
+---@param client_id integer
+function M.update(status, client_id)
+  local is_running = status.state == 'running'
+  running[status.uri] = is_running and { message = status.message, client_id = client_id } or nil
+  -- The server shows the other outcomes itself.
+  if status.state == 'solved' or status.state == 'cancelled' then
+    echo(status.message, true)
+  elseif is_running and vim.fn.mode() == 'n' and vim.o.cmdheight > 0 then
+    echo(status.message .. ' (:AnmlCancel stops)', false)
+  end
+  vim.api.nvim_exec_autocmds('User', { pattern = 'AnmlStatus', data = status, modeline = false })
+  vim.cmd.redrawstatus()
+end
+
+---@return string?
+function M.running()
+  local _, solve = next(running)
+  return solve and solve.message
+end
+
+---@param client_id integer
+function M.forget(client_id)
+  for uri, solve in pairs(running) do
+    if solve.client_id == client_id then
+      running[uri] = nil
+    end
+  end
+end
+
+return M

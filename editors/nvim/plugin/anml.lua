@@ -1,0 +1,42 @@
+-- Defines the commands and highlight groups, and turns the language server on. The rest loads on first use.
+
+if vim.g.loaded_anml then
+  return
+end
+vim.g.loaded_anml = true
+
+if vim.fn.has('nvim-0.11') == 0 then
+  vim.notify('anml: this plugin needs Neovim 0.11 or later.', vim.log.levels.ERROR)
+  return
+end
+
+for name, command in pairs({
+  AnmlSolve = { 'solve', 'Solve the model' },
+  AnmlShorten = { 'shorten', 'Solve the model and go on shortening its schedule' },
+  AnmlCancel = { 'cancel', 'Stop solving' },
+  AnmlClear = { 'clear', 'Remove the schedule' },
+  AnmlSchedule = { 'schedule', 'Show the schedule as a Gantt chart' },
+  AnmlWriteSchedule = { 'write_schedule', 'Write the schedule into the file as a comment' },
+  AnmlSavePlan = { 'save_plan', 'Save the schedule as a .plan file' },
+  AnmlBuildParser = { 'build_parser', 'Build and install the tree-sitter parser' },
+}) do
+  vim.api.nvim_create_user_command(name, function()
+    require('anml')[command[1]]()
+  end, { desc = command[2], bar = true })
+end
+
+for group, link in pairs({
+  AnmlHint = 'DiagnosticVirtualTextInfo',
+  AnmlHintSummary = 'DiagnosticVirtualTextOk',
+  AnmlHintStale = 'Comment',
+  AnmlChartTitle = 'Title',
+  AnmlChartAxis = 'Comment',
+  AnmlChartLabel = 'Normal',
+  AnmlChartBar = 'Function',
+  AnmlChartMark = 'WarningMsg',
+  AnmlChartTime = 'Comment',
+}) do
+  vim.api.nvim_set_hl(0, group, { link = link, default = true })
+end
+
+vim.lsp.enable('anml')
