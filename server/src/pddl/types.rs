@@ -145,10 +145,16 @@ impl Reader {
         }
         let names: Vec<&str> = alternatives.iter().map(|&id| self.problem[id].name.as_str()).collect();
         let name = format!("(either {})", names.join(" "));
+        if let Some(&known) = self.types.named.get(&name) {
+            return known;
+        }
         let members: BTreeSet<ObjectId> =
             alternatives.iter().flat_map(|&id| &self.problem[id].objects).copied().collect();
         let id = self.declare_type(&name);
         self.problem.types[id.index()].objects = members.into_iter().collect();
+        for alternative in &alternatives {
+            self.problem.types[alternative.index()].parents.push(id);
+        }
         self.types.alternatives[id.index()] = alternatives;
         id
     }

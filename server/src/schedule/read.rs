@@ -52,7 +52,7 @@ struct Names<'a> {
 
 /// What a PDDL name keeps through a change of case and through conversion to ANML.
 fn loosely(name: &str) -> String {
-    name.to_lowercase().replace('-', "_").trim_end_matches('_').to_owned()
+    name.to_lowercase().replace('-', "_").trim_matches('_').to_owned()
 }
 
 impl<'a> Names<'a> {
