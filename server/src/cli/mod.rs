@@ -1,1 +1,70 @@
-//! The `cli` layer.
+//! The command line. Its names, exit codes and formats are fixed, because scripts rely on them.
+
+mod arguments;
+mod check;
+mod convert;
+mod fmt;
+mod input;
+mod message;
+mod output;
+pub mod pending;
+mod progress;
+mod render;
+mod solve;
+mod uncontrollable;
+mod validate;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+pub use arguments::SolveArguments;
+use arguments::{Arguments, Command};
+use clap::Parser;
+pub use solve::{Planner, solve};
+
+/// The stack that deeply nested models need. Windows gives a main thread only an eighth of it.
+const STACK_BYTES: usize = 8 << 20;
+
+/// How a command ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// No errors, a plan, or a valid plan.
+    Yes = 0,
+    /// Errors, a proof that there is no plan, or an invalid plan.
+    No = 1,
+    CannotRun = 2,
+    GaveUp = 3,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> ExitCode {
+        ExitCode::from(exit as u8)
+    }
+}
+
+/// An `Err` is an early end whose reason has been printed.
+type Ending<T = Exit> = Result<T, Exit>;
+
+/// Runs the command in the process's arguments. `serve` is the language server.
+pub fn run(serve: fn() -> ExitCode) -> ExitCode {
+    let started = Instant::now();
+    let command = Arguments::parse().command;
+    let work = move || {
+        let ending = match command {
+            Command::Lsp { .. } => return serve(),
+            Command::Check(arguments) => check::check(&arguments, started),
+            Command::Solve(arguments) => Ok(solve(&arguments, started, &pending::solve)),
+            Command::Validate(arguments) => validate::validate(&arguments, started),
+            Command::Fmt(arguments) => fmt::fmt(&arguments),
+            Command::Convert(arguments) => convert::convert(&arguments),
+        };
+        ending.unwrap_or_else(|early| early).into()
+    };
+    if !cfg!(windows) {
+        return work();
+    }
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => output::cannot_run(format!("cannot start a thread: {error}")).into(),
+    }
+}

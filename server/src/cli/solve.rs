@@ -1,0 +1,212 @@
+//! `anml solve`.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use planner_core::model::{Number, Problem};
+use planner_core::validate::{Settings, validate_with};
+use planner_core::{Answer, Cancel, GaveUp, Limit, Note, Options, Outcome, Progress, Search, Solution};
+
+use super::arguments::{SearchName, SolveArguments, SolveFormat};
+use super::input::Input;
+use super::message::Message;
+use super::output::{self, remark};
+use super::progress::{ProgressLine, in_words};
+use super::{Ending, Exit, uncontrollable};
+use crate::analysis::Severity;
+use crate::pddl;
+use crate::schedule::{self, Report, Status, count, gave_up_message};
+
+/// A model smaller than this is read in far less than the time limit's margin, and needs no watching.
+const QUICKLY_READ_BYTES: u64 = 32 << 10;
+/// How many goals of each kind are listed after giving up.
+const MOST_GOALS: usize = 10;
+const CHART_WIDTH: usize = 100;
+/// What shells report for a process that Ctrl-C ends.
+const INTERRUPTED: i32 = 130;
+
+/// What finds the plans: `planner_core::solve`, or a planner that is specialised to a domain.
+pub type Planner<'a> = &'a dyn Fn(&Problem, &Options, &(dyn Fn(Progress<'_>) + Sync)) -> Outcome;
+
+/// The whole command, from reading the files to the exit code. The time limit counts from `started`.
+pub fn solve(arguments: &SolveArguments, started: Instant, planner: Planner) -> Exit {
+    attempt(arguments, started, planner).unwrap_or_else(|early| early)
+}
+
+fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> Ending {
+    let options = options(arguments, started);
+    let watchdog = Watchdog::start(arguments, options.limits.deadline);
+    let input = Input::read_with_problem(&arguments.files)?;
+    let problem = input.problem();
+    drop(watchdog);
+    let problem = problem.or_else(|errors| refuse(arguments, &input, &errors))?;
+    let problem = uncontrollable::widen(problem, &arguments.uncontrollable)?;
+    if input.is_pddl() {
+        input.show(&Vec::from_iter(
+            input.diagnostics().into_iter().filter(|message| message.code == pddl::rules::METRIC.code),
+        ));
+    }
+
+    let progress = ProgressLine::new(started, arguments.timeout);
+    if arguments.optimize || progress.is_on_terminal() {
+        cancel_on_interrupt(options.limits.cancel.clone());
+    }
+    let outcome = planner(&problem, &options, &|news| progress.show(news));
+    progress.clear();
+
+    let report = || Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
+    match (arguments.format, &outcome.answer) {
+        (SolveFormat::Json, _) => output::json(&report())?,
+        (SolveFormat::Text, Answer::Solved(solution)) => print_plan(&problem, solution, arguments.decimals)?,
+        (SolveFormat::Svg, Answer::Solved(_)) => output::result(schedule::svg(&report()))?,
+        (SolveFormat::Chart, Answer::Solved(_)) => {
+            output::result(String::from_iter(
+                schedule::text_chart(&report(), CHART_WIDTH).into_iter().map(|line| line.text + "\n"),
+            ))?;
+        }
+        _ => {}
+    }
+    let exit = explain(&input, &outcome, started);
+    std::mem::forget(problem);
+    Ok(exit)
+}
+
+fn options(arguments: &SolveArguments, started: Instant) -> Options {
+    let mut options = Options::default();
+    options.limits.deadline = started + arguments.timeout;
+    options.limits.memory = arguments.memory;
+    options.threads = arguments.threads.map(usize::from);
+    options.optimize = arguments.optimize;
+    options.search = match arguments.search {
+        SearchName::Portfolio => Search::Portfolio,
+        SearchName::Paper => Search::Paper,
+    };
+    options
+}
+
+fn refuse<T>(arguments: &SolveArguments, input: &Input, errors: &[Message]) -> Ending<T> {
+    if arguments.format == SolveFormat::Json {
+        let reasons = errors.iter().map(|error| error.to_reason(&input.sources)).collect();
+        output::json(&Report::without_plan(
+            Status::Refused,
+            format!("the model has {}", count(errors.len(), "error")),
+            reasons,
+        ))?;
+    }
+    Err(input.refuse(errors))
+}
+
+/// The first Ctrl-C stops the search, which then gives its best plan. A second ends the process.
+fn cancel_on_interrupt(cancel: Cancel) {
+    // Without a handler Ctrl-C still ends the process, so a failure here is no reason to stop.
+    let _ = ctrlc::set_handler(move || {
+        if cancel.is_cancelled() {
+            std::process::exit(INTERRUPTED);
+        }
+        cancel.cancel();
+    });
+}
+
+fn print_plan(problem: &Problem, solution: &Solution, decimals: Option<u32>) -> Ending<()> {
+    let text = schedule::print_plan(problem, &solution.plan, decimals);
+    output::result(&text)?;
+    let Some(decimals) = decimals else { return Ok(()) };
+    let (rounded, mut settings) = (schedule::read_plan(problem, &text).plan, Settings::default());
+    settings.tolerance = Number::ratio(1, 10i128.pow(decimals)).unwrap_or_default();
+    if rounded != solution.plan && validate_with(problem, &rounded, &settings).is_err() {
+        let warning =
+            format!("rounded to {}, the plan is no longer valid; ask for more", count(decimals as usize, "decimal"));
+        remark(super::render::headline(Severity::Warning, &warning));
+    }
+    Ok(())
+}
+
+/// Says on standard error how the solve ended, and why.
+fn explain(input: &Input, outcome: &Outcome, started: Instant) -> Exit {
+    let message = |severity, finding| Message::of_finding(severity, finding, |origin| input.locate(origin));
+    let statistics = outcome.statistics;
+    let (actions, states) =
+        (count(statistics.ground_actions as usize, "ground action"), count(statistics.expanded as usize, "state"));
+    let cost = format!("{}, {actions}, {states}", in_words(started.elapsed()));
+    match &outcome.answer {
+        Answer::Solved(Solution { plan, makespan, optimal, .. }) => {
+            remark(format_args!("solved: {} ({cost})", schedule::summary(plan.steps.len(), *makespan, *optimal)));
+            Exit::Yes
+        }
+        Answer::NoPlan(findings) => {
+            input.show(&Vec::from_iter(findings.iter().map(|finding| message(Severity::Error, finding))));
+            remark(format_args!("\nno plan exists ({cost})"));
+            Exit::No
+        }
+        Answer::Refused(finding) => input.refuse(&[message(Severity::Error, finding)]),
+        Answer::GaveUp(gave_up) => {
+            let severity = if gave_up.limit == Limit::Size { Severity::Error } else { Severity::Info };
+            let mut messages: Vec<Message> =
+                gave_up.findings.iter().map(|finding| message(severity, finding)).collect();
+            messages.extend(best_state(input, gave_up));
+            input.show(&messages);
+            remark(format_args!(
+                "{}{} ({cost})",
+                if messages.is_empty() { "" } else { "\n" },
+                gave_up_message(gave_up.limit)
+            ));
+            match gave_up.limit {
+                Limit::Time => remark("allow more time with --timeout SECONDS"),
+                Limit::Memory => remark("allow more memory with --memory SIZE"),
+                _ => {}
+            }
+            Exit::GaveUp
+        }
+    }
+}
+
+fn best_state(input: &Input, gave_up: &GaveUp) -> Option<Message> {
+    let (reached, all) = (gave_up.reached.len(), gave_up.reached.len() + gave_up.unreached.len());
+    let text = format!("the best state had reached {reached} of {}", count(all, "goal"));
+    let mut message = Message::new(Severity::Info, "best-state", text, None);
+    for (notes, kind) in [(&gave_up.unreached, "not reached"), (&gave_up.reached, "reached")] {
+        let label = |note: &Note| (input.locate(note.origin), format!("{kind}: {}", note.message));
+        message.related.extend(notes.iter().take(MOST_GOALS).map(label));
+        if notes.len() > MOST_GOALS {
+            message
+                .related
+                .push((None, format!("{} more {kind}; `--format json` lists them all", notes.len() - MOST_GOALS)));
+        }
+    }
+    (all > 0).then_some(message)
+}
+
+/// Keeps the time limit while a large model is read, which nothing else can interrupt. Dropping it ends that.
+struct Watchdog(Arc<Mutex<bool>>);
+
+impl Watchdog {
+    fn start(arguments: &SolveArguments, deadline: Instant) -> Option<Watchdog> {
+        let size =
+            |path: &std::path::PathBuf| path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
+        let total: Option<u64> = arguments.files.iter().map(size).sum();
+        if total.is_some_and(|total| total < QUICKLY_READ_BYTES) {
+            return None;
+        }
+        let (watching, format) = (Arc::new(Mutex::new(true)), arguments.format);
+        let watchdog = Watchdog(watching.clone());
+        let watch = move || {
+            std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
+            // The lock is held until the process ends, so the main thread cannot answer too.
+            let watching = watching.lock().unwrap_or_else(PoisonError::into_inner);
+            if *watching {
+                if format == SolveFormat::Json {
+                    let _ = output::json(&Report::gave_up(Limit::Time));
+                }
+                remark(format_args!("{} (still reading the model)", gave_up_message(Limit::Time)));
+                std::process::exit(Exit::GaveUp as i32);
+            }
+        };
+        std::thread::Builder::new().spawn(watch).ok().map(|_| watchdog)
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = false;
+    }
+}
