@@ -1,12 +1,33 @@
 //! A temporal planner and plan validator for problems with intermediate conditions and effects.
+//!
+//! Build a [`model::Problem`], then [`solve`] it, [`check`] it for faults, or judge a plan for it with
+//! [`validate::validate`]. The crate knows nothing of text or files: statements carry the caller's own
+//! [`model::Origin`] tags, and findings hand them back.
+//!
+//! It follows Valentini, Micheli and Cimatti, *Temporal Planning with Intermediate Conditions and Effects*
+//! (AAAI 2020). "The paper" in these pages is that one.
 #![warn(missing_docs)]
 
+mod attempt;
+mod budget;
+mod check;
+mod explain;
+mod ground;
+mod heuristic;
+mod ids;
+mod locals;
 pub mod model;
 mod options;
 mod outcome;
+mod schedule;
+mod search;
+mod solve;
+mod temporal;
 pub mod validate;
 
+pub use check::check;
 pub use options::{Cancel, Limits, Options, Search};
 pub use outcome::{
     Answer, Consistency, Earliest, Finding, FindingKind, GaveUp, Limit, Note, Outcome, Progress, Solution, Statistics,
 };
+pub use solve::solve;

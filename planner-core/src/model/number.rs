@@ -60,6 +60,10 @@ impl Number {
         Ok(Number(if denominator == 1 { Ratio::new_raw(numerator, 1) } else { Ratio::new(numerator, denominator) }))
     }
 
+    pub(crate) fn in_lowest_terms(numerator: i64, denominator: i64) -> Number {
+        Number(Ratio::new_raw(numerator.into(), denominator.into()))
+    }
+
     /// The numerator in lowest terms. It carries the sign.
     pub fn numerator(self) -> i128 {
         *self.0.numer()

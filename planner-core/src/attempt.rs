@@ -1,0 +1,183 @@
+//! One pass through the planner: ground, rule out what the relaxation can, search, and word the result.
+
+use std::time::{Duration, Instant};
+
+use crate::budget::Budget;
+use crate::explain::{self, Examiner, finding};
+use crate::ground::{Caution, Failure, Grounding, Purpose, Symmetry, Usage, conjuncts, ground};
+use crate::heuristic::{Flavor, Graph};
+use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
+use crate::search::{Incumbent, Verdict, World, first_plan, optimize, search_as_paper};
+use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
+
+/// Narrowing down the goals that cannot hold together may take this long, or thrice as long as the proof did.
+const NARROWING_TIME: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Attempt<'a> {
+    pub problem: &'a Problem,
+    /// The values of the problem's own locals.
+    pub locals: &'a [Value],
+    pub caution: Caution,
+    pub search: Search,
+    pub threads: Option<usize>,
+    pub optimize: bool,
+    /// Whether a proof by exhaustion is followed by a look for the goals to blame.
+    pub narrow_down: bool,
+}
+
+pub(crate) fn stopped(limit: Limit, findings: Vec<Finding>) -> Answer {
+    Answer::GaveUp(GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings })
+}
+
+/// What the relaxation leaves of a task.
+enum Pruned {
+    Impossible(Vec<Finding>),
+    /// With its relaxation, if that still describes it.
+    Open(Usage, Option<Box<Graph>>),
+}
+
+impl Attempt<'_> {
+    pub fn run(&self, budget: &Budget<'_>) -> Answer {
+        match self.ground_and_search(budget) {
+            Ok(answer) => answer,
+            Err(Failure::Stopped(limit)) => stopped(limit, Vec::new()),
+            Err(Failure::Exploded { limit, action, made, possible }) => {
+                stopped(limit, vec![explain::explosion(self.problem, action, made, possible)])
+            }
+            Err(Failure::Unsupported(origin, what)) => Answer::Refused(explain::unsupported(origin, what)),
+        }
+    }
+
+    fn ground_and_search(&self, budget: &Budget<'_>) -> Result<Answer, Failure> {
+        let began = Instant::now();
+        let mut grounding = ground(self.problem, self.locals, Purpose::Solve(self.caution), budget)?;
+        let relevant = grounding.task.relevant_actions();
+        grounding.task.retain(&relevant);
+        let (usage, graph) = match self.prune(&mut grounding, budget)? {
+            Pruned::Impossible(findings) => return Ok(self.proved(&grounding, findings)),
+            Pruned::Open(usage, graph) => (usage, graph),
+        };
+        let task = &grounding.task;
+        budget.finish_grounding(
+            task.actions.len() - task.timelines,
+            task.layout.fields.iter().filter(|field| field.mask != 0).count(),
+        );
+        let symmetry = if self.search == Search::Paper {
+            Symmetry::default()
+        } else {
+            Symmetry::find(&grounding.lowering, self.locals)
+        };
+        let world = World::new(task, usage, symmetry, graph.map(|graph| *graph), budget);
+        let judge = |plan: &mut Plan| self.accepts(plan, budget);
+        let incumbent = Incumbent::new(&world, &judge, self.optimize);
+        let verdict = match self.search {
+            Search::Portfolio => first_plan(&world, &incumbent, self.threads),
+            Search::Paper => search_as_paper(&world, &incumbent),
+        };
+        let optimal = verdict == Verdict::Solved && self.optimize && optimize(&world, &incumbent, self.threads);
+        Ok(match (incumbent.solution(optimal), verdict) {
+            (Some(solution), _) => Answer::Solved(solution),
+            (None, Verdict::Exhausted) if task.loss.get().is_none() => {
+                let (goals, is_smallest) = self.goals_to_blame(budget, began.elapsed());
+                self.proved(&grounding, vec![explain::exhaustion(self.problem, &world, &goals, is_smallest)])
+            }
+            (None, Verdict::Stopped(limit)) => Answer::GaveUp(explain::gave_up(self.problem, &world, limit)),
+            (None, _) => Answer::GaveUp(explain::gave_up(self.problem, &world, Limit::Incomplete)),
+        })
+    }
+
+    /// Drops the actions that can never run.
+    fn prune(&self, grounding: &mut Grounding<'_>, budget: &Budget<'_>) -> Result<Pruned, Limit> {
+        let Grounding { task, lowering, .. } = grounding;
+        let usage = Usage::new(task);
+        let graph = Graph::new(task, &usage, Flavor::Sound, budget)?;
+        let (mut alive, mut findings, mut is_open) = (vec![false; task.actions.len()], Vec::new(), false);
+        for timeline in task.timeline_ids() {
+            let examiner = Examiner::new(self.problem, task, &graph, timeline, budget)?;
+            findings = examiner.findings(lowering)?;
+            is_open |= findings.is_empty();
+            alive.iter_mut().zip(&examiner.survey.alive).for_each(|(alive, here)| *alive |= here);
+        }
+        if task.timelines == 0 {
+            let message = "the problem's own time-points cannot all lie within a plan".to_owned();
+            findings.push(finding(FindingKind::UnreachableGoal, None, message, Vec::new()));
+        }
+        Ok(match is_open {
+            false => Pruned::Impossible(findings),
+            true if task.retain(&alive) => Pruned::Open(Usage::new(task), None),
+            true => Pruned::Open(usage, Some(Box::new(graph))),
+        })
+    }
+
+    /// The answer when the ground task has no plan, which is a proof only if the task is the whole problem.
+    fn proved(&self, grounding: &Grounding<'_>, mut findings: Vec<Finding>) -> Answer {
+        let task = &grounding.task;
+        let mut faults = explain::arithmetic_findings(self.problem, grounding);
+        let mut overflow = grounding.faults.iter().position(|(fault, ..)| *fault == ArithmeticError::Overflow);
+        for (fault, origin) in
+            [(ArithmeticError::DivisionByZero, &task.division_by_zero), (ArithmeticError::Overflow, &task.overflow)]
+        {
+            if let Some(&origin) = origin.get() {
+                overflow = overflow.or((fault == ArithmeticError::Overflow).then_some(faults.len()));
+                faults.push(finding(
+                    FindingKind::Arithmetic,
+                    origin,
+                    format!("{fault} in a state that the search reached"),
+                    Vec::new(),
+                ));
+            }
+        }
+        if let Some(overflow) = overflow {
+            return Answer::Refused(faults.swap_remove(overflow));
+        }
+        findings.append(&mut faults);
+        explain::loss(task).map_or(Answer::NoPlan(findings), |loss| stopped(Limit::Incomplete, vec![loss]))
+    }
+
+    /// Moves each step's locals out of its arguments, and asks the validator.
+    fn accepts(&self, plan: &mut Plan, budget: &Budget<'_>) -> bool {
+        plan.locals = self.locals.to_vec();
+        for step in &mut plan.steps {
+            step.locals = step.arguments.split_off(self.problem[step.action].parameters.len());
+        }
+        let mut settings = validate::Settings::default();
+        settings.limits = Some(budget.limits.clone());
+        validate::validate_with(self.problem, plan, &settings).is_ok()
+    }
+
+    /// Leaves goals out for as long as the rest still have no plan. Also says whether none can go.
+    fn goals_to_blame(&self, budget: &Budget<'_>, proof_time: Duration) -> (Vec<Condition>, bool) {
+        let mut goals = Vec::new();
+        for goal in &self.problem.body.conditions {
+            let mut parts = Vec::new();
+            conjuncts(&goal.test, &mut parts);
+            goals.extend(parts.into_iter().map(|test| Condition {
+                test: test.clone(),
+                interval: goal.interval.clone(),
+                origin: goal.origin,
+            }));
+        }
+        if !self.narrow_down || goals.len() < 2 {
+            return (goals, false);
+        }
+        let deadline = Instant::now() + NARROWING_TIME.max(3 * proof_time);
+        let mut smaller = self.problem.clone();
+        let (mut kept, mut run, mut is_smallest) = (0, goals.len().div_ceil(2), true);
+        while kept < goals.len() && goals.len() > 1 {
+            let end = (kept + run).min(goals.len());
+            smaller.body.conditions = [&goals[..kept], &goals[end..]].concat();
+            let slice = budget.until(deadline.min(Instant::now() + NARROWING_TIME / 4 + 2 * proof_time));
+            match (Attempt { problem: &smaller, optimize: false, narrow_down: false, ..*self }).run(&slice) {
+                Answer::NoPlan(_) => _ = goals.drain(kept..end),
+                _ if Instant::now() >= deadline || budget.check().is_err() => return (goals, false),
+                _ if run > 1 => run = run.div_ceil(2),
+                answer => {
+                    is_smallest &= matches!(answer, Answer::Solved(_));
+                    kept += 1;
+                }
+            }
+        }
+        (goals, is_smallest)
+    }
+}

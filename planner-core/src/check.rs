@@ -1,0 +1,60 @@
+//! The consistency check's front door.
+
+use crate::budget::Budget;
+use crate::explain;
+use crate::ground::{Failure, Purpose, ground};
+use crate::locals::choices;
+use crate::model::Problem;
+use crate::{Consistency, FindingKind, Limit, Limits};
+
+/// Looks for faults in a whole model without searching, and works out the earliest times.
+///
+/// Every finding is proved. One against a goal means that there is no plan. A domain that comes with no
+/// goal, timed effect or initial state gets an empty report.
+pub fn check(problem: &Problem, limits: &Limits) -> Consistency {
+    let body = &problem.body;
+    let has_state = problem.initial.iter().any(|entry| !problem[entry.fluent].constant);
+    if !has_state && body.conditions.is_empty() && body.effects.is_empty() && body.holds.is_empty() {
+        return Consistency::default();
+    }
+    let budget = Budget::new(limits.clone(), &|_| {});
+    examine_each_choice(problem, &budget).unwrap_or_else(|failure| {
+        let (findings, cut_short) = match failure {
+            Failure::Stopped(limit) => (Vec::new(), Some(limit)),
+            Failure::Exploded { limit: Limit::Size, action, made, possible } => {
+                (vec![explain::explosion(problem, action, made, possible)], Some(Limit::Size))
+            }
+            Failure::Exploded { limit, .. } => (Vec::new(), Some(limit)),
+            Failure::Unsupported(origin, what) => (vec![explain::unsupported(origin, what)], None),
+        };
+        Consistency { findings, cut_short, ..Consistency::default() }
+    })
+}
+
+/// A finding stands only if it does for every choice of the problem's own locals.
+fn examine_each_choice(problem: &Problem, budget: &Budget<'_>) -> Result<Consistency, Failure> {
+    let choices = choices(problem, budget)?;
+    let mut common: Option<Consistency> = None;
+    let mut is_whole = choices.are_all;
+    for (index, locals) in choices.list.iter().enumerate() {
+        let mut grounding = ground(problem, locals, Purpose::Diagnose, budget)?;
+        is_whole &= grounding.task.loss.get().is_none_or(|(origin, _)| origin.is_none());
+        let report = explain::examine(problem, &mut grounding, budget)?;
+        let so_far = match common.take() {
+            Some(earlier) => common.insert(earlier.in_common_with(report)),
+            None => common.insert(report),
+        };
+        if so_far.findings.is_empty() && index + 1 < choices.list.len() {
+            // The earliest times would need every choice.
+            return Ok(Consistency::default());
+        }
+    }
+    let mut common = common.unwrap_or_default();
+    if !is_whole {
+        common
+            .findings
+            .retain(|found| matches!(found.kind, FindingKind::MissingValue { .. } | FindingKind::Arithmetic));
+        (common.goals, common.actions) = (Vec::new(), Vec::new());
+    }
+    Ok(common)
+}

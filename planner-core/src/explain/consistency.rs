@@ -1,0 +1,195 @@
+//! The consistency check of a whole model: its goals, its actions, and the values that it lacks.
+
+use std::collections::BTreeMap;
+
+use super::chain::Chain;
+use super::goals::Examiner;
+use super::reachable::Reachable;
+use super::words::{earliest, listed};
+use super::{finding, note};
+use crate::budget::Budget;
+use crate::ground::{Arguments, Grounding, Lowering, Store, Symbol, Usage, VarId};
+use crate::heuristic::{Flavor, Graph, Windows};
+use crate::model::{ActionId, FluentId, Origin, Problem};
+use crate::{Consistency, Finding, FindingKind, Limit};
+
+/// A quick fix is offered for at most this many variables of one fluent.
+const MOST_NAMED: usize = 100;
+
+pub(crate) fn examine(
+    problem: &Problem,
+    grounding: &mut Grounding<'_>,
+    budget: &Budget<'_>,
+) -> Result<Consistency, Limit> {
+    let mut report = Consistency { findings: arithmetic_findings(problem, grounding), ..Consistency::default() };
+    let Grounding { task, lowering, missing, .. } = grounding;
+    let graph = Graph::new(task, &Usage::new(task), Flavor::Sound, budget)?;
+    let mut reports = task.timeline_ids().map(|timeline| {
+        let examiner = Examiner::new(problem, task, &graph, timeline, budget)?;
+        let mut report = Consistency { findings: examiner.findings(lowering)?, ..Consistency::default() };
+        examiner.add_missing_values(missing, &mut report)?;
+        examiner.add_actions(lowering, &mut report)?;
+        examiner.add_goal_times(&mut report);
+        Ok::<_, Limit>(report)
+    });
+    let first = reports.next().transpose()?.unwrap_or_default();
+    let common = reports.try_fold(first, |common, other| other.map(|other| common.in_common_with(other)))?;
+    report.findings.extend(common.findings);
+    Ok(Consistency { findings: report.findings, ..common })
+}
+
+impl Consistency {
+    /// What holds whichever of two alternatives a plan takes.
+    pub(crate) fn in_common_with(mut self, other: Consistency) -> Consistency {
+        self.findings
+            .retain(|found| other.findings.iter().any(|same| (&same.kind, same.origin) == (&found.kind, found.origin)));
+        self.goals.extend(other.goals);
+        self.goals.sort_by_key(|(goal, earliest)| (*goal, earliest.time, earliest.strictly_after));
+        self.goals.dedup_by_key(|(goal, _)| *goal);
+        self.actions.extend(other.actions);
+        self.actions.sort_by_key(|(action, earliest)| (*action, earliest.time, earliest.strictly_after));
+        self.actions.dedup_by_key(|(action, _)| *action);
+        self
+    }
+}
+
+/// The faults in constant arithmetic that grounding met.
+pub(crate) fn arithmetic_findings(problem: &Problem, grounding: &Grounding<'_>) -> Vec<Finding> {
+    let describe = |(fault, origin, action, arguments): &(_, Origin, Option<ActionId>, Arguments)| {
+        let place = action.map_or(String::new(), |action| {
+            let arguments = grounding.task.vocabulary.values(&arguments[..problem[action].parameters.len()]);
+            format!(" in `{}`, which therefore cannot run", problem.call_name(&problem[action].name, &arguments))
+        });
+        finding(FindingKind::Arithmetic, *origin, format!("{fault}{place}"), Vec::new())
+    };
+    grounding.faults.iter().map(describe).collect()
+}
+
+impl Examiner<'_> {
+    fn add_goal_times(&self, report: &mut Consistency) {
+        let mut times: BTreeMap<Origin, Option<i64>> =
+            self.problem.body.conditions.iter().map(|goal| (goal.origin, Some(0))).collect();
+        for (need, prop, _) in self.goals() {
+            let time = self.survey.timed.time(prop);
+            times.entry(need.origin).and_modify(|latest| *latest = latest.zip(time).map(|(a, b)| a.max(b)));
+        }
+        let known = times.into_iter().filter(|_| self.task.scale.exact);
+        report.goals = known.filter_map(|(goal, time)| Some((goal, earliest(self.task, time?)))).collect();
+    }
+
+    fn add_actions(&self, lowering: &mut Lowering<'_>, report: &mut Consistency) -> Result<(), Limit> {
+        let (task, problem) = (self.task, self.problem);
+        let mut starts: Vec<Option<i64>> = vec![None; problem.actions.len()];
+        for action in task.step_ids().filter(|&action| self.survey.alive[action]) {
+            if let (Some(schema), Some(time)) =
+                (task.actions[action].schema, self.survey.timed.op_time(self.graph.starts[action]))
+            {
+                starts[schema.index()] = Some(starts[schema.index()].map_or(time, |known| known.min(time)));
+            }
+        }
+        let ids = || (0..problem.actions.len() as u32).map(ActionId);
+        report.actions = ids()
+            .filter(|_| task.scale.exact)
+            .filter_map(|id| Some((id, earliest(task, starts[id.index()]?))))
+            .collect();
+        if starts.iter().all(Option::is_some) || task.loss.get().is_some() {
+            return Ok(());
+        }
+        let (untimed, windows) = (self.untimed()?, Windows::new(task));
+        let reachable = Reachable::new(task, self.graph, untimed);
+        lowering.vocabulary = task.vocabulary.clone();
+        for id in ids().filter(|id| starts[id.index()].is_none()) {
+            let action = &problem[id];
+            let mut but_for_time = task
+                .step_ids()
+                .filter(|&ground| task.actions[ground].schema == Some(id) && untimed.alive[ground])
+                .peekable();
+            if but_for_time.peek().is_some() {
+                report.findings.extend(but_for_time.find_map(|ground| self.lateness().missed_window(ground, &windows)));
+                continue;
+            }
+            let mut chain = Chain::new(lowering, &reachable);
+            if chain.follow_action(action) {
+                let message = format!("`{}` can never run: {}", action.name, chain.summary());
+                report.findings.push(finding(FindingKind::ActionNeverRuns, action.origin, message, chain.notes));
+            }
+        }
+        lowering.stopped.map_or(Ok(()), Err)
+    }
+
+    fn add_missing_values(
+        &self,
+        constants: &[(FluentId, Arguments, Origin)],
+        report: &mut Consistency,
+    ) -> Result<(), Limit> {
+        let (task, vocabulary) = (self.task, &self.task.vocabulary);
+        let mut lacking: Vec<bool> =
+            vocabulary.variables.iter().map(|v| v.initial == Symbol::UNDEFINED && v.name.is_some()).collect();
+        let mut missing: BTreeMap<FluentId, BTreeMap<&Arguments, Origin>> = BTreeMap::new();
+        constants.iter().for_each(|(fluent, arguments, origin)| {
+            _ = missing.entry(*fluent).or_default().entry(arguments).or_insert(*origin)
+        });
+        for action in task.actions.iter().filter(|_| lacking.contains(&true)).collect::<Vec<_>>() {
+            for write in action.changes().filter(|write| !matches!(write.store, Store::Add(_) | Store::Take)) {
+                let mut needs_it = action.schema.is_some()
+                    && action.moments[0].reads.iter().any(|need| need.test.reads(vocabulary, write.variable));
+                write.each_read(vocabulary, &mut |variable| needs_it |= variable == write.variable);
+                lacking[write.variable] &= needs_it;
+            }
+        }
+        if lacking.contains(&true) {
+            let reachable = Reachable::new(task, self.graph, self.untimed()?);
+            let mut note_read = |variable: VarId, origin: Origin| {
+                if let (true, Some((fluent, arguments))) = (lacking[variable], &vocabulary.variables[variable].name) {
+                    missing.entry(*fluent).or_default().entry(arguments).or_insert(origin);
+                }
+            };
+            task.goal
+                .iter()
+                .for_each(|need| need.test.each_variable(vocabulary, &mut |variable| note_read(variable, need.origin)));
+            for action in &task.actions {
+                // An instance that cannot start anyway reads nothing.
+                let is_stopped_otherwise = action.moments[0].reads.iter().any(|need| {
+                    let mut lacks = false;
+                    need.test.each_variable(vocabulary, &mut |variable| lacks |= lacking[variable]);
+                    !lacks && !reachable.allows(vocabulary, &need.test)
+                });
+                if is_stopped_otherwise {
+                    continue;
+                }
+                action
+                    .needs()
+                    .for_each(|need| need.test.each_variable(vocabulary, &mut |id| note_read(id, need.origin)));
+                action
+                    .live_bounds
+                    .iter()
+                    .for_each(|bound| bound.value.each_variable(vocabulary, &mut |id| note_read(id, bound.origin)));
+                for write in action.changes() {
+                    write.each_read(vocabulary, &mut |variable| note_read(variable, write.origin));
+                    if matches!(write.store, Store::Add(_)) {
+                        note_read(write.variable, write.origin);
+                    }
+                }
+            }
+        }
+        report.findings.extend(missing.into_iter().map(|(fluent, reads)| self.missing_value(fluent, &reads)));
+        Ok(())
+    }
+
+    fn missing_value(&self, fluent: FluentId, reads: &BTreeMap<&Arguments, Origin>) -> Finding {
+        let (problem, declared) = (self.problem, &self.problem[fluent]);
+        let arguments: Vec<_> = reads.keys().map(|arguments| self.task.vocabulary.values(arguments)).collect();
+        let names: Vec<String> =
+            arguments.iter().map(|arguments| problem.call_name(&declared.name, arguments)).collect();
+        let message = format!(
+            "{} {} no value",
+            listed(&names),
+            if names.len() == 1 { "is read and has" } else { "are read and have" }
+        );
+        let related =
+            reads.values().zip(&names).take(1).map(|(origin, name)| note(*origin, format!("`{name}` is read here")));
+        let kind =
+            FindingKind::MissingValue { fluent, arguments: arguments.iter().take(MOST_NAMED).cloned().collect() };
+        finding(kind, declared.origin, message, related.collect())
+    }
+}

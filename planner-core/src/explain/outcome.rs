@@ -1,0 +1,98 @@
+//! Words for a solve that ends without a plan.
+
+use super::words::{Words, listed};
+use super::{finding, note};
+use crate::ground::{Blocked, Task};
+use crate::model::{ActionId, Condition, Origin, Problem};
+use crate::search::World;
+use crate::{Finding, FindingKind, GaveUp, Limit, Note, validate};
+
+pub(crate) fn unsupported(origin: Origin, what: &str) -> Finding {
+    finding(FindingKind::Unsupported, origin, format!("the planner does not plan with {what}"), Vec::new())
+}
+
+pub(crate) fn explosion(problem: &Problem, action: ActionId, made: u64, possible: u64) -> Finding {
+    let (name, origin) = (&problem[action].name, problem[action].origin);
+    let possible = if possible == u64::MAX { "over 10^19".to_owned() } else { possible.to_string() };
+    let message = format!(
+        "`{name}` has too many instances: its parameters allow {possible}, and grounding stopped after {made}; \
+         give it fewer parameters, or conditions that tie them together"
+    );
+    finding(FindingKind::TooLarge, origin, message, Vec::new())
+}
+
+/// What kept the search from being exact, if anything did.
+pub(crate) fn loss(task: &Task) -> Option<Finding> {
+    let &(origin, reason) = task.loss.get()?;
+    Some(finding(FindingKind::PartialProof, origin, format!("the search may have missed plans: {reason}"), Vec::new()))
+}
+
+pub(crate) fn gave_up(problem: &Problem, world: &World<'_>, limit: Limit) -> GaveUp {
+    let (task, words) = (world.task, Words { problem, vocabulary: &world.task.vocabulary });
+    let mut report = GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings: Vec::new() };
+    if let Ok(best) = world.best_state.lock() {
+        let timed = task.timeline_ids().take(1).flat_map(|timeline| task.actions[timeline].needs());
+        let mut seen = rustc_hash::FxHashSet::default();
+        for need in timed.chain(&task.goal).filter(|need| seen.insert((need.origin, &need.test))) {
+            let list = if task.holds(&need.test, &best.1) { &mut report.reached } else { &mut report.unreached };
+            list.push(note(need.origin, format!("`{}`", words.goal(need))));
+        }
+    }
+    report.findings.extend(loss(task));
+    if let (None, copies @ 1..) = (task.loss.get(), world.copies_ruled_out.lock().map_or(0, |copies| *copies)) {
+        let bound = if copies == 1 {
+            "no action overlaps itself".to_owned()
+        } else {
+            format!("no action runs more than {copies} times at once")
+        };
+        report.findings.push(finding(
+            FindingKind::PartialProof,
+            None,
+            format!("every schedule in which {bound} has been ruled out"),
+            Vec::new(),
+        ));
+    }
+    report
+}
+
+/// The proof that came from running out of states. `goals` are those that cannot hold together.
+pub(crate) fn exhaustion(problem: &Problem, world: &World<'_>, goals: &[Condition], is_smallest: bool) -> Finding {
+    let scope = validate::Term::names(&problem.body.locals);
+    let names: Vec<String> = goals.iter().map(|goal| validate::describe(problem, &goal.test, &scope)).collect();
+    let message = match names.len() {
+        0 => "no schedule lets the problem's timed effects take place".to_owned(),
+        1 => format!("no schedule reaches the goal {}", listed(&names)),
+        _ if is_smallest => {
+            format!("no schedule reaches the goals {} together, though one does if any is left out", listed(&names))
+        }
+        _ => format!("no schedule reaches the goals {} together", listed(&names)),
+    };
+    let others = goals
+        .iter()
+        .zip(&names)
+        .skip(1)
+        .take(10)
+        .map(|(goal, name)| note(goal.origin, format!("`{name}` is one of these goals")));
+    let related = others.chain(obstacle(problem, world)).collect();
+    finding(FindingKind::Exhausted, goals.first().map(|goal| goal.origin), message, related)
+}
+
+/// What most often blocked the way.
+fn obstacle(problem: &Problem, world: &World<'_>) -> Option<Note> {
+    let obstacles = world.obstacles.lock().ok()?;
+    // That it is not yet time for a moment is the usual state of things, so it is the last resort.
+    let (&blocked, &count) =
+        obstacles.iter().max_by_key(|&(blocked, count)| (!matches!(blocked, Blocked::Timing(_)), *count, *blocked))?;
+    let (origin, what) = match blocked {
+        Blocked::Condition(origin) => (origin, "this condition was false when it was needed"),
+        Blocked::Broken(origin) => (origin, "an effect would have broken this condition before its end"),
+        Blocked::Clash(origin) => (origin, "this effect clashed with another"),
+        Blocked::Range(origin) => (origin, "this effect would have left its variable's range"),
+        Blocked::Timing(action) => {
+            (problem[world.task.actions[action].schema?].origin, "no time was left for this action")
+        }
+        Blocked::Skipped => return None,
+    };
+    let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
+    Some(note(origin, format!("what most often blocked the way: {what} ({often})")))
+}

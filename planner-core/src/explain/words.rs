@@ -1,0 +1,111 @@
+//! Ground things in the model's own names.
+
+use crate::Earliest;
+use crate::ground::{GroundId, Need, Symbol, Task, Term, Test, VarId, Vocabulary};
+use crate::model::Problem;
+use crate::validate;
+
+/// A longer list of alternatives is cut short.
+const MOST_PARTS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Words<'a> {
+    pub problem: &'a Problem,
+    pub vocabulary: &'a Vocabulary,
+}
+
+impl Words<'_> {
+    pub fn variable(&self, variable: VarId) -> String {
+        match &self.vocabulary.variables[variable].name {
+            Some((fluent, arguments)) => {
+                self.problem.call_name(&self.problem[*fluent].name, &self.vocabulary.values(arguments))
+            }
+            None => "a value read earlier".to_owned(),
+        }
+    }
+
+    pub fn value(&self, value: Symbol) -> String {
+        self.vocabulary.value(value).map_or("no value".to_owned(), |value| self.problem.value_name(value))
+    }
+
+    pub fn action(&self, task: &Task, action: GroundId) -> String {
+        let ground = &task.actions[action];
+        ground.schema.map_or("the problem".to_owned(), |schema| {
+            let declared = &self.problem[schema];
+            self.problem
+                .call_name(&declared.name, &self.vocabulary.values(&ground.arguments[..declared.parameters.len()]))
+        })
+    }
+
+    /// A goal. One that grounding has found false is given as it was written.
+    pub fn goal(&self, need: &Need) -> String {
+        let body = &self.problem.body;
+        match body.conditions.iter().find(|goal| need.test == Test::False && goal.origin == need.origin) {
+            Some(goal) => validate::describe(self.problem, &goal.test, &validate::Term::names(&body.locals)),
+            None => self.test(&need.test),
+        }
+    }
+
+    pub fn test(&self, test: &Test) -> String {
+        let list = |parts: &[Test], joint: &str| {
+            let part = |part: &Test| match part {
+                Test::All(_) | Test::Any(_) => format!("({})", self.test(part)),
+                part => self.test(part),
+            };
+            let more = (parts.len() > MOST_PARTS).then(|| "…".to_owned());
+            parts.iter().take(MOST_PARTS).map(part).chain(more).collect::<Vec<_>>().join(joint)
+        };
+        match test {
+            Test::True => "true".to_owned(),
+            Test::False => "false".to_owned(),
+            Test::Is(fact) | Test::IsNot(fact) => {
+                let (fact, equal) = (self.vocabulary.facts[*fact], matches!(test, Test::Is(_)));
+                let name = self.variable(fact.variable);
+                match fact.value {
+                    Symbol::TRUE if equal => name,
+                    Symbol::FALSE if equal => format!("not {name}"),
+                    value => format!("{name} {} {}", if equal { "==" } else { "!=" }, self.value(value)),
+                }
+            }
+            Test::Threshold(t) => format!("{} {} {}", self.variable(t.variable), t.comparison.symbol(), t.value),
+            Test::Compare(comparison, sides) => {
+                format!("{} {} {}", self.term(&sides[0]), comparison.symbol(), self.term(&sides[1]))
+            }
+            Test::All(parts) => list(parts, " and "),
+            Test::Any(parts) => list(parts, " or "),
+            Test::Fails(inner) => format!("not ({})", self.test(inner)),
+        }
+    }
+
+    fn term(&self, term: &Term) -> String {
+        match term {
+            Term::Constant(number) => number.to_string(),
+            Term::Variable(variable) => self.variable(*variable),
+            Term::Apply(operator, sides, _) => {
+                format!("({} {} {})", self.term(&sides[0]), operator.symbol(), self.term(&sides[1]))
+            }
+            Term::Undefined | Term::Cases(_) => "…".to_owned(),
+        }
+    }
+}
+
+/// A time of the timed relaxation, in the model's unit.
+pub(super) fn earliest(task: &Task, time: i64) -> Earliest {
+    Earliest { time: task.scale.time(time >> 1), strictly_after: time & 1 == 1 }
+}
+
+/// "at 5" or "just after 5".
+pub(super) fn when(task: &Task, time: i64) -> String {
+    let Earliest { time, strictly_after } = earliest(task, time);
+    format!("{} {time}", if strictly_after { "just after" } else { "at" })
+}
+
+/// "`a`, `b` and `c`", with a count in place of a long tail.
+pub(super) fn listed(names: &[String]) -> String {
+    let mut quoted: Vec<String> = names.iter().take(MOST_PARTS).map(|name| format!("`{name}`")).collect();
+    quoted.extend((names.len() > MOST_PARTS).then(|| format!("{} more", names.len() - MOST_PARTS)));
+    match quoted.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}

@@ -1,0 +1,154 @@
+//! Ground actions as sequences of moments. A moment is all of an action's time-points at one instant (the
+//! paper's simultaneity optimisation); a moment of one step is a happening.
+
+use super::formula::{Term, Test};
+use super::shape::ShapeId;
+use super::vocabulary::{Arguments, FactId, VarId, Vocabulary};
+use crate::ids::index_type;
+use crate::model::{ActionId, Comparison, Number, Origin};
+
+index_type!(
+    /// A ground action, or one form of the problem's own timeline.
+    GroundId
+);
+
+/// One conjunct of a condition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Need {
+    pub test: Test,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Store {
+    Set(FactId),
+    Assign(Box<Term>),
+    Add(Box<Term>),
+    /// Begins a hold.
+    Take,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Write {
+    pub variable: VarId,
+    pub guard: Test,
+    pub store: Store,
+    /// Whether it ends a hold. No other write may touch a held variable.
+    pub gives_back: bool,
+    pub origin: Origin,
+}
+
+impl Write {
+    /// How much it adds to its variable, if that is always the same.
+    pub fn delta(&self) -> Option<Number> {
+        match &self.store {
+            Store::Add(amount) => amount.constant(),
+            Store::Assign(value) => value
+                .line()
+                .filter(|line| line.variable == Some(self.variable) && line.slope == Number::ONE)
+                .map(|line| line.constant),
+            Store::Set(_) | Store::Take => None,
+        }
+    }
+
+    pub fn term(&self) -> Option<&Term> {
+        match &self.store {
+            Store::Assign(term) | Store::Add(term) => Some(term),
+            Store::Set(_) | Store::Take => None,
+        }
+    }
+
+    /// The variables that its guard and its value read.
+    pub fn each_read(&self, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
+        self.guard.each_variable(vocabulary, visit);
+        self.term().into_iter().for_each(|term| term.each_variable(vocabulary, visit));
+    }
+
+    /// Whether it always leaves `fact` false.
+    pub fn falsifies(&self, fact: FactId, vocabulary: &Vocabulary) -> bool {
+        self.variable == vocabulary.facts[fact].variable && self.guard == Test::True && self.store != Store::Set(fact)
+    }
+}
+
+/// The parts take place in the order of the fields.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Moment {
+    /// Ends of holds, which every read at this instant sees.
+    pub releases: Vec<Write>,
+    pub reads: Vec<Need>,
+    pub writes: Vec<Write>,
+    /// What must hold from just after this instant until the next moment, or for ever if there is none.
+    pub during: Vec<Need>,
+}
+
+impl Moment {
+    pub fn needs(&self) -> impl Iterator<Item = &Need> + Clone {
+        self.reads.iter().chain(&self.during)
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = &Write> + Clone {
+        self.releases.iter().chain(&self.writes)
+    }
+
+    /// Whether one of its own effects touches what `test` reads.
+    pub fn touches(&self, test: &Test, vocabulary: &Vocabulary) -> bool {
+        self.changes().any(|write| test.reads(vocabulary, write.variable))
+    }
+}
+
+/// A bound on the duration that reads the state at the start.
+#[derive(Clone, Debug)]
+pub(crate) struct LiveBound {
+    pub comparison: Comparison,
+    pub value: Term,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct GroundAction {
+    /// `None` for a timeline.
+    pub schema: Option<ActionId>,
+    /// The parameters, then the locals.
+    pub arguments: Arguments,
+    /// Tells apart the ground actions that share a schema and arguments.
+    pub copy: u32,
+    pub shape: ShapeId,
+    pub live_bounds: Vec<LiveBound>,
+    pub moments: Vec<Moment>,
+    /// It keeps something in a variable of its own, so two runs of it must not overlap.
+    pub remembers: bool,
+}
+
+impl GroundAction {
+    pub fn needs(&self) -> impl Iterator<Item = &Need> + Clone {
+        self.moments.iter().flat_map(Moment::needs)
+    }
+
+    pub fn changes(&self) -> impl Iterator<Item = &Write> + Clone {
+        self.moments.iter().flat_map(Moment::changes)
+    }
+
+    /// The variables that a moment reads at its instant.
+    pub fn each_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
+        self.moments[moment].reads.iter().for_each(|need| need.test.each_variable(vocabulary, visit));
+        self.moments[moment].writes.iter().for_each(|write| write.each_read(vocabulary, visit));
+        if moment == 0 {
+            self.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, visit));
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<GroundAction>() * 2
+            + self.moments.len() * (size_of::<Moment>() + 32)
+            + self.needs().count() * size_of::<Need>()
+            + self.changes().count() * size_of::<Write>()
+    }
+}
+
+/// A step in progress, or one of its moments.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cursor {
+    pub action: GroundId,
+    /// In an agenda, the moment that comes next.
+    pub moment: u32,
+}

@@ -1,0 +1,203 @@
+//! Evaluates ground tests and terms in a packed state, and applies the writes of one instant to it.
+
+use super::action::{GroundId, Need, Store, Write};
+use super::formula::{Term, Test};
+use super::shape::Span;
+use super::task::Task;
+use super::vocabulary::{Symbol, VarId};
+use crate::model::{ArithmeticError, Number, Origin, Semantics};
+
+/// Why a happening cannot take place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Blocked {
+    /// A condition is false when it is read.
+    Condition(Origin),
+    /// An effect would break a condition that is in force.
+    Broken(Origin),
+    /// An effect clashes with another, or meets a held variable.
+    Clash(Origin),
+    /// An effect has no value, or one outside the range.
+    Range(Origin),
+    /// No time is left for this action's moment.
+    Timing(GroundId),
+    /// The search does not take this step, by choice.
+    Skipped,
+}
+
+/// A write whose guard held and whose value is known.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Update {
+    pub variable: VarId,
+    /// Tells apart the steps that share an instant.
+    pub owner: u32,
+    /// The variable's new bits, or the encoded amount.
+    pub bits: u64,
+    pub adds: bool,
+    pub gives_back: bool,
+    pub origin: Origin,
+}
+
+impl Task {
+    #[inline]
+    pub fn holds(&self, test: &Test, values: &[u64]) -> bool {
+        match test {
+            Test::Is(fact) => self.layout.has(values, *fact),
+            test => self.holds_slowly(test, values),
+        }
+    }
+
+    fn holds_slowly(&self, test: &Test, values: &[u64]) -> bool {
+        match test {
+            Test::True => true,
+            Test::False => false,
+            Test::Is(fact) => self.layout.has(values, *fact),
+            Test::IsNot(fact) => {
+                let current = self.layout.fact(values, self.vocabulary.facts[*fact].variable);
+                current != *fact && self.vocabulary.facts[current].value.is_value()
+            }
+            Test::Threshold(threshold) => {
+                self.number(threshold.variable, values).is_some_and(|n| threshold.comparison.holds(n, threshold.value))
+            }
+            Test::Compare(comparison, sides) => {
+                match (self.evaluate(&sides[0], values), self.evaluate(&sides[1], values)) {
+                    (Some(left), Some(right)) => comparison.holds(left, right),
+                    _ => false,
+                }
+            }
+            Test::All(parts) => parts.iter().all(|part| self.holds(part, values)),
+            Test::Any(parts) => parts.iter().any(|part| self.holds(part, values)),
+            Test::Fails(inner) => !self.holds(inner, values),
+        }
+    }
+
+    #[inline]
+    pub fn unmet<'a>(&self, needs: &'a [Need], values: &[u64]) -> Option<&'a Need> {
+        needs.iter().find(|need| !self.holds(&need.test, values))
+    }
+
+    #[inline]
+    pub fn number(&self, variable: VarId, values: &[u64]) -> Option<Number> {
+        let field = &self.layout.fields[variable];
+        if field.counted {
+            self.layout.decode(values[field.word as usize])
+        } else {
+            self.vocabulary.number(self.vocabulary.facts[self.layout.fact(values, variable)].value)
+        }
+    }
+
+    pub fn evaluate(&self, term: &Term, values: &[u64]) -> Option<Number> {
+        match term {
+            Term::Undefined => None,
+            Term::Constant(number) => Some(*number),
+            Term::Variable(variable) => self.number(*variable, values),
+            Term::Apply(operator, sides, origin) => self.reported(
+                operator.apply(self.evaluate(&sides[0], values)?, self.evaluate(&sides[1], values)?),
+                *origin,
+            ),
+            Term::Cases(cases) => self.evaluate(&cases.iter().find(|(test, _)| self.holds(test, values))?.1, values),
+        }
+    }
+
+    fn reported(&self, result: Result<Number, ArithmeticError>, origin: Origin) -> Option<Number> {
+        match result {
+            Ok(number) => return Some(number),
+            Err(ArithmeticError::Overflow) => self.overflow.get_or_init(|| origin),
+            Err(ArithmeticError::DivisionByZero) => self.division_by_zero.get_or_init(|| origin),
+        };
+        None
+    }
+
+    /// The durations that `action` may have if it starts in this state.
+    pub fn span(&self, action: GroundId, values: &[u64]) -> Result<Span, Blocked> {
+        let mut span = self.shape(action).span;
+        for bound in &self.actions[action].live_bounds {
+            span.restrict(
+                bound.comparison,
+                self.evaluate(&bound.value, values).ok_or(Blocked::Condition(bound.origin))?,
+            );
+            if span.is_empty() {
+                return Err(Blocked::Condition(bound.origin));
+            }
+        }
+        Ok(span)
+    }
+
+    /// Works out what `writes` do in the state `values`, and adds that to `updates`.
+    pub fn collect(
+        &self,
+        writes: &[Write],
+        owner: u32,
+        values: &[u64],
+        updates: &mut Vec<Update>,
+    ) -> Result<(), Blocked> {
+        for write in writes.iter().filter(|write| matches!(write.guard, Test::True) || self.holds(&write.guard, values))
+        {
+            let Write { variable, gives_back, origin, .. } = *write;
+            let bits = match &write.store {
+                Store::Set(fact) => Some(self.layout.patterns[*fact].bits),
+                Store::Take => self.layout.fields[variable].held,
+                Store::Add(amount) => self.evaluate(amount, values).map(|amount| self.layout.encode(amount)),
+                Store::Assign(value) => (self.evaluate(value, values))
+                    .filter(|&value| self.vocabulary.variables[variable].admits(value))
+                    .map(|value| self.layout.encode(value)),
+            };
+            let adds = matches!(write.store, Store::Add(_));
+            updates.push(Update {
+                variable,
+                owner,
+                bits: bits.ok_or(Blocked::Range(origin))?,
+                adds,
+                gives_back,
+                origin,
+            });
+        }
+        Ok(())
+    }
+
+    /// Applies the updates of one instant together.
+    pub fn commit(&self, updates: &mut [Update], values: &mut [u64]) -> Result<(), Blocked> {
+        if !updates.is_sorted_by_key(|update| update.variable) {
+            updates.sort_unstable_by_key(|update| update.variable);
+        }
+        for group in updates.chunk_by(|a, b| a.variable == b.variable) {
+            let first = group[0];
+            let (old, held) = (self.layout.bits(values, first.variable), self.layout.fields[first.variable].held);
+            if (held == Some(old) && !first.gives_back) || group.iter().any(|update| update.adds != first.adds) {
+                return Err(Blocked::Clash(first.origin));
+            }
+            let bits = match group {
+                _ if first.adds => self.sum(old, group).ok_or(Blocked::Range(first.origin))?,
+                [_] => first.bits,
+                _ => self.agreed(group).ok_or(Blocked::Clash(group[1].origin))?,
+            };
+            self.layout.put(values, first.variable, bits);
+        }
+        Ok(())
+    }
+
+    fn sum(&self, old: u64, group: &[Update]) -> Option<u64> {
+        let mut total = self.layout.decode(old)?;
+        for update in group {
+            total = self.reported(total.plus(self.layout.decode(update.bits)?), update.origin)?;
+        }
+        self.vocabulary.variables[group[0].variable].admits(total).then(|| self.layout.encode(total))
+    }
+
+    /// The outcome of several assignments to one variable, if they do not clash.
+    fn agreed(&self, group: &[Update]) -> Option<u64> {
+        let first = group[0];
+        let one_step = group.iter().all(|update| update.owner == first.owner);
+        let one_value = group.iter().all(|update| update.bits == first.bits);
+        let truth =
+            self.vocabulary.find_fact(first.variable, Symbol::TRUE).filter(|_| self.semantics == Semantics::Pddl);
+        if !one_step && one_value && self.semantics == Semantics::Pddl {
+            self.loss
+                .get_or_init(|| (Some(first.origin), "our schedules never let two steps set one fact at one instant"));
+        }
+        match (one_step, one_value) {
+            (true, true) => Some(first.bits).filter(|&bits| self.layout.fields[first.variable].held != Some(bits)),
+            (true, false) => truth.map(|fact| self.layout.patterns[fact].bits),
+            (false, _) => None,
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Grounding: from the lifted problem to a task of state variables and ground actions.
+
+mod action;
+mod execute;
+mod formula;
+mod initial;
+mod instance;
+mod join;
+mod layout;
+mod lower;
+mod moments;
+mod reach;
+mod relevance;
+mod shape;
+mod simplify;
+mod statements;
+mod symmetry;
+mod task;
+mod ticks;
+mod uncertain;
+mod usage;
+mod vocabulary;
+
+pub(crate) use action::{Cursor, GroundAction, GroundId, Moment, Need, Store, Write};
+pub(crate) use execute::{Blocked, Update};
+pub(crate) use formula::{Term, Test, Threshold};
+pub(crate) use join::{conjuncts, is_never_empty};
+pub(crate) use lower::Lowering;
+pub(crate) use reach::{Failure, Grounding, Purpose, finite_domain, ground};
+pub(crate) use shape::Span;
+pub(crate) use symmetry::{Orbit, Symmetry};
+pub(crate) use task::Task;
+pub(crate) use uncertain::Caution;
+pub(crate) use usage::{Resource, Usage};
+pub(crate) use vocabulary::{Arguments, FactId, Symbol, VarId, Vocabulary};

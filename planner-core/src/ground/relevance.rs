@@ -1,0 +1,86 @@
+//! Finds the ground actions that can matter to the goals. Taking all others out of a valid plan leaves it
+//! valid, so dropping them loses no solution.
+
+use super::action::{GroundAction, GroundId, Store};
+use super::formula::Test;
+use super::task::Task;
+use super::vocabulary::{FactId, Symbol, VarId};
+use crate::ids::Groups;
+
+/// Facts, then whole variables, share one numbering.
+struct Wanted<'a> {
+    task: &'a Task,
+    seen: Vec<bool>,
+    pending: Vec<u32>,
+}
+
+impl Wanted<'_> {
+    fn mark(&mut self, key: u32) {
+        if !std::mem::replace(&mut self.seen[key as usize], true) {
+            self.pending.push(key);
+        }
+    }
+
+    fn variable(&mut self, variable: VarId) {
+        self.mark(variable_key(self.task, variable));
+    }
+
+    fn test(&mut self, test: &Test) {
+        let vocabulary = &self.task.vocabulary;
+        match test {
+            Test::Is(FactId(fact)) => self.mark(*fact),
+            Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| self.test(part)),
+            test => test.each_variable(vocabulary, &mut |variable| self.variable(variable)),
+        }
+    }
+
+    fn action(&mut self, action: &GroundAction) {
+        let vocabulary = &self.task.vocabulary;
+        action.needs().for_each(|need| self.test(&need.test));
+        action.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, &mut |id| self.variable(id)));
+        for write in action.changes() {
+            write.each_read(vocabulary, &mut |variable| self.variable(variable));
+            // An increase can fail for what others have or have not done to its variable.
+            let target = &vocabulary.variables[write.variable];
+            if matches!(write.store, Store::Add(_))
+                && (target.bounds() != (None, None) || target.initial == Symbol::UNDEFINED)
+            {
+                self.variable(write.variable);
+            }
+        }
+    }
+}
+
+fn variable_key(task: &Task, variable: VarId) -> u32 {
+    task.vocabulary.facts.len() as u32 + variable.0
+}
+
+impl Task {
+    /// For each ground action, whether it can matter.
+    pub fn relevant_actions(&self) -> Vec<bool> {
+        // Any step at all can be the one that moves the plan's end.
+        let mut relevant = vec![self.end_matters; self.actions.len()];
+        let keys = self.vocabulary.facts.len() + self.vocabulary.variables.len();
+        let mut pairs = Vec::new();
+        for id in self.step_ids() {
+            for write in self.actions[id].changes() {
+                pairs.push((variable_key(self, write.variable), id));
+                if let Store::Set(fact) = write.store {
+                    pairs.push((fact.0, id));
+                }
+            }
+        }
+        let writers: Groups<GroundId> = Groups::new(keys, pairs.iter().copied());
+        let mut wanted = Wanted { task: self, seen: vec![false; keys], pending: Vec::new() };
+        self.goal.iter().for_each(|need| wanted.test(&need.test));
+        self.timeline_ids().for_each(|timeline| wanted.action(&self.actions[timeline]));
+        while let Some(key) = wanted.pending.pop() {
+            for &writer in writers.get(key) {
+                if !std::mem::replace(&mut relevant[writer], true) {
+                    wanted.action(&self.actions[writer]);
+                }
+            }
+        }
+        relevant
+    }
+}

@@ -1,0 +1,123 @@
+//! Uses what is known once every action is ground: a variable that nothing writes is a constant, and a
+//! number that is only ever set to constants is a finite-domain variable.
+
+use super::action::{GroundAction, Need, Store};
+use super::formula::{Term, Test, Threshold};
+use super::instance::Instances;
+use super::moments::substitute;
+use super::vocabulary::{Symbol, VarId, Vocabulary};
+use crate::Limit;
+use crate::budget::Budget;
+use crate::model::{Comparison, Value};
+
+/// How a variable is written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Written {
+    Never,
+    WithConstants,
+    WithArithmetic,
+}
+
+pub(super) fn simplify(
+    instances: &mut Instances,
+    vocabulary: &mut Vocabulary,
+    budget: &Budget<'_>,
+) -> Result<(), Limit> {
+    let mut written = vec![Written::Never; vocabulary.variables.len()];
+    for write in instances.actions.iter().flat_map(GroundAction::changes) {
+        let admitted = |term: &Term| term.constant().is_some_and(|n| vocabulary.variables[write.variable].admits(n));
+        let how = match &write.store {
+            Store::Assign(term) if admitted(term) => Written::WithConstants,
+            Store::Set(_) | Store::Take => Written::WithConstants,
+            Store::Assign(_) | Store::Add(_) => Written::WithArithmetic,
+        };
+        written[write.variable] = written[write.variable].max(how);
+    }
+    for moment in instances.actions.iter_mut().flat_map(|action| &mut action.moments) {
+        for write in moment.releases.iter_mut().chain(&mut moment.writes) {
+            match (&write.store, written[write.variable]) {
+                (Store::Take, _) => _ = vocabulary.fact(write.variable, Symbol::HELD),
+                (Store::Assign(term), Written::WithConstants) if let Some(number) = term.constant() => {
+                    let value = vocabulary.symbol(Value::Number(number));
+                    write.store = Store::Set(vocabulary.fact(write.variable, value));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    let vocabulary = &*vocabulary;
+    // An unwritten variable with no value stays, so that explanations can name it.
+    let known =
+        |id: VarId| Some(vocabulary.variables[id].initial).filter(|v| written[id] == Written::Never && v.is_value());
+    let tidy = |test: Test| finite_tests(test.given(vocabulary, &known), vocabulary, &written);
+    let tidy_needs = |needs: &mut Vec<Need>, keep_false: bool| {
+        let mut split = Vec::new();
+        needs.retain_mut(|need| {
+            if let Test::Is(fact) = need.test
+                && written[vocabulary.facts[fact].variable] != Written::Never
+            {
+                return true;
+            }
+            let original = keep_false.then(|| need.test.clone());
+            need.test = match (tidy(std::mem::replace(&mut need.test, Test::True)), original) {
+                (Test::False, Some(original)) => original,
+                (Test::All(parts), _) => {
+                    split.extend(parts.into_iter().map(|test| Need { test, origin: need.origin }));
+                    Test::True
+                }
+                (test, _) => test,
+            };
+            need.test != Test::True
+        });
+        needs.append(&mut split);
+    };
+    tidy_needs(&mut instances.goal, true);
+    for (index, action) in instances.actions.iter_mut().enumerate() {
+        if index % 1024 == 1023 {
+            budget.check()?;
+        }
+        for bound in &mut action.live_bounds {
+            bound.value = std::mem::replace(&mut bound.value, Term::Undefined).given(vocabulary, &known);
+        }
+        for moment in &mut action.moments {
+            tidy_needs(&mut moment.reads, action.schema.is_none());
+            tidy_needs(&mut moment.during, action.schema.is_none());
+            substitute(&mut moment.writes, vocabulary, &known);
+            for write in moment.writes.iter_mut().filter(|write| write.guard != Test::True) {
+                write.guard = tidy(std::mem::replace(&mut write.guard, Test::True));
+            }
+        }
+    }
+    instances.counted = written.iter().map(|&how| how == Written::WithArithmetic).collect();
+    Ok(())
+}
+
+/// Rewrites thresholds on finite-domain numbers as tests of their facts, and drops those that the
+/// variable's range rules out.
+fn finite_tests(test: Test, vocabulary: &Vocabulary, written: &Vec<Written>) -> Test {
+    let recur = |part| finite_tests(part, vocabulary, written);
+    match test {
+        Test::Threshold(threshold) => {
+            let Threshold { variable, comparison, value } = *threshold;
+            let declared = &vocabulary.variables[variable];
+            if written[variable] == Written::WithConstants {
+                let passes = |symbol| vocabulary.number(symbol).is_some_and(|number| comparison.holds(number, value));
+                return Test::any(
+                    declared.facts.iter().filter(|&&fact| passes(vocabulary.facts[fact].value)).map(|&f| Test::Is(f)),
+                );
+            }
+            let possible = match (comparison, declared.bounds()) {
+                (Comparison::Equal, _) => declared.admits(value),
+                (Comparison::Less | Comparison::LessOrEqual, (Some(edge), _))
+                | (Comparison::Greater | Comparison::GreaterOrEqual, (_, Some(edge))) => comparison.holds(edge, value),
+                _ => true,
+            };
+            if possible { Test::Threshold(threshold) } else { Test::False }
+        }
+        Test::All(parts) => Test::all(parts.into_iter().map(recur)),
+        Test::Any(parts) => Test::any(parts.into_iter().map(recur)),
+        Test::Fails(inner) => recur(*inner).fails(),
+        test => test,
+    }
+}

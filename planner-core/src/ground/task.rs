@@ -1,0 +1,136 @@
+//! The ground task that the relaxations and the searches work on.
+
+use std::sync::OnceLock;
+
+use super::action::{Cursor, GroundAction, GroundId, Moment, Need, Store};
+use super::instance::Instances;
+use super::layout::Layout;
+use super::shape::Shape;
+use super::ticks::{Scale, Timing};
+use super::vocabulary::{FactId, Vocabulary};
+use crate::model::{Origin, Semantics};
+
+pub(crate) struct Task {
+    pub vocabulary: Vocabulary,
+    pub layout: Layout,
+    /// The timelines come first. A plan follows one: they differ in where the plan's end falls.
+    pub actions: Vec<GroundAction>,
+    pub timelines: usize,
+    /// What must hold after every effect.
+    pub goal: Vec<Need>,
+    pub shapes: Vec<Shape>,
+    timings: Vec<Timing>,
+    pub scale: Scale,
+    pub semantics: Semantics,
+    /// Whether a timeline has a moment at the plan's end, which must then be the end of a step.
+    pub end_matters: bool,
+    /// Set if some plans have been left out, with the statement and the reason.
+    pub loss: OnceLock<(Option<Origin>, &'static str)>,
+    /// Where the search first met each kind of arithmetic fault.
+    pub overflow: OnceLock<Origin>,
+    pub division_by_zero: OnceLock<Origin>,
+}
+
+impl Task {
+    pub(super) fn new(vocabulary: Vocabulary, instances: Instances, semantics: Semantics) -> Task {
+        let Instances { actions, shapes, goal, counted, end_matters, .. } = instances;
+        let scale = Scale::new(&shapes, actions.iter().any(|action| !action.live_bounds.is_empty()));
+        let loss = OnceLock::new();
+        if let Some((origin, reason)) = instances.loss {
+            loss.get_or_init(|| (Some(origin), reason));
+        }
+        if !scale.exact {
+            loss.get_or_init(|| (None, ROUNDED));
+        }
+        Task {
+            layout: Layout::new(&vocabulary, &counted),
+            vocabulary,
+            timelines: actions.iter().take_while(|action| action.schema.is_none()).count(),
+            actions,
+            goal,
+            timings: shapes.iter().map(|shape| Timing::new(shape, &scale)).collect(),
+            shapes,
+            scale,
+            semantics,
+            end_matters,
+            loss,
+            overflow: OnceLock::new(),
+            division_by_zero: OnceLock::new(),
+        }
+    }
+
+    pub fn note_rounding(&self) {
+        self.loss.get_or_init(|| (None, ROUNDED));
+    }
+
+    pub fn initial_values(&self) -> Vec<u64> {
+        self.layout.initial(&self.vocabulary)
+    }
+
+    pub fn timeline_ids(&self) -> impl Iterator<Item = GroundId> + use<> {
+        (0..self.timelines).map(GroundId::new)
+    }
+
+    /// The ground actions that a plan can start.
+    pub fn step_ids(&self) -> impl Iterator<Item = GroundId> + Clone + use<> {
+        (self.timelines..self.actions.len()).map(GroundId::new)
+    }
+
+    #[inline]
+    pub fn timing(&self, action: GroundId) -> &Timing {
+        &self.timings[self.actions[action].shape]
+    }
+
+    pub fn shape(&self, action: GroundId) -> &Shape {
+        &self.shapes[self.actions[action].shape]
+    }
+
+    #[inline]
+    pub fn moment(&self, cursor: Cursor) -> &Moment {
+        &self.actions[cursor.action].moments[cursor.moment as usize]
+    }
+
+    #[inline]
+    pub fn length(&self, action: GroundId) -> u32 {
+        self.actions[action].moments.len() as u32
+    }
+
+    /// What a step in progress needs until its next moment.
+    #[inline]
+    pub fn in_force(&self, cursor: Cursor) -> &[Need] {
+        cursor.moment.checked_sub(1).map_or(&[], |moment| &self.moment(Cursor { moment, ..cursor }).during)
+    }
+
+    /// Whether a moment has a conditional write of `fact`, which in PDDL wins over its own delete.
+    pub fn may_restore(&self, cursor: Cursor, fact: FactId) -> bool {
+        self.moment(cursor).writes.iter().any(|write| write.store == Store::Set(fact))
+    }
+
+    /// Whether the problem itself does or wants anything after time 0 and before the end.
+    pub fn has_timed_statements(&self) -> bool {
+        self.timeline_ids().any(|timeline| self.length(timeline) > 1)
+    }
+
+    /// Keeps the timelines, and the other ground actions that `keep` marks. Says whether any went.
+    pub fn retain(&mut self, keep: &[bool]) -> bool {
+        let (before, mut flags) = (self.actions.len(), keep.iter());
+        self.actions.retain(|action| flags.next() == Some(&true) || action.schema.is_none());
+        self.actions.len() < before
+    }
+}
+
+const ROUNDED: &str = "its times have no common unit that fits a machine word, so the search rounded them";
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        discard(std::mem::take(&mut self.actions));
+    }
+}
+
+/// Freeing very many actions takes longer than a deadline or a cancel may be overrun by.
+pub(super) fn discard(actions: Vec<GroundAction>) {
+    if actions.len() > 20_000 {
+        // If no thread can be had, the closure is dropped here, which does the same job.
+        _ = std::thread::Builder::new().spawn(move || drop(actions));
+    }
+}

@@ -1,0 +1,17 @@
+//! The paper's relaxation (Algorithm 5), and the evaluators on it.
+
+mod additive;
+mod build;
+mod graph;
+mod props;
+mod relaxed_plan;
+mod survey;
+mod timed;
+mod windows;
+
+pub(crate) use additive::Additive;
+pub(crate) use graph::{Flavor, Graph, Prop, Situation, Support};
+pub(crate) use relaxed_plan::{PlannedStart, RelaxedPlan};
+pub(crate) use survey::Survey;
+pub(crate) use timed::{Clocks, Timed};
+pub(crate) use windows::{FOR_EVER, Windows};

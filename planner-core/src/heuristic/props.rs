@@ -1,0 +1,149 @@
+//! Gives each test a proposition, and says which propositions a write can make true. A numeric test is
+//! taken to be made true by any write that moves its variable the right way.
+
+use rustc_hash::FxHashMap;
+
+use super::graph::{Derived, Prop};
+use crate::ground::{Store, Task, Test, Threshold, VarId, Write};
+use crate::model::{Comparison, Number};
+
+/// Up to this many values, `x != v` is tied to each of the others. Beyond, any write of `x` will do.
+const LISTED_VALUES: usize = 32;
+
+#[derive(Default)]
+struct Listeners {
+    thresholds: Vec<(Prop, Threshold)>,
+    raised: Option<Prop>,
+    lowered: Option<Prop>,
+    /// Made true by every write.
+    changed: Option<Prop>,
+    strides: (Option<Number>, Option<Number>),
+}
+
+pub(super) struct Props<'a> {
+    task: &'a Task,
+    pub count: usize,
+    pub wanted_facts: Vec<bool>,
+    pub tests: FxHashMap<Test, Prop>,
+    /// Each says that its preconditions together make its proposition true.
+    pub axioms: Vec<(Vec<Prop>, Prop)>,
+    derived: Vec<(Prop, Test)>,
+    listeners: FxHashMap<VarId, Listeners>,
+}
+
+impl<'a> Props<'a> {
+    pub fn new(task: &'a Task) -> Props<'a> {
+        let count = task.vocabulary.facts.len();
+        let (tests, listeners) = Default::default();
+        Props {
+            task,
+            count,
+            wanted_facts: vec![false; count],
+            tests,
+            axioms: Vec::new(),
+            derived: Vec::new(),
+            listeners,
+        }
+    }
+
+    pub fn fresh(&mut self) -> Prop {
+        self.count += 1;
+        Prop::new(self.count - 1)
+    }
+
+    /// The proposition for `test`. All tests must be met here before any write is.
+    pub fn of(&mut self, test: &Test) -> Prop {
+        if let Test::Is(fact) = test {
+            self.wanted_facts[*fact] = true;
+            return Prop(fact.0);
+        }
+        if let Some(&prop) = self.tests.get(test) {
+            return prop;
+        }
+        let (prop, vocabulary) = (self.fresh(), &self.task.vocabulary);
+        self.tests.insert(test.clone(), prop);
+        match test {
+            Test::Is(_) | Test::False => {}
+            Test::True | Test::Fails(_) => self.axioms.push((Vec::new(), prop)),
+            Test::All(parts) => {
+                let parts = parts.iter().map(|part| self.of(part)).collect();
+                self.axioms.push((parts, prop));
+            }
+            Test::Any(parts) => parts.iter().for_each(|part| self.imply(part, prop)),
+            Test::IsNot(fact)
+                if vocabulary.variables[vocabulary.facts[*fact].variable].facts.len() <= LISTED_VALUES =>
+            {
+                let others = vocabulary.variables[vocabulary.facts[*fact].variable].facts.iter();
+                let others = others.filter(|&other| other != fact && vocabulary.facts[*other].value.is_value());
+                others.for_each(|&other| self.imply(&Test::Is(other), prop));
+            }
+            Test::Threshold(threshold) if self.task.layout.fields[threshold.variable].counted => {
+                use Comparison::*;
+                self.derived.push((prop, test.clone()));
+                self.listeners.entry(threshold.variable).or_default().thresholds.push((prop, (**threshold).clone()));
+                if !matches!(threshold.comparison, Less | LessOrEqual) {
+                    self.listen(threshold.variable, |listeners| &mut listeners.raised, prop);
+                }
+                if !matches!(threshold.comparison, Greater | GreaterOrEqual) {
+                    self.listen(threshold.variable, |listeners| &mut listeners.lowered, prop);
+                }
+            }
+            Test::IsNot(_) | Test::Threshold(_) | Test::Compare(..) => {
+                self.derived.push((prop, test.clone()));
+                test.each_variable(vocabulary, &mut |id| self.listen(id, |listeners| &mut listeners.changed, prop));
+            }
+        }
+        prop
+    }
+
+    fn imply(&mut self, test: &Test, conclusion: Prop) {
+        let premises = match test {
+            Test::All(parts) => parts.iter().map(|part| self.of(part)).collect(),
+            test => vec![self.of(test)],
+        };
+        self.axioms.push((premises, conclusion));
+    }
+
+    fn listen(&mut self, variable: VarId, event: fn(&mut Listeners) -> &mut Option<Prop>, listener: Prop) {
+        let spare = Prop::new(self.count);
+        let event = *event(self.listeners.entry(variable).or_default()).get_or_insert(spare);
+        self.count += usize::from(event == spare);
+        self.axioms.push((vec![event], listener));
+    }
+
+    /// Calls `add` with what `write` can make true. `result` is its variable's new value, where known.
+    pub fn made_true_by(&mut self, write: &Write, result: Option<Number>, mut add: impl FnMut(Prop)) {
+        match write.store {
+            Store::Set(fact) if self.wanted_facts[fact] => add(Prop(fact.0)),
+            Store::Take => return,
+            _ => {}
+        }
+        let Some(listeners) = self.listeners.get_mut(&write.variable) else { return };
+        listeners.changed.into_iter().for_each(&mut add);
+        let assigned = if let Store::Assign(value) = &write.store { value.constant() } else { None };
+        if let Some(value) = assigned.or(result) {
+            let met = listeners.thresholds.iter().filter(|(_, test)| test.comparison.holds(value, test.value));
+            return met.for_each(|(prop, _)| add(*prop));
+        }
+        let delta = write.delta();
+        if delta.is_none_or(|delta| delta > Number::ZERO) {
+            listeners.raised.into_iter().for_each(&mut add);
+            listeners.strides.0 = listeners.strides.0.max(delta);
+        }
+        if delta.is_none_or(|delta| delta < Number::ZERO) {
+            listeners.lowered.into_iter().for_each(&mut add);
+            listeners.strides.1 = listeners.strides.1.max(delta.map(Number::abs));
+        }
+    }
+
+    pub fn take_derived(&mut self) -> Vec<Derived> {
+        let strides = |test: &Test| match test {
+            Test::Threshold(threshold) => self.listeners.get(&threshold.variable).map(|listeners| listeners.strides),
+            _ => None,
+        };
+        self.derived
+            .drain(..)
+            .map(|(prop, test)| Derived { prop, strides: strides(&test).unwrap_or_default(), test })
+            .collect()
+    }
+}

@@ -1,0 +1,56 @@
+//! What the relaxation says of the initial state: which actions can ever run to their end, and how soon.
+
+use super::graph::{Graph, Situation};
+use super::timed::{Clocks, Timed};
+use crate::Limit;
+use crate::budget::Budget;
+use crate::ground::{Cursor, GroundId, Task};
+
+/// Stopping early only leaves some dead actions unnoticed.
+const MOST_ROUNDS: usize = 64;
+
+pub(crate) struct Survey<'a> {
+    pub timed: Timed<'a>,
+    /// For each ground action, whether it can run to its end.
+    pub alive: Vec<bool>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(
+        task: &Task,
+        graph: &'a Graph,
+        timeline: GroundId,
+        keep_windows: bool,
+        budget: &Budget<'_>,
+    ) -> Result<Survey<'a>, Limit> {
+        let mut timed = Timed::new(graph);
+        (timed.keeps_windows, timed.trusts_timeline) = (keep_windows && task.scale.exact, true);
+        let values = task.initial_values();
+        let situation = Situation {
+            values: &values,
+            agenda: &[Cursor { action: timeline, moment: 0 }],
+            joined: &[],
+            untracked: &[],
+        };
+        let mut alive: Vec<bool> =
+            (0..task.actions.len()).map(|index| index >= task.timelines || index == timeline.0 as usize).collect();
+        for _ in 0..MOST_ROUNDS {
+            budget.check()?;
+            timed.explore(task, situation, &Clocks { now: 0, due: vec![0], horizon: None });
+            // The early effects of an action that cannot finish were counted, and must be taken back.
+            let mut counted_too_much = false;
+            for action in task.step_ids() {
+                let starts = alive[action] && timed.op_time(graph.starts[action]).is_some();
+                alive[action] = starts && graph.finished[action].is_none_or(|finished| timed.time(finished).is_some());
+                if starts && !alive[action] {
+                    timed.rule_out(graph.starts[action]);
+                    counted_too_much = true;
+                }
+            }
+            if !counted_too_much {
+                break;
+            }
+        }
+        Ok(Survey { timed, alive })
+    }
+}

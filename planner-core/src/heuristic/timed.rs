@@ -1,0 +1,179 @@
+//! The relaxation with time: a lower bound on when each proposition can be read. A deadline or a window
+//! that even this misses cannot be met. Times are doubled ticks, with the low bit for "strictly after".
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::graph::{Graph, OpId, Prop, READ, Seed, Situation, Support};
+use super::relaxed_plan::Explorer;
+use super::windows::FOR_EVER;
+use crate::ground::Task;
+
+const NEVER: i64 = i64::MAX;
+/// A fact of the state may have held for any length of time.
+const ALWAYS: i64 = -FOR_EVER;
+
+/// The earliest times in a state.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Clocks {
+    pub now: i64,
+    /// For each agenda entry, its next moment.
+    pub due: Vec<i64>,
+    /// Every step must end before this.
+    pub horizon: Option<i64>,
+}
+
+pub(crate) struct Timed<'a> {
+    graph: &'a Graph,
+    times: Vec<i64>,
+    supports: Vec<Support>,
+    /// Operators that are ruled out never get down to 0.
+    fresh: Vec<u32>,
+    unmet: Vec<u32>,
+    queue: BinaryHeap<Reverse<(i64, Prop)>>,
+    settled: Vec<bool>,
+    always: Vec<Prop>,
+    now: i64,
+    horizon: i64,
+    /// Without this, deadlines and windows are not kept.
+    pub keeps_windows: bool,
+    /// With this, the timed effects happen even if a timed goal before them is missed.
+    pub trusts_timeline: bool,
+}
+
+impl<'a> Timed<'a> {
+    pub fn new(graph: &'a Graph) -> Timed<'a> {
+        let fresh: Vec<u32> = (0..graph.ops.len()).map(|op| graph.preconditions(OpId::new(op)).len() as u32).collect();
+        Timed {
+            graph,
+            times: vec![NEVER; graph.props],
+            supports: vec![Support::State; graph.props],
+            unmet: fresh.clone(),
+            fresh,
+            queue: BinaryHeap::new(),
+            settled: vec![false; graph.props],
+            always: Vec::new(),
+            now: 0,
+            horizon: NEVER,
+            keeps_windows: true,
+            trusts_timeline: false,
+        }
+    }
+
+    pub fn rule_out(&mut self, op: OpId) {
+        self.fresh[op] = u32::MAX;
+    }
+
+    /// Explores all that can be reached, and says whether that includes all that must be.
+    pub fn explore(&mut self, task: &Task, situation: Situation<'_>, clocks: &Clocks) -> bool {
+        let (graph, trusts_timeline) = (self.graph, self.trusts_timeline);
+        self.times.fill(NEVER);
+        self.settled.fill(false);
+        self.unmet.copy_from_slice(&self.fresh);
+        (self.now, self.horizon) = (clocks.now, clocks.horizon.unwrap_or(NEVER));
+        graph.seed(task, situation, |prop, seed| match seed {
+            Seed::Now => self.offer(prop, ALWAYS, Support::State),
+            Seed::Due { slot, after, support, .. } => self.offer(prop, shifted(clocks.due[slot], after), support),
+        });
+        for effect in graph.effects_of(task, situation.agenda[0]).filter(|_| trusts_timeline) {
+            let (time, moment) = graph.effect_times[effect as usize];
+            self.offer(graph.effects[effect as usize], time, Support::Timeline(moment));
+        }
+        for &op in &graph.free_ops {
+            if self.unmet[op] == 0 {
+                self.fire(task, op);
+            }
+        }
+        while let Some(prop) = self.always.pop().or_else(|| self.queue.pop().map(|Reverse((_, prop))| prop)) {
+            if std::mem::replace(&mut self.settled[prop], true) {
+                continue;
+            }
+            for &op in graph.consumers.get(prop.0) {
+                self.unmet[op] -= 1;
+                if self.unmet[op] == 0 {
+                    self.fire(task, op);
+                }
+            }
+        }
+        graph.targets(task, situation).all(|target| self.times[target] != NEVER)
+    }
+
+    pub fn time(&self, prop: Prop) -> Option<i64> {
+        Some(self.times[prop].max(0)).filter(|&time| time != NEVER)
+    }
+
+    /// The precondition that holds `op` back the longest, and until when. `None` if one is never true.
+    pub fn last_precondition(&self, op: OpId) -> Option<(Option<Prop>, i64)> {
+        self.graph.precondition_range(op).try_fold((None, ALWAYS), |latest, edge| {
+            let (prop, held_for) = (self.graph.preconditions[edge], self.graph.held_for[edge]);
+            let time = match self.times[prop] {
+                NEVER => return None,
+                ALWAYS => ALWAYS,
+                time if held_for == READ => time,
+                time => (time & !1) + held_for,
+            };
+            Some(if time > latest.1 { (Some(prop), time) } else { latest })
+        })
+    }
+
+    /// The earliest time at which `op` can take place.
+    pub fn op_time(&self, op: OpId) -> Option<i64> {
+        let (_, ready) = self.last_precondition(op).filter(|_| self.fresh[op] != u32::MAX)?;
+        if self.graph.ops[op].moment.is_none() {
+            return Some(ready);
+        }
+        self.first_opening(op, ready.max(self.now))
+    }
+
+    pub fn fits_a_window(&self, op: OpId, ready: i64) -> bool {
+        self.first_opening(op, ready.max(0)).is_some()
+    }
+
+    pub fn support_of(&self, prop: Prop) -> Option<Support> {
+        (self.times[prop] != NEVER).then(|| self.supports[prop])
+    }
+
+    fn first_opening(&self, op: OpId, ready: i64) -> Option<i64> {
+        let Some(range) = self.graph.timings[op].windows.clone().filter(|_| self.keeps_windows) else {
+            return Some(ready);
+        };
+        let windows = &self.graph.windows[range.start as usize..range.end as usize];
+        windows.get(windows.partition_point(|window| window.1 < ready)).map(|window| window.0.max(ready))
+    }
+
+    fn fire(&mut self, task: &Task, op: OpId) {
+        let Some(time) = self.op_time(op) else { return };
+        let (graph, timing) = (self.graph, &self.graph.timings[op]);
+        let is_step = graph.ops[op].moment.is_some_and(|cursor| cursor.action.0 as usize >= task.timelines);
+        if is_step && (time & !1) + timing.remaining >= self.horizon {
+            return;
+        }
+        for effect in graph.effect_range(op) {
+            let at = if time == ALWAYS { ALWAYS } else { shifted(time, graph.effect_times[effect].0 - timing.offset) };
+            self.offer(graph.effects[effect], at, Support::Op(op));
+        }
+    }
+
+    #[inline]
+    fn offer(&mut self, prop: Prop, time: i64, support: Support) {
+        if time < self.times[prop] && !self.settled[prop] {
+            self.times[prop] = time;
+            self.supports[prop] = support;
+            if time == ALWAYS { self.always.push(prop) } else { self.queue.push(Reverse((time, prop))) }
+        }
+    }
+}
+
+fn shifted(time: i64, by: i64) -> i64 {
+    (time + (by & !1)).min(FOR_EVER / 2) | (by & 1)
+}
+
+impl Explorer for Timed<'_> {
+    fn support(&mut self, prop: Prop) -> Option<Support> {
+        self.support_of(prop)
+    }
+
+    fn distance(&self, prop: Prop) -> u64 {
+        if self.times[prop] == ALWAYS { 0 } else { self.times[prop].max(0) as u64 + 1 }
+    }
+}

@@ -1,0 +1,41 @@
+//! The choices of values for a problem's own locals, such as its named time-points. Each choice is a
+//! problem of its own.
+
+use crate::Limit;
+use crate::budget::Budget;
+use crate::ground::{Lowering, Test, conjuncts, finite_domain, is_never_empty};
+use crate::model::{Expr, Parameter, Problem, Value};
+
+const MOST_CHOICES: usize = 100_000;
+
+pub(crate) struct Choices {
+    pub list: Vec<Vec<Value>>,
+    /// Whether there are no others.
+    pub are_all: bool,
+}
+
+/// The choices that the conditions on constants allow, smallest values first.
+pub(crate) fn choices(problem: &Problem, budget: &Budget<'_>) -> Result<Choices, Limit> {
+    if problem.body.locals.is_empty() {
+        return Ok(Choices { list: vec![Vec::new()], are_all: true });
+    }
+    let mut was_cut = false;
+    let finite =
+        |local: &Parameter| Parameter { name: String::new(), domain: finite_domain(problem, local, &mut was_cut) };
+    let locals: Vec<Parameter> = problem.body.locals.iter().map(finite).collect();
+    let mut tests: Vec<&Expr> = Vec::new();
+    let binding = problem.body.conditions.iter().filter(|condition| is_never_empty(&condition.interval, false));
+    binding.for_each(|condition| conjuncts(&condition.test, &mut tests));
+    let (mut lowering, mut list) = (Lowering::new(problem, budget), Vec::new());
+    lowering.each_binding(&locals, &mut |lowering| {
+        if tests.iter().all(|test| lowering.test(test, true) != Test::False) {
+            list.push(lowering.vocabulary.values(&lowering.scope));
+        }
+        lowering.nodes = 0;
+        lowering.stopped = lowering.stopped.or((list.len() >= MOST_CHOICES).then_some(Limit::Size));
+    });
+    match lowering.stopped {
+        None | Some(Limit::Size) => Ok(Choices { list, are_all: !was_cut && lowering.stopped.is_none() }),
+        Some(limit) => Err(limit),
+    }
+}

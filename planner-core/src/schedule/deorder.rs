@@ -1,0 +1,319 @@
+//! Builds the one temporal network of a plan. Two happenings are ordered only if they use one variable in
+//! ways that do not commute.
+
+use rustc_hash::FxHashMap;
+
+use super::sequence::{Happening, Sequence};
+use crate::ground::{Cursor, Need, Span, Task, Update, VarId};
+use crate::model::{Anchor, ArithmeticError, Number, Semantics};
+use crate::temporal::Network;
+
+/// How often happenings that fell on one instant are moved apart before that is given up.
+const MOST_ROUNDS: usize = 30;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Freedom {
+    /// Writes that commute may swap: those of one value, and increases of one sign.
+    Most,
+    WritesInOrder,
+    /// Every happening keeps its place.
+    None,
+}
+
+pub(super) struct Times {
+    /// The start and end of each step.
+    pub steps: Vec<(Number, Number)>,
+    pub happenings: Vec<Number>,
+    pub tight_makespan: Number,
+}
+
+/// A node of the network plus a fixed offset.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Event {
+    node: u32,
+    offset: Number,
+}
+
+/// What has happened to a variable since its value last changed in a way that does not commute.
+#[derive(Default)]
+struct History {
+    /// A reader must follow these, strictly if they are writes and not releases.
+    setters: Vec<(Event, bool)>,
+    /// The next change must follow these.
+    users: Vec<(Event, bool)>,
+    /// A commuting write must follow these: the users of the value before.
+    earlier_users: Vec<(Event, bool)>,
+    /// Set while only increases have happened, to whether they are positive.
+    rising: Option<bool>,
+    /// The happenings here that may swap and must not coincide, each with whether it writes.
+    apart: Vec<(Event, usize, bool)>,
+}
+
+struct Orderer<'a> {
+    task: &'a Task,
+    freedom: Freedom,
+    network: Network,
+    /// The node of each step's start, and that of its end if its duration is not fixed.
+    nodes: Vec<(u32, Option<u32>)>,
+    spans: Vec<Span>,
+    histories: FxHashMap<VarId, History>,
+    apart: Vec<Vec<(Event, usize, bool)>>,
+    /// Counts the instants, so that happenings that were applied together are not moved apart.
+    instant: usize,
+    fault: Option<ArithmeticError>,
+}
+
+/// `None` if the sequence cannot be replayed or has no times.
+pub(super) fn earliest_times(
+    task: &Task,
+    sequence: &Sequence,
+    freedom: Freedom,
+) -> Result<Option<Times>, ArithmeticError> {
+    let mut orderer = Orderer {
+        task,
+        freedom,
+        network: Network::new(),
+        nodes: vec![(0, None); sequence.steps.len()],
+        spans: vec![Span::default(); sequence.steps.len()],
+        histories: FxHashMap::default(),
+        apart: Vec::new(),
+        instant: 0,
+        fault: None,
+    };
+    if orderer.replay(sequence).is_none() {
+        return Ok(None);
+    }
+    let mut groups = std::mem::take(&mut orderer.apart);
+    groups.extend(orderer.histories.values_mut().map(|history| std::mem::take(&mut history.apart)));
+    groups.retain(|group| group.len() > 1);
+    for _ in 0..MOST_ROUNDS {
+        orderer.fault.map_or(Ok(()), Err)?;
+        let Some(tight) = orderer.network.infimum()? else { break };
+        let times = orderer.network.earliest()?;
+        if orderer.separate(&groups, &times)? {
+            continue;
+        }
+        let ends = |times: &[Number], step: usize| {
+            let (start, end) = orderer.nodes[step];
+            let end = end.map_or(times[start as usize].plus(orderer.spans[step].low), |end| Ok(times[end as usize]));
+            Ok((times[start as usize], end?))
+        };
+        let time = |&happening: &Happening| orderer.event(sequence, happening).at(&times);
+        return Ok(Some(Times {
+            steps: (0..sequence.steps.len()).map(|step| ends(&times, step)).collect::<Result<_, _>>()?,
+            happenings: sequence.happenings.iter().map(time).collect::<Result<_, _>>()?,
+            tight_makespan: (1..sequence.steps.len())
+                .try_fold(Number::ZERO, |latest, step| ends(&tight, step).map(|(_, end)| latest.max(end)))?,
+        }));
+    }
+    Ok(None)
+}
+
+impl Event {
+    fn at(self, times: &[Number]) -> Result<Number, ArithmeticError> {
+        times[self.node as usize].plus(self.offset)
+    }
+}
+
+impl Orderer<'_> {
+    fn event(&self, sequence: &Sequence, happening: Happening) -> Event {
+        let point = self.task.shape(sequence.steps[happening.step as usize]).points[happening.moment as usize];
+        let (start, end) = self.nodes[happening.step as usize];
+        Event { node: end.filter(|_| point.anchor == Anchor::End).unwrap_or(start), offset: point.offset }
+    }
+
+    fn order(&mut self, earlier: Event, later: Event, strict: bool) {
+        // Within one step, or one happening, the shape has already settled the order.
+        if earlier.node != later.node {
+            match earlier.offset.minus(later.offset) {
+                Ok(gap) => self.network.require(earlier.node, later.node, gap, strict),
+                Err(fault) => self.fault = Some(fault),
+            }
+        }
+    }
+
+    fn tie(&mut self, a: Event, b: Event) {
+        self.order(a, b, false);
+        self.order(b, a, false);
+    }
+
+    fn begin_step(&mut self, step: usize, cursor: Cursor, values: &[u64]) -> Option<()> {
+        let span = self.task.span(cursor.action, values).ok()?;
+        let start = if step == 0 { 0 } else { self.network.add_node() };
+        let end = (!self.task.shape(cursor.action).span.is_fixed()).then(|| self.network.add_node());
+        if let Some(end) = end {
+            self.network.require(start, end, span.low, span.low_open);
+            span.high.into_iter().for_each(|high| self.network.require(end, start, -high, span.high_open));
+        }
+        (self.nodes[step], self.spans[step]) = ((start, end), span);
+        Some(())
+    }
+
+    fn replay(&mut self, sequence: &Sequence) -> Option<()> {
+        let (task, vocabulary) = (self.task, &self.task.vocabulary);
+        let (mut values, mut updates) = (task.initial_values(), Vec::new());
+        let mut in_force: Vec<(u32, &[Need])> = Vec::new();
+        let (mut events, mut previous) = (Vec::new(), None);
+        for instant in sequence.instants() {
+            self.instant += 1;
+            for &happening in instant.iter().filter(|happening| happening.moment > 0) {
+                updates.clear();
+                task.collect(&task.moment(sequence.cursor(happening)).releases, 0, &values, &mut updates).ok()?;
+                task.commit(&mut updates, &mut values).ok()?;
+                updates.iter().for_each(|update| self.change(update.variable, self.event(sequence, happening), false));
+            }
+            events.clear();
+            updates.clear();
+            for (owner, &happening) in instant.iter().enumerate() {
+                let cursor = sequence.cursor(happening);
+                if happening.moment == 0 {
+                    self.begin_step(happening.step as usize, cursor, &values)?;
+                }
+                let event = self.event(sequence, happening);
+                events.push(event);
+                for need in task.in_force(cursor) {
+                    need.test.each_variable(vocabulary, &mut |variable| self.keep_until(variable, event));
+                }
+                task.actions[cursor.action]
+                    .each_read(cursor.moment as usize, vocabulary, &mut |id| self.read(id, event, true));
+                task.collect(&task.moment(cursor).writes, owner as u32, &values, &mut updates).ok()?;
+                in_force.retain(|(step, _)| *step != happening.step);
+                if let (Freedom::None, Some(previous)) = (self.freedom, previous.replace(event)) {
+                    if owner == 0 { self.order(previous, event, false) } else { self.tie(previous, event) }
+                }
+            }
+            updates.sort_by_key(|update| update.variable);
+            for group in updates.chunk_by(|a, b| a.variable == b.variable) {
+                self.write(group, &events, &values);
+            }
+            task.commit(&mut updates, &mut values).ok()?;
+            // A write under an interval condition keeps its place among the others that the condition reads.
+            for need in in_force
+                .iter()
+                .flat_map(|(_, needs)| *needs)
+                .filter(|need| !matches!(need.test, crate::ground::Test::Is(_)))
+            {
+                for update in updates.iter().filter(|update| need.test.reads(vocabulary, update.variable)) {
+                    need.test.each_variable(vocabulary, &mut |id| self.read(id, events[update.owner as usize], false));
+                }
+            }
+            for (&happening, &event) in instant.iter().zip(&events) {
+                let during = &task.moment(sequence.cursor(happening)).during;
+                during
+                    .iter()
+                    .for_each(|need| need.test.each_variable(vocabulary, &mut |id| self.read(id, event, false)));
+                in_force.extend((!during.is_empty()).then_some((happening.step, &during[..])));
+            }
+            if task.end_matters {
+                self.pin_plan_end(sequence, instant);
+            }
+        }
+        Some(())
+    }
+
+    /// If the plan ends at this instant, ties its end to a step that ends there, and keeps the others before.
+    fn pin_plan_end(&mut self, sequence: &Sequence, instant: &[Happening]) {
+        let end = self.task.shape(sequence.steps[0]).end;
+        let Some(&closing) = instant.iter().find(|happening| happening.step == 0 && Some(happening.moment) == end)
+        else {
+            return;
+        };
+        let closing = self.event(sequence, closing);
+        let is_last = |h: &&Happening| h.step > 0 && h.moment + 1 == self.task.length(sequence.steps[h.step as usize]);
+        let ends: Vec<Event> = sequence.happenings.iter().filter(is_last).map(|&h| self.event(sequence, h)).collect();
+        let last = instant.iter().find(is_last).map(|&happening| self.event(sequence, happening));
+        ends.into_iter().for_each(|end| self.order(end, closing, false));
+        last.into_iter().for_each(|last| self.tie(last, closing));
+    }
+
+    fn follow(&mut self, predecessors: &[(Event, bool)], event: Event, may_be_strict: bool) {
+        predecessors.iter().for_each(|&(earlier, strict)| self.order(earlier, event, strict && may_be_strict));
+    }
+
+    fn with_history(&mut self, variable: VarId, work: impl FnOnce(&mut Self, &mut History)) {
+        let mut history = std::mem::take(self.histories.entry(variable).or_default());
+        work(self, &mut history);
+        self.histories.insert(variable, history);
+    }
+
+    /// A read at an instant comes strictly after the write that it sees. One just after the instant need not.
+    fn read(&mut self, variable: VarId, event: Event, at_instant: bool) {
+        self.with_history(variable, |this, history| {
+            this.follow(&history.setters, event, at_instant);
+            let exclusive = at_instant && this.task.semantics == Semantics::Pddl;
+            history.users.push((event, exclusive));
+            history.apart.extend(exclusive.then_some((event, this.instant, false)));
+            history.rising = None;
+        });
+    }
+
+    fn keep_until(&mut self, variable: VarId, event: Event) {
+        let history = self.histories.entry(variable).or_default();
+        history.users.push((event, false));
+        history.rising = None;
+    }
+
+    fn change(&mut self, variable: VarId, event: Event, seen_afterwards: bool) {
+        self.with_history(variable, |this, history| {
+            this.follow(&history.users, event, true);
+            history.earlier_users = std::mem::replace(&mut history.users, vec![(event, seen_afterwards)]);
+            history.setters = vec![(event, seen_afterwards)];
+            history.rising = None;
+            this.apart.extend((history.apart.len() > 1).then(|| std::mem::take(&mut history.apart)));
+            history.apart.clear();
+            history.apart.extend(seen_afterwards.then_some((event, this.instant, true)));
+        });
+    }
+
+    /// `group` is all the updates of one variable at one instant.
+    fn write(&mut self, group: &[Update], events: &[Event], values: &[u64]) {
+        let (first, event) = (group[0], events[group[0].owner as usize]);
+        group[1..].iter().for_each(|other| self.tie(event, events[other.owner as usize]));
+        let rising =
+            self.task.layout.decode(first.bits).filter(|_| first.adds && group.len() == 1).map(|n| n > Number::ZERO);
+        let keeps_value =
+            !first.adds && group.iter().all(|update| update.bits == self.task.layout.bits(values, first.variable));
+        let history = self.histories.entry(first.variable).or_default();
+        let commutes = keeps_value || (rising.is_some() && history.rising == rising);
+        if !commutes || self.freedom != Freedom::Most {
+            self.change(first.variable, event, true);
+            self.histories.entry(first.variable).or_default().rising = rising;
+            return;
+        }
+        self.with_history(first.variable, |this, history| {
+            this.follow(&history.earlier_users, event, true);
+            // The end of a hold, or an increase, is not something that this write could stand in for.
+            if keeps_value
+                && (history.setters.iter().any(|(_, is_write)| !is_write)
+                    || this.task.layout.fields[first.variable].counted)
+            {
+                this.follow(&history.setters, event, true);
+            }
+            history.setters.extend((!keeps_value).then_some((event, true)));
+            history.users.push((event, true));
+            history.apart.push((event, this.instant, true));
+            history.rising = rising;
+        });
+    }
+
+    /// Orders the happenings that have fallen on one instant and must not. Says whether there were any.
+    fn separate(&mut self, groups: &[Vec<(Event, usize, bool)>], times: &[Number]) -> Result<bool, ArithmeticError> {
+        let mut found = false;
+        for group in groups.iter().filter(|group| group.iter().any(|(_, _, writes)| *writes)) {
+            let timed = group.iter().map(|&(event, instant, writes)| Ok((event.at(times)?, instant, event, writes)));
+            let mut timed = timed.collect::<Result<Vec<_>, ArithmeticError>>()?;
+            timed.sort_by_key(|&(time, instant, ..)| (time, instant));
+            for crowd in timed.chunk_by(|a, b| a.0 == b.0) {
+                for (index, &(_, instant, event, writes)) in crowd.iter().enumerate() {
+                    let mut rivals =
+                        crowd[..index].iter().rev().filter(|other| other.1 != instant && (writes || other.3));
+                    if let Some(&(_, _, rival, _)) = rivals.find(|other| other.2.node != event.node) {
+                        self.order(rival, event, true);
+                        found = true;
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+}

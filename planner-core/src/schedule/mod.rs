@@ -1,0 +1,53 @@
+//! From the happenings that a search found to a short schedule: steps that achieve nothing go, only the
+//! orderings that validity needs stay, and everything starts as early as it can.
+
+mod deorder;
+mod sequence;
+mod trim;
+
+pub(crate) use sequence::{Happening, Sequence};
+
+use crate::ground::{GroundId, Task};
+use crate::model::{ArithmeticError, Number, Plan, Step};
+use deorder::Freedom;
+
+/// A timed plan for the ground task. The validator has yet to see it.
+pub(crate) struct Schedule {
+    pub plan: Plan,
+    pub makespan: Number,
+    /// The makespan if the gaps that keep happenings apart were nothing.
+    pub tight_makespan: Number,
+    /// Its happenings in the order of their times.
+    pub sequence: Sequence,
+}
+
+/// Schedules for `sequence`, the boldest first. A later one is for when an earlier one is not valid.
+pub(crate) fn schedules(task: &Task, sequence: Sequence) -> impl Iterator<Item = Result<Schedule, ArithmeticError>> {
+    let trimmed = trim::without_idle_steps(task, &sequence).map(|trimmed| (trimmed, Freedom::Most));
+    let fallbacks = [Freedom::Most, Freedom::WritesInOrder, Freedom::None]
+        .into_iter()
+        .map(move |freedom| (sequence.clone(), freedom));
+    trimmed
+        .into_iter()
+        .chain(fallbacks)
+        .filter_map(move |(sequence, freedom)| schedule(task, sequence, freedom).transpose())
+}
+
+fn schedule(task: &Task, mut sequence: Sequence, freedom: Freedom) -> Result<Option<Schedule>, ArithmeticError> {
+    let Some(times) = deorder::earliest_times(task, &sequence, freedom)? else { return Ok(None) };
+    let step = |(&action, &(start, end)): (&GroundId, &(Number, Number))| {
+        let ground = &task.actions[action];
+        let schema = ground.schema?;
+        Some(
+            end.minus(start)
+                .map(|duration| Step::new(start, schema, task.vocabulary.values(&ground.arguments), duration)),
+        )
+    };
+    let mut steps = sequence.steps.iter().zip(&times.steps).filter_map(step).collect::<Result<Vec<Step>, _>>()?;
+    steps.sort_by_key(|step| step.start);
+    let mut timed: Vec<(Number, Happening)> = times.happenings.into_iter().zip(sequence.happenings).collect();
+    timed.sort_by_key(|(time, _)| *time);
+    sequence.happenings = timed.into_iter().map(|(_, happening)| happening).collect();
+    let plan = Plan::new(steps);
+    Ok(Some(Schedule { makespan: plan.makespan()?, tight_makespan: times.tight_makespan, plan, sequence }))
+}

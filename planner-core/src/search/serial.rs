@@ -1,0 +1,166 @@
+//! Successors that apply one happening at a time. Happenings that do not interfere may share an instant.
+//! It misses the plans in which happenings only work together, so it never proves that there is none.
+
+use super::agenda::Timekeeper;
+use super::state::{Footstep, State};
+use super::world::World;
+use crate::ground::{Blocked, Cursor, GroundId, Update, VarId};
+use crate::model::Semantics;
+
+/// Past this many recent reads and writes, the next happening is simply put strictly later.
+const MOST_RECENT: usize = 256;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct SerialRules {
+    /// An action that nothing needs to overlap runs to its end in one move, where it can.
+    pub compress: bool,
+    /// An action that does arithmetic may run this many more times at once.
+    pub extra_copies: usize,
+    /// As Algorithms 2 and 3: any effect comes strictly before a later condition or start, and a pending
+    /// write is not ordered in advance.
+    pub as_paper: bool,
+}
+
+pub(super) struct Serial<'a> {
+    world: &'a World<'a>,
+    keeper: Timekeeper<'a>,
+    pub rules: SerialRules,
+    updates: Vec<Update>,
+    backup: State,
+}
+
+fn written(variable: VarId) -> u32 {
+    variable.0 << 1
+}
+
+fn read(variable: VarId) -> u32 {
+    variable.0 << 1 | 1
+}
+
+impl<'a> Serial<'a> {
+    pub fn new(world: &'a World<'a>, keeper: Timekeeper<'a>, rules: SerialRules) -> Serial<'a> {
+        Serial { world, keeper, rules, updates: Vec::new(), backup: State::default() }
+    }
+
+    /// Passes the timeline's moment at 0 at once, unless steps may have to come first.
+    pub fn begin(&mut self, state: &mut State, trail: &mut Vec<Footstep>) -> bool {
+        if self.world.task.moment(state.agenda[0]).writes.is_empty() {
+            self.attempt(state, trail, |this, state, trail| this.advance(state, 0, trail).map(drop));
+        }
+        self.keeper.wait(state)
+    }
+
+    /// Runs `work`, and undoes it if it fails.
+    pub fn attempt(
+        &mut self,
+        state: &mut State,
+        trail: &mut Vec<Footstep>,
+        work: impl FnOnce(&mut Self, &mut State, &mut Vec<Footstep>) -> Result<(), Blocked>,
+    ) -> bool {
+        let (mut backup, length) = (std::mem::take(&mut self.backup), trail.len());
+        backup.copy_from(state);
+        let worked = work(self, state, trail).is_ok();
+        if !worked {
+            std::mem::swap(state, &mut backup);
+            trail.truncate(length);
+        }
+        self.backup = backup;
+        worked
+    }
+
+    pub fn start(&mut self, state: &mut State, action: GroundId, trail: &mut Vec<Footstep>) -> Result<(), Blocked> {
+        let Some(slot) = self.open(state, action, trail)? else { return Ok(()) };
+        if self.rules.compress && !self.world.usage.is_envelope[action] {
+            self.attempt(state, trail, |this, state, trail| this.finish(state, slot, trail));
+        }
+        Ok(())
+    }
+
+    /// Takes an action's first moment, and returns its slot unless that was also its last.
+    pub fn open(
+        &mut self,
+        state: &mut State,
+        action: GroundId,
+        trail: &mut Vec<Footstep>,
+    ) -> Result<Option<usize>, Blocked> {
+        let ground = &self.world.task.actions[action];
+        let running = state.agenda.iter().filter(|cursor| cursor.action == action).count();
+        if running > 0
+            && (running > self.rules.extra_copies || ground.remembers || ground.changes().all(|w| w.term().is_none()))
+        {
+            return Err(Blocked::Skipped);
+        }
+        self.check(state, Cursor { action, moment: 0 }, false)?;
+        self.world.symmetry.touch(ground, &mut state.touched);
+        let slot = self.keeper.open(state, action)?;
+        Ok(self.happen(state, slot, trail)?.then_some(slot))
+    }
+
+    fn finish(&mut self, state: &mut State, slot: usize, trail: &mut Vec<Footstep>) -> Result<(), Blocked> {
+        while self.advance(state, slot, trail)? {}
+        Ok(())
+    }
+
+    /// Takes the next moment of an agenda entry, and says whether the entry is still there.
+    pub fn advance(&mut self, state: &mut State, slot: usize, trail: &mut Vec<Footstep>) -> Result<bool, Blocked> {
+        let is_ahead = !state.recent.is_empty() && self.keeper.is_ahead(state, slot);
+        self.check(state, state.agenda[slot], is_ahead)?;
+        self.happen(state, slot, trail)
+    }
+
+    /// Ends the moment's holds, checks its reads, and moves on to a new instant if it cannot share this one.
+    fn check(&mut self, state: &mut State, cursor: Cursor, is_ahead: bool) -> Result<(), Blocked> {
+        let (task, moment) = (self.world.task, self.world.task.moment(cursor));
+        self.store(&moment.releases, state)?;
+        if let Some(need) = task.unmet(&moment.reads, &state.values) {
+            return Err(Blocked::Condition(need.origin));
+        }
+        if state.recent.is_empty() {
+            return Ok(());
+        }
+        let mut interferes = is_ahead
+            || state.recent.len() > MOST_RECENT
+            || (self.rules.as_paper && (cursor.moment == 0 || !moment.reads.is_empty()))
+            || moment.writes.iter().any(|write| state.recent.iter().any(|&recent| recent >> 1 == write.variable.0));
+        if !interferes {
+            let mut visit = |variable| interferes |= state.recent.contains(&written(variable));
+            task.actions[cursor.action].each_read(cursor.moment as usize, &task.vocabulary, &mut visit);
+        }
+        if interferes {
+            state.recent.clear();
+            if !state.zone.delay_strictly() {
+                return Err(Blocked::Timing(cursor.action));
+            }
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, writes: &[crate::ground::Write], state: &mut State) -> Result<(), Blocked> {
+        self.updates.clear();
+        self.world.task.collect(writes, 0, &state.values, &mut self.updates)?;
+        self.world.task.commit(&mut self.updates, &mut state.values)
+    }
+
+    fn happen(&mut self, state: &mut State, slot: usize, trail: &mut Vec<Footstep>) -> Result<bool, Blocked> {
+        let (task, cursor) = (self.world.task, state.agenda[slot]);
+        let moment = task.moment(cursor);
+        let stays = self.keeper.pass(state, slot)?;
+        self.store(&moment.writes, state)?;
+        if let Some(need) = state.agenda.iter().find_map(|&cursor| task.unmet(task.in_force(cursor), &state.values)) {
+            return Err(Blocked::Broken(need.origin));
+        }
+        state.recent.extend(self.updates.iter().map(|update| written(update.variable)));
+        if task.semantics == Semantics::Pddl {
+            task.actions[cursor.action]
+                .each_read(cursor.moment as usize, &task.vocabulary, &mut |id| state.recent.push(read(id)));
+        }
+        for other in (0..state.agenda.len()).filter(|_| stays && !self.rules.as_paper) {
+            self.keeper.protect(state, slot, other)?;
+            if cursor.moment == 0 {
+                self.keeper.protect(state, other, slot)?;
+            }
+        }
+        trail.push(Footstep { cursor, slot: slot as u16, ends_instant: true });
+        if self.keeper.wait(state) { Ok(stays) } else { Err(Blocked::Timing(cursor.action)) }
+    }
+}

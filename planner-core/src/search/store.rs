@@ -1,0 +1,247 @@
+//! The pool of packed states, known by id, and the test for states that add nothing new.
+
+use std::hash::Hasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxHasher;
+
+use super::state::{Footstep, State};
+use super::world::World;
+use crate::ground::{Cursor, GroundId, Resource};
+use crate::ids::index_type;
+use crate::schedule::{Happening, Sequence};
+use crate::temporal::Bound;
+
+index_type!(
+    /// A state in the pool.
+    NodeId
+);
+
+const NONE: NodeId = NodeId(u32::MAX);
+/// The pool grows by chunks, so that it is never copied. They double in size up to this many words.
+const LARGEST_CHUNK: usize = 1 << 19;
+
+/// When a state is redundant, given an earlier one with the same values and agenda.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Merge {
+    /// If that one's zone contains its own, and it has no less of any resource. This loses no plan.
+    Exact,
+    /// If that one's zone contains its own, and it has no less of all resources together.
+    Loose,
+    /// Always: the paper's first pass.
+    Untimed,
+}
+
+#[derive(Clone, Copy)]
+struct Node {
+    chunk: u32,
+    offset: u32,
+    parent: NodeId,
+    /// Where the footsteps from its parent end in `Store::trails`.
+    trail_end: u32,
+    /// An earlier state with the same key.
+    alike: NodeId,
+}
+
+pub(super) struct Store<'a> {
+    world: &'a World<'a>,
+    merge: Merge,
+    resources: Vec<Resource>,
+    key_mask: Vec<u64>,
+    chunks: Vec<Vec<u64>>,
+    nodes: Vec<Node>,
+    trails: Vec<Footstep>,
+    /// For each key, its latest state, and the key's hash.
+    latest: HashTable<(NodeId, u32)>,
+    packed: Vec<u64>,
+    pool_bytes: usize,
+}
+
+fn pack(cursor: &Cursor) -> u64 {
+    u64::from(cursor.action.0) << 32 | u64::from(cursor.moment)
+}
+
+fn unpack(word: &u64) -> Cursor {
+    Cursor { action: GroundId((word >> 32) as u32), moment: *word as u32 }
+}
+
+/// The lengths of the agenda, the joined and untracked lists, and the zone's side.
+fn lengths(header: u64) -> [usize; 4] {
+    [0, 16, 32, 48].map(|shift| usize::from((header >> shift) as u16))
+}
+
+impl<'a> Store<'a> {
+    pub fn new(world: &'a World<'a>, merge: Merge) -> Store<'a> {
+        let mut resources = world.usage.resources.clone();
+        resources.retain(|resource| merge == Merge::Loose || (merge == Merge::Exact && resource.monotone));
+        let mut key_mask = world.usage.significant.clone();
+        resources.iter().for_each(|resource| key_mask[world.task.layout.fields[resource.variable].word as usize] = 0);
+        let (chunks, nodes, trails, latest, packed) = Default::default();
+        Store { world, merge, resources, key_mask, chunks, nodes, trails, latest, packed, pool_bytes: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.pool_bytes
+            + self.nodes.capacity() * size_of::<Node>()
+            + self.trails.capacity() * size_of::<Footstep>()
+            + self.latest.capacity() * 12
+    }
+
+    fn record(&self, id: NodeId) -> &[u64] {
+        let node = &self.nodes[id];
+        &self.chunks[node.chunk as usize][node.offset as usize..]
+    }
+
+    /// Adds a state, unless an earlier one makes it redundant.
+    pub fn insert(&mut self, state: &State, parent: Option<NodeId>, trail: &[Footstep]) -> Option<NodeId> {
+        let mut packed = std::mem::take(&mut self.packed);
+        let sizes = [state.agenda.len(), state.joined.len(), state.untracked.len(), state.zone.size()];
+        packed.clear();
+        packed.push(sizes.iter().rev().fold(0, |header, &size| header << 16 | size as u64));
+        packed.extend(&state.values);
+        packed.extend(state.agenda.iter().chain(&state.joined).chain(&state.untracked).map(pack));
+        let key_end = packed.len();
+        packed.extend(state.zone.bounds().iter().map(|bound| bound.0 as u64));
+        let id = self.insert_packed(&mut packed, key_end, state, parent, trail);
+        self.packed = packed;
+        id
+    }
+
+    fn insert_packed(
+        &mut self,
+        packed: &mut Vec<u64>,
+        key_end: usize,
+        state: &State,
+        parent: Option<NodeId>,
+        trail: &[Footstep],
+    ) -> Option<NodeId> {
+        let values_end = 1 + state.values.len();
+        let mut hasher = FxHasher::default();
+        state.values.iter().zip(&self.key_mask).for_each(|(word, mask)| hasher.write_u64(word & mask));
+        packed[values_end..key_end].iter().for_each(|&word| hasher.write_u64(word));
+        let hash = hasher.finish() as u32;
+        let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let has_same_key = |&(other, other_hash): &(NodeId, u32)| {
+            other_hash == hash && {
+                let record = self.record(other);
+                record[0] == packed[0]
+                    && record[1..]
+                        .iter()
+                        .zip(&state.values)
+                        .zip(&self.key_mask)
+                        .all(|((a, b), mask)| (a ^ b) & mask == 0)
+                    && record[values_end..key_end] == packed[values_end..key_end]
+            }
+        };
+        let alike = self.latest.find(spread(hash), has_same_key).map(|&(latest, _)| latest);
+        let mut earlier = std::iter::successors(alike, |&id| Some(self.nodes[id].alike).filter(|&id| id != NONE));
+        if earlier.any(|id| self.covers(self.record(id), packed, key_end)) {
+            return None;
+        }
+
+        packed.extend(&state.touched);
+        packed.push(state.recent.len() as u64);
+        packed.extend(state.recent.iter().map(|&recent| u64::from(recent)));
+        if self.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < packed.len()) {
+            let words = (self.pool_bytes / 8).clamp(1 << 11, LARGEST_CHUNK).max(packed.len());
+            self.chunks.push(Vec::with_capacity(words));
+            self.pool_bytes += 8 * words;
+        }
+        let (id, chunk) = (NodeId::new(self.nodes.len()), self.chunks.len() - 1);
+        self.trails.extend(trail);
+        self.nodes.push(Node {
+            chunk: chunk as u32,
+            offset: self.chunks[chunk].len() as u32,
+            parent: parent.unwrap_or(NONE),
+            trail_end: self.trails.len() as u32,
+            alike: alike.unwrap_or(NONE),
+        });
+        self.chunks[chunk].extend_from_slice(packed);
+        match self.latest.find_mut(spread(hash), |&(latest, _)| Some(latest) == alike) {
+            Some(entry) => entry.0 = id,
+            None => _ = self.latest.insert_unique(spread(hash), (id, hash), |&(_, hash)| spread(hash)),
+        }
+        Some(id)
+    }
+
+    /// Whether all that can follow the state `new` can follow `old`, which has the same key.
+    fn covers(&self, old: &[u64], new: &[u64], key_end: usize) -> bool {
+        if self.merge == Merge::Untimed {
+            return true;
+        }
+        if !old[key_end..].iter().zip(&new[key_end..]).all(|(&old, &new)| old as i64 >= new as i64) {
+            return false;
+        }
+        let (task, mut total_gain) = (self.world.task, 0.0);
+        for resource in &self.resources {
+            let [old, new] = [old, new].map(|record| task.layout.bits(&record[1..], resource.variable));
+            match (task.layout.decode(old), task.layout.decode(new)) {
+                _ if old == new => {}
+                (Some(old), Some(new)) if self.merge == Merge::Loose => {
+                    total_gain += (new.to_f64() - old.to_f64()) * if resource.more_is_better { 1.0 } else { -1.0 };
+                }
+                (Some(old), Some(new)) if (old > new) == resource.more_is_better => {}
+                _ => return false,
+            }
+        }
+        total_gain <= 0.0
+    }
+
+    pub fn load(&self, id: NodeId, state: &mut State) {
+        let mut rest = self.record(id);
+        let mut take = |count: usize| rest.split_off(..count).unwrap_or_default();
+        let [agenda, joined, untracked, side] = lengths(take(1)[0]);
+        take(self.key_mask.len()).clone_into(&mut state.values);
+        for (list, length) in
+            [(&mut state.agenda, agenda), (&mut state.joined, joined), (&mut state.untracked, untracked)]
+        {
+            list.clear();
+            list.extend(take(length).iter().map(unpack));
+        }
+        state.zone.load(side, take(side * side).iter().map(|&word| Bound(word as i64)));
+        take(self.world.symmetry.words()).clone_into(&mut state.touched);
+        let recent = take(1)[0] as usize;
+        state.recent.clear();
+        state.recent.extend(take(recent).iter().map(|&word| word as u32));
+    }
+
+    /// The happenings that lead to a state. `None` if an untracked run is among them.
+    pub fn path(&self, id: NodeId) -> Option<Sequence> {
+        let ancestors: Vec<NodeId> =
+            std::iter::successors(Some(id), |&id| Some(self.nodes[id].parent).filter(|&id| id != NONE)).collect();
+        let footsteps = ancestors.into_iter().rev().flat_map(|id| {
+            let start = id.0.checked_sub(1).map_or(0, |before| self.nodes[NodeId(before)].trail_end);
+            &self.trails[start as usize..self.nodes[id].trail_end as usize]
+        });
+        let mut sequence = Sequence { steps: vec![GroundId(0)], happenings: Vec::new() };
+        let mut agenda = vec![0u32];
+        for &Footstep { cursor, slot, ends_instant } in footsteps {
+            match slot {
+                Footstep::UNTRACKED => return None,
+                Footstep::CLOSE => {
+                    sequence.happenings.last_mut()?.ends_instant = true;
+                    continue;
+                }
+                0 => sequence.steps[0] = cursor.action,
+                _ if cursor.moment == 0 => {
+                    agenda.insert(slot.into(), sequence.steps.len() as u32);
+                    sequence.steps.push(cursor.action);
+                }
+                _ => {}
+            }
+            sequence.happenings.push(Happening {
+                step: agenda[usize::from(slot)],
+                moment: cursor.moment,
+                ends_instant,
+            });
+            if slot > 0 && cursor.moment + 1 == self.world.task.length(cursor.action) {
+                agenda.remove(slot.into());
+            }
+        }
+        Some(sequence)
+    }
+}

@@ -1,0 +1,84 @@
+//! What all the searches of one solve share. The costly parts are built when first asked for.
+
+use std::sync::{Mutex, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::successors::Starters;
+use crate::Limit;
+use crate::budget::Budget;
+use crate::ground::{Blocked, GroundId, Symmetry, Task, Usage};
+use crate::heuristic::{Flavor, Graph};
+use crate::ids::Groups;
+
+pub(crate) struct World<'a> {
+    pub task: &'a Task,
+    pub budget: &'a Budget<'a>,
+    pub usage: Usage,
+    pub symmetry: Symmetry,
+    graphs: [OnceLock<Result<Graph, Limit>>; 3],
+    starters: [OnceLock<Starters>; 2],
+    achievers: OnceLock<Groups<GroundId>>,
+    /// The values of the state that met the most goals, and how many that was.
+    pub best_state: Mutex<(usize, Vec<u64>)>,
+    /// How often each thing stood in the way of the exact search.
+    pub obstacles: Mutex<FxHashMap<Blocked, u64>>,
+    /// It is proved that no plan runs an action at most this many times at once.
+    pub copies_ruled_out: Mutex<usize>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(
+        task: &'a Task,
+        usage: Usage,
+        symmetry: Symmetry,
+        sound: Option<Graph>,
+        budget: &'a Budget<'a>,
+    ) -> World<'a> {
+        let graphs: [OnceLock<_>; 3] = Default::default();
+        sound.into_iter().for_each(|graph| _ = graphs[Flavor::Sound as usize].set(Ok(graph)));
+        World {
+            task,
+            budget,
+            usage,
+            symmetry,
+            graphs,
+            starters: Default::default(),
+            achievers: OnceLock::new(),
+            best_state: Mutex::new((0, task.initial_values())),
+            obstacles: Mutex::default(),
+            copies_ruled_out: Mutex::new(0),
+        }
+    }
+
+    pub fn graph(&self, flavor: Flavor) -> Result<&Graph, Limit> {
+        let built =
+            self.graphs[flavor as usize].get_or_init(|| Graph::new(self.task, &self.usage, flavor, self.budget));
+        built.as_ref().map_err(|limit| *limit)
+    }
+
+    pub(super) fn starters(&self, one_at_a_time: bool) -> &Starters {
+        self.starters[usize::from(one_at_a_time)].get_or_init(|| Starters::new(self.task, one_at_a_time))
+    }
+
+    /// `guide` is the graph of that flavor.
+    pub(super) fn achievers(&self, guide: &Graph) -> &Groups<GroundId> {
+        self.achievers.get_or_init(|| guide.achievers(self.task))
+    }
+
+    pub(super) fn note_obstacle(&self, blocked: Blocked) {
+        if let (false, Ok(mut obstacles)) = (blocked == Blocked::Skipped, self.obstacles.lock()) {
+            *obstacles.entry(blocked).or_default() += 1;
+        }
+    }
+
+    pub(super) fn note_state(&self, values: &[u64]) {
+        let met = self.task.goal.iter().filter(|need| self.task.holds(&need.test, values)).count();
+        if let Ok(mut best) = self.best_state.lock()
+            && met > best.0
+        {
+            best.0 = met;
+            best.1.copy_from_slice(values);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! The planner's front door.
+
+use std::time::{Duration, Instant};
+
+use crate::attempt::{Attempt, stopped};
+use crate::budget::Budget;
+use crate::explain::finding;
+use crate::ground::Caution;
+use crate::locals::choices;
+use crate::model::{DurationKind, Problem};
+use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress};
+
+/// The time that each choice of the problem's locals gets at first. It grows with each round.
+const FIRST_SLICE: Duration = Duration::from_millis(100);
+
+/// Finds a plan for `problem`, proves that there is none, or stops at a limit.
+///
+/// `progress` is called from the solve's own threads, and should return quickly.
+///
+/// ```
+/// use planner_core::model::*;
+/// use planner_core::{Answer, Options, solve};
+///
+/// let mut problem = Problem::default();
+/// let mut lit = Fluent::new("lit", Vec::new(), Domain::Boolean, Origin(1));
+/// lit.default = Some(Value::Boolean(false));
+/// problem.fluents.push(lit);
+/// let lit = Variable { fluent: FluentId(0), arguments: Vec::new() };
+///
+/// let mut light = Action::new("light", Vec::new(), Origin(2));
+/// light.body.duration.push(DurationBound { comparison: Comparison::Equal, value: Expr::number(5), origin: Origin(3) });
+/// light.body.effects.push(Effect::new(Time::end(), lit.clone(), Change::Assign, Expr::boolean(true), Origin(4)));
+/// problem.actions.push(light);
+/// problem.body.conditions.push(Condition { interval: Interval::point(Time::end()), test: Expr::Read(lit), origin: Origin(5) });
+///
+/// let Answer::Solved(solution) = solve(&problem, &Options::default(), &|_| {}).answer else { panic!("no plan") };
+/// assert_eq!(solution.makespan, Number::integer(5));
+/// ```
+pub fn solve(problem: &Problem, options: &Options, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Outcome {
+    let budget = Budget::new(options.limits.clone(), progress);
+    let attempt = Attempt {
+        problem,
+        locals: &[],
+        caution: Caution::Sufficient,
+        search: options.search,
+        threads: options.threads,
+        optimize: options.optimize,
+        narrow_down: true,
+    };
+    let answer =
+        if problem.body.locals.is_empty() { strong_plan(attempt, &budget) } else { with_any_locals(attempt, &budget) };
+    Outcome { answer, statistics: budget.statistics() }
+}
+
+/// With uncontrollable durations, one rewriting finds the plans and another gives the proofs.
+fn strong_plan(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
+    if attempt.problem.actions.iter().all(|action| action.duration_kind != DurationKind::Uncontrollable) {
+        return attempt.run(budget);
+    }
+    match (Attempt { narrow_down: false, ..attempt }).run(budget) {
+        Answer::Solved(mut solution) => {
+            solution.optimal = false;
+            Answer::Solved(solution)
+        }
+        Answer::NoPlan(_) | Answer::GaveUp(crate::GaveUp { limit: Limit::Incomplete, .. }) => {
+            Attempt { caution: Caution::Necessary, ..attempt }.run(budget)
+        }
+        answer => answer,
+    }
+}
+
+fn with_any_locals(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
+    let mut choices = match choices(attempt.problem, budget) {
+        Ok(choices) => choices,
+        Err(limit) => return stopped(limit, Vec::new()),
+    };
+    let names: Vec<String> = attempt.problem.body.locals.iter().map(|local| format!("`{}`", local.name)).collect();
+    let (mut slice, mut reasons) = (FIRST_SLICE, Vec::new());
+    while !choices.list.is_empty() {
+        for locals in std::mem::take(&mut choices.list) {
+            let attempt = Attempt { locals: &locals, narrow_down: false, ..attempt };
+            match strong_plan(Attempt { optimize: false, ..attempt }, &budget.until(Instant::now() + slice)) {
+                Answer::Solved(first) if attempt.optimize => {
+                    let better = match strong_plan(attempt, budget) {
+                        Answer::Solved(solution) if solution.makespan < first.makespan => solution,
+                        _ => first,
+                    };
+                    return Answer::Solved(crate::Solution { optimal: false, ..better });
+                }
+                Answer::NoPlan(findings) if reasons.is_empty() => reasons = findings,
+                Answer::NoPlan(_) => {}
+                Answer::GaveUp(gave_up) if gave_up.limit == Limit::Incomplete => choices.are_all = false,
+                Answer::GaveUp(gave_up) if gave_up.limit == Limit::Time => choices.list.push(locals),
+                answer => return answer,
+            }
+            if let Err(limit) = budget.check() {
+                return stopped(limit, Vec::new());
+            }
+        }
+        slice *= 4;
+    }
+    if !choices.are_all {
+        let message =
+            format!("not every value of {} could be tried; a latest time for each would help", names.join(", "));
+        return stopped(Limit::Incomplete, vec![finding(FindingKind::PartialProof, None, message, Vec::new())]);
+    }
+    let which =
+        if reasons.is_empty() { "satisfies their constraints" } else { "has a plan; the first fails as follows" };
+    reasons.insert(
+        0,
+        finding(FindingKind::Exhausted, None, format!("no choice of {} {which}", names.join(", ")), Vec::new()),
+    );
+    Answer::NoPlan(reasons)
+}

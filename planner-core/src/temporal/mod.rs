@@ -1,0 +1,7 @@
+//! Reasoning about time: zones for the search, and a simple temporal network for the plan that it finds.
+
+mod network;
+mod zone;
+
+pub(crate) use network::Network;
+pub(crate) use zone::{Bound, Zone};
