@@ -26,8 +26,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let report = schedule::Report::of_plan(&PROBLEM, &read.plan, &|_| None);
     schedule::svg(&report);
     schedule::text_chart(&report, 80);
-    if read.plan.steps.iter().all(|step| step.duration == Default::default() || step.action.index() > 0) {
-        let again = schedule::read_plan(&PROBLEM, &schedule::print_plan(&PROBLEM, &read.plan, None));
-        assert_eq!(again.plan, read.plan);
-    }
+    let again = schedule::read_plan(&PROBLEM, &schedule::print_plan(&PROBLEM, &read.plan, None));
+    assert_eq!(again.plan, read.plan);
 });

@@ -14,6 +14,10 @@ impl Namespace {
         self.0.contains(name)
     }
 
+    pub fn reserve(&mut self, name: &str) {
+        self.0.insert(name.to_owned());
+    }
+
     /// Takes `wanted`, with as many `_` after it as make it new.
     pub fn claim(&mut self, mut wanted: String) -> String {
         while !self.0.insert(wanted.clone()) {

@@ -27,7 +27,7 @@ pub fn print_step(problem: &Problem, step: &Step, decimals: Option<u32>) -> Stri
     let exact = || (step.start.to_string(), step.duration.to_string());
     let (start, duration) = decimals.and_then(|decimals| rounded(step, decimals)).unwrap_or_else(exact);
     let mut line = format!("{start}: {call}");
-    if action.duration_kind != DurationKind::Instantaneous {
+    if action.duration_kind != DurationKind::Instantaneous || step.duration != Number::ZERO {
         line += &format!(" [{duration}]");
     }
     if !step.locals.is_empty() {

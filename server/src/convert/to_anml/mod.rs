@@ -60,11 +60,7 @@ fn rename(problem: &mut Problem) {
     let mut global = Namespace::with_reserved(KEYWORDS);
     global.clone().rename(problem.actions.iter_mut().map(|action| &mut action.name), identifier);
     global.rename(problem.objects.iter_mut().map(|object| &mut object.name), identifier);
-    for action in &problem.actions {
-        if !global.has(&action.name) {
-            global.claim(action.name.clone());
-        }
-    }
+    problem.actions.iter().for_each(|action| global.reserve(&action.name));
     global.rename(problem.fluents.iter_mut().map(|fluent| &mut fluent.name), identifier);
     let capitalise =
         |word: &str| word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect::<String>();
@@ -91,7 +87,7 @@ fn rename(problem: &mut Problem) {
             let mut taken = taken.clone();
             for parameter in &mut effect.forall {
                 local(&mut taken, parameter);
-                outer.claim(parameter.name.clone());
+                outer.reserve(&parameter.name);
             }
         }
         exprs::in_body(body).for_each(|expr| rename_quantified(expr, &outer, &local));
