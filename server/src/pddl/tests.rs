@@ -11,7 +11,9 @@ const DEPOT: [&str; 2] = [
 ];
 
 fn domain(items: &str) -> String {
-    format!("(define (domain d) (:types car - thing place) (:predicates (p) (q) (at ?x - thing)) (:functions (f)) {items})")
+    format!(
+        "(define (domain d) (:types car - thing place) (:predicates (p) (q) (at ?x - thing)) (:functions (f)) {items})"
+    )
 }
 
 fn problem(items: &str) -> String {
@@ -45,7 +47,8 @@ fn the_files_come_in_any_order_and_any_case() {
 
 #[test]
 fn a_type_may_have_two_parents_and_an_object_two_types() {
-    let texts = ["(define (domain d) (:types a - b a - c e) (:constants x - a x - e) (:predicates (p ?v - (either c e))))"];
+    let texts =
+        ["(define (domain d) (:types a - b a - c e) (:constants x - a x - e) (:predicates (p ?v - (either c e))))"];
     let problem = read(&texts).problem;
     assert_eq!((diagnostics(&texts), problem.objects.len()), (Vec::new(), 1));
     assert!(problem.types.iter().all(|ty| ty.objects.len() == 1), "{:?}", problem.types);
@@ -71,12 +74,16 @@ fn numbers_and_durations_are_read() {
     let action = "(:durative-action a :duration (and (<= ?duration 4) (at end (>= ?duration (f))))
                    :effect (and (at start (scale-up (f) 2)) (at end (increase (f) (+ ?duration (- 1) 1)))))";
     let instance = "(:init (= (f) 1)) (:goal (> (f) 2))";
-    assert_eq!(["1", "3", "5"].map(|lasts| is_valid(action, instance, &format!("0: (a) [{lasts}]"))), [false, true, false]);
+    assert_eq!(
+        ["1", "3", "5"].map(|lasts| is_valid(action, instance, &format!("0: (a) [{lasts}]"))),
+        [false, true, false]
+    );
 }
 
 #[test]
 fn a_timed_literal_opens_and_closes_a_window() {
-    let (action, instance) = ("(:action a :precondition (p) :effect (q))", "(:init (at 2 (p)) (at 4 (not (p)))) (:goal (q))");
+    let (action, instance) =
+        ("(:action a :precondition (p) :effect (q))", "(:init (at 2 (p)) (at 4 (not (p)))) (:goal (q))");
     assert_eq!(["2", "3", "4"].map(|at| is_valid(action, instance, &format!("{at}: (a)"))), [false, true, false]);
 }
 
@@ -98,7 +105,10 @@ fn what_is_not_supported_is_refused_by_name() {
         ("(:functions (owner) - place)", "object fluents"),
     ] {
         let found = diagnostics(&[&domain(item)]).join("\n");
-        assert!(found.starts_with("pddl-unsupported") && found.ends_with(&format!("{name} are not supported")), "{found}");
+        assert!(
+            found.starts_with("pddl-unsupported") && found.ends_with(&format!("{name} are not supported")),
+            "{found}"
+        );
     }
 }
 

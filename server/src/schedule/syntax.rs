@@ -87,7 +87,10 @@ pub fn parse_plan(text: &str) -> PlanSyntax {
         let has_brackets = code.contains(['(', '[']);
         let is_title = TITLES.iter().any(|title| code.ends_with(title));
         let is_summary = !has_brackets && SUMMARIES.iter().any(|start| code.starts_with(start));
-        let is_field = code.starts_with(char::is_alphabetic) && code.contains(':') && !has_brackets;
+        let is_key = |key: &str| {
+            key.starts_with(char::is_alphabetic) && (!has_brackets || (key.contains(' ') && !key.contains(['(', '['])))
+        };
+        let is_field = !is_step(line) && code.split_once(':').is_some_and(|(key, _)| is_key(key));
         let is_log = announcement.is_some() && !code.starts_with(|c: char| c.is_ascii_digit() || c == '(');
         let has_plan =
             before || after || lines[place..].iter().take(4).any(|line| text[line.code.clone()].ends_with("Plan:"));

@@ -15,7 +15,8 @@ fn depot() -> Problem {
 /// The plan as we print it, or its errors with the text that they mark.
 fn reprint(problem: &Problem, text: &str) -> String {
     let read = read_plan(problem, text);
-    let errors: Vec<String> = read.errors.iter().map(|error| format!("{:?}: {}", &text[error.span.clone()], error.message)).collect();
+    let errors: Vec<String> =
+        read.errors.iter().map(|error| format!("{:?}: {}", &text[error.span.clone()], error.message)).collect();
     if errors.is_empty() { print_plan(problem, &read.plan, None) } else { errors.join("\n") }
 }
 
@@ -64,14 +65,29 @@ fn a_broken_step_is_never_taken_for_a_header() {
         "0: (lod box van1 hub) [1]",
         "0: (load box van9 hub) [1]",
     ];
-    expect![[r#""#]].assert_eq(&lines.map(|text| reprint(&depot(), text)).join("\n"));
+    expect![[r#"
+        "this is not a plan": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "0 (check-out van1)": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "soon: (check-out van1)": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "and so on": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "": expected `)`
+        ")": expected an argument
+        "one": expected a duration such as `2`, `0.5` or `10/7`
+        "1/0": this is not a duration: division by zero
+        "t": expected a duration such as `[2]`, or the end of the line
+        "0: (load box van1 hub)": `load` takes time, so its step needs a duration, such as `[2]`
+        "0: (load box van1) [1]": `load` takes 3 arguments, and is given 2
+        "lod": `lod` is not an action of the model; did you mean `load`?
+        "van9": `van9` is not an object of the model; did you mean `van1`?"#]]
+    .assert_eq(&lines.map(|text| reprint(&depot(), text)).join("\n"));
 }
 
 #[test]
 fn anml_names_keep_their_case() {
     let mut problem = depot();
     problem.semantics = Semantics::Anml;
-    let expected = "\"Load\": `Load` is not an action of the model; `load` is, and names that differ in case are different";
+    let expected =
+        "\"Load\": `Load` is not an action of the model; `load` is, and names that differ in case are different";
     assert_eq!(reprint(&problem, "0: Load(box, van1, hub) [1]"), expected);
 }
 
@@ -85,7 +101,9 @@ fn locals_are_printed_in_comments_and_read_back() {
     let text = "0: recharge(van1) [2] // locals: fast = true, t = 1\n// plan locals: due = 7\n";
     assert_eq!(reprint(&problem, text), text);
     assert_eq!(read_plan(&problem, text).plan.locals, [Value::Number(7.into())]);
-    assert!(reprint(&problem, "0: recharge(van1) [2] // locals: t = 1").contains("not the model's locals (`fast`, `t`)"));
+    assert!(
+        reprint(&problem, "0: recharge(van1) [2] // locals: t = 1").contains("not the model's locals (`fast`, `t`)")
+    );
 }
 
 #[test]
@@ -100,7 +118,11 @@ fn only_a_rounded_duration_is_called_rounding() {
     let problem = depot();
     let advice = |duration| {
         let plan = read_plan(&problem, &PLAN.replace("10/7", duration)).plan;
-        judge(&problem, &plan, &Default::default()).unwrap_err().message.split_once("valid with ").map(|(_, flag)| flag.to_owned())
+        judge(&problem, &plan, &Default::default())
+            .unwrap_err()
+            .message
+            .split_once("valid with ")
+            .map(|(_, flag)| flag.to_owned())
     };
     assert_eq!(advice("1.4286").as_deref(), Some("`--tolerance 0.0001`"));
     assert_eq!(advice("1.4285714285714286").as_deref(), Some("`--tolerance 0.000000001`"));
@@ -110,9 +132,21 @@ fn only_a_rounded_duration_is_called_rounding() {
 #[test]
 fn the_text_chart_has_a_line_for_each_step() {
     let problem = depot();
-    let locate = |origin: planner_core::model::Origin| Some(Place { file: "f".to_owned(), line: origin.0 as u32, column: 1 });
+    let locate =
+        |origin: planner_core::model::Origin| Some(Place { file: "f".to_owned(), line: origin.0 as u32, column: 1 });
     let lines = text_chart(&Report::of_plan(&problem, &read_plan(&problem, PLAN).plan, &locate), 72);
-    expect![[r#""#]].assert_eq(&lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n"));
+    expect![[r#"
+        4 steps, makespan 4.5
+
+        start   end  step                    ╷0              ╷2             ╷4
+            0     0  check-out(van1)         │
+            0     1  load(box, van1, hub)    ████████
+            1  17/7  drive(van1, hub, shop)          ███████████
+          2.5   4.5  unload-all(van1, shop)                     ████████████████
+
+        goal at(box, shop): reached at 4.5
+        goal forall (parcel x) { not at(x, shop) or stamped(x); }: holds from the start"#]]
+    .assert_eq(&lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n"));
     let drive = lines.iter().find(|line| line.step == Some(2)).unwrap();
     assert_eq!(drive.source, locate(problem.actions[2].origin));
 }
@@ -129,7 +163,30 @@ fn names_stay_text_in_the_svg() {
 #[test]
 fn mutated_plans_never_panic_and_print_back_as_they_were_read() {
     let (problem, mut rng) = (depot(), fastrand::Rng::with_seed(3));
-    let pieces = ["(", ")", "[", "]", ":", ",", ";", "//", "/", "-", "\n", "\r", " ", "é", "9", "0", "e38", ".", "hub", "// locals:", "[D:", "step"];
+    let pieces = [
+        "(",
+        ")",
+        "[",
+        "]",
+        ":",
+        ",",
+        ";",
+        "//",
+        "/",
+        "-",
+        "\n",
+        "\r",
+        " ",
+        "é",
+        "9",
+        "0",
+        "e38",
+        ".",
+        "hub",
+        "// locals:",
+        "[D:",
+        "step",
+    ];
     let mut judged = 0;
     for _ in 0..1500 {
         let mut text = PLAN.to_owned();
