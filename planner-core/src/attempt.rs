@@ -141,8 +141,7 @@ impl Attempt<'_> {
         for step in &mut plan.steps {
             step.locals = step.arguments.split_off(self.problem[step.action].parameters.len());
         }
-        let mut settings = validate::Settings::default();
-        settings.limits = Some(budget.limits.clone());
+        let settings = validate::Settings { limits: Some(budget.limits.clone()), ..Default::default() };
         validate::validate_with(self.problem, plan, &settings).is_ok()
     }
 

@@ -127,8 +127,8 @@ impl Effect {
 
 /// An assignment that takes time. A transition is one of these and a condition at `from`.
 ///
-/// It acts as an assignment at `from`, where the target and the value are read. Strictly between `from`
-/// and `to` the variable has no value and nothing else may write it. The new value can be read at `to`
+/// The target and the value are read at `from`. From then until `to`, nothing else may write the variable,
+/// not even the same step, and strictly between them it has no value. The new value can be read at `to`
 /// itself, where a further effect or hold may follow it. `from` must be strictly before `to`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
