@@ -185,16 +185,14 @@ fn combine<'w>(
         let related = seen.last().map(|taken| judge.cause(&name, taken)).into_iter().collect();
         return Err(fail(first, Violation { related, ..Violation::new(ViolationKind::Clash, message) }));
     }
-    let mut until = first.until;
     for write in counting.clone() {
         let agree = match (first.change, write.change) {
             (Change::Assign, Change::Assign) => {
-                let same_end = until.is_none() || write.until.is_none() || until == write.until;
-                first.value == write.value && same_end && (first.actor == write.actor || is_fact(write))
+                let momentary = first.until.is_none() && write.until.is_none();
+                first.value == write.value && momentary && (first.actor == write.actor || is_fact(write))
             }
             (one, other) => one != Change::Assign && other != Change::Assign,
         };
-        until = until.or(write.until);
         if !agree {
             let message = if first.actor == write.actor {
                 format!("{} writes `{}` twice at {time}, in different ways", writer(write), variable())

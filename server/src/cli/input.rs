@@ -173,7 +173,7 @@ impl Input {
         };
         let mut messages = self.diagnostics();
         if reading.has_problem && !messages.iter().any(Message::is_error) {
-            let consistency = super::pending::check(problem, limits);
+            let consistency = planner_core::check(problem, limits);
             let warning = |finding| Message::of_finding(Severity::Warning, finding, |origin| self.locate(origin));
             messages.extend(consistency.findings.iter().map(warning));
             let cut_short = "the whole-model checks were cut short, so there may be more to find";

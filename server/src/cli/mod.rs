@@ -53,7 +53,7 @@ pub fn run(serve: fn() -> ExitCode) -> ExitCode {
         let ending = match command {
             Command::Lsp { .. } => return serve(),
             Command::Check(arguments) => check::check(&arguments, started),
-            Command::Solve(arguments) => Ok(solve(&arguments, started, &pending::solve)),
+            Command::Solve(arguments) => Ok(solve(&arguments, started, &planner_core::solve)),
             Command::Validate(arguments) => validate::validate(&arguments, started),
             Command::Fmt(arguments) => fmt::fmt(&arguments),
             Command::Convert(arguments) => convert::convert(&arguments),

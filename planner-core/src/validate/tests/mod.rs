@@ -112,6 +112,13 @@ fn a_held_variable_has_no_value_and_no_other_writer() {
 }
 
 #[test]
+fn a_hold_clashes_even_with_its_own_steps_write_of_the_same_value() {
+    let hold = Hold::new(start(0), end(0), variable(P), Expr::boolean(true), Origin(0));
+    let problem = problem([Body { holds: vec![hold], ..effects([set(start(0), P, Expr::boolean(true))]) }]);
+    assert_eq!(verdict(&problem, &[("0", 0, "4")]), "`a` writes `p` twice at 0, in different ways");
+}
+
+#[test]
 fn a_guard_is_read_at_its_own_time() {
     let mut guarded = set(end(0), Q, Expr::boolean(true));
     guarded.guards.push(Guard { time: start(0), test: read(P) });
