@@ -54,6 +54,7 @@ export interface Change {
 
 export interface Timeline {
   variable: string;
+  fluent: string;
   kind: "boolean" | "object" | "number";
   initial: Value;
   source: Source | null;

@@ -4,7 +4,8 @@ import { FONT_SIZE, type Measure } from "./frame.ts";
 import { PAPER, type Palette } from "./palette.ts";
 import { attributeText, type Shape, SVG_NAMESPACE, type Target } from "./shapes.ts";
 
-const targets = new WeakMap<Node, Target>();
+/** The shape that each element shows now. */
+const shown = new WeakMap<Node, Shape>();
 
 export function byId(id: string): HTMLElement {
   const found = document.getElementById(id);
@@ -19,20 +20,41 @@ export function html(tag: string, className: string, ...content: (Node | string)
   return element;
 }
 
-export function toElement({ tag, attributes, content, target }: Shape): SVGElement {
-  const element = document.createElementNS(SVG_NAMESPACE, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, attributeText(value));
-  if (typeof content === "string") element.textContent = content;
-  else for (const child of content ?? []) element.append(toElement(child));
-  if (target) targets.set(element, target);
-  if (target?.source) element.setAttribute("cursor", "pointer");
-  return element;
+function update(element: Element, shape: Shape): void {
+  const { attributes, content = [], target } = shape;
+  const before = shown.get(element);
+  shown.set(element, shape);
+  for (const name in before?.attributes) if (!(name in attributes)) element.removeAttribute(name);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (before?.attributes[name] !== value) element.setAttribute(name, attributeText(value));
+  }
+  if (Boolean(target?.source) !== Boolean(before?.target?.source)) element.toggleAttribute("data-link");
+  if (typeof content !== "string") draw(element, content);
+  else if (content !== before?.content) element.textContent = content;
+}
+
+/** Makes `parent` hold `shapes`. It reuses elements, because making them anew is most of a frame's cost. */
+export function draw(parent: Element, shapes: Shape[]): void {
+  let next = parent.firstElementChild;
+  for (const shape of shapes) {
+    const old = next;
+    next = old?.nextElementSibling ?? null;
+    const element = old?.tagName === shape.tag ? old : document.createElementNS(SVG_NAMESPACE, shape.tag);
+    update(element, shape);
+    if (!old) parent.append(element);
+    else if (old !== element) old.replaceWith(element);
+  }
+  while (next) {
+    const surplus = next;
+    next = surplus.nextElementSibling;
+    surplus.remove();
+  }
 }
 
 /** The target of the shape under the pointer. */
 export function targetOf(event: Event): Target | undefined {
   for (let node = event.target instanceof Node ? event.target : null; node; node = node.parentNode) {
-    const target = targets.get(node);
+    const target = shown.get(node)?.target;
     if (target) return target;
   }
   return undefined;

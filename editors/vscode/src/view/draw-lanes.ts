@@ -1,14 +1,16 @@
 // Draws the Gantt chart. Only what is in view is drawn, and details only where there are pixels for them.
 
 import type { Step } from "../report.ts";
-import { type Frame, grid, gutterCover, isInPlot, label, rule, xOf } from "./frame.ts";
+import { type Frame, grid, gutterCover, isInPlot, label, pixelsPerUnit, rule, xOf } from "./frame.ts";
 import { type Bar, type Lane, type Layout, type Mark, type Requirement, type Row, TRACK_HEIGHT } from "./lanes.ts";
 import { actionColours } from "./palette.ts";
 import { type Shape, shape, type Target } from "./shapes.ts";
 import { formatNumber } from "./time.ts";
 
-/** A bar narrower than this has no marks or requirements on it. */
-const DETAIL_WIDTH = 16;
+/** Marks and requirements are drawn once the usual bar is this wide, and on any bar that is twice as wide. */
+const DETAIL_WIDTH = 28;
+/** Events that are closer than this are drawn as strokes. */
+const CROWDED = 9;
 
 interface Scene {
   frame: Frame;
@@ -120,9 +122,9 @@ function drawRequirements({ frame, layout }: Scene, row: Row, bars: Bar[]): Shap
 function drawRow(scene: Scene, lane: Lane, row: Row): Shape[] {
   const { frame, layout } = scene;
   const bars = row.bars.filter(({ step }) => isInPlot(frame, xOf(frame, step.start), xOf(frame, step.end)));
-  const detailed = bars.filter(
-    ({ step }) => layout.roomy || xOf(frame, step.end) - xOf(frame, step.start) >= DETAIL_WIDTH,
-  );
+  const scale = pixelsPerUnit(frame);
+  const zoomedIn = layout.roomy || layout.usualDuration * scale >= DETAIL_WIDTH;
+  const detailed = bars.filter(({ step }) => zoomedIn || (step.end - step.start) * scale >= 2 * DETAIL_WIDTH);
   return [
     ...bars.map((bar) => drawBar(scene, lane, row, bar)),
     ...drawRequirements(scene, row, detailed),
@@ -130,7 +132,7 @@ function drawRow(scene: Scene, lane: Lane, row: Row): Shape[] {
   ];
 }
 
-export function tick({ palette }: Frame, x: number, y: number, target?: Target): Shape {
+function tick({ palette }: Frame, x: number, y: number, target?: Target): Shape {
   const disc = shape("circle", { cx: x, cy: y, r: 6, fill: palette.good, stroke: palette.background });
   const d = `M${(x - 3).toFixed(1)} ${y}l2 2.5l4 -5`;
   const check = shape("path", { d, fill: "none", stroke: palette.background, "stroke-width": 1.5 });
@@ -152,6 +154,13 @@ function drawEvents(frame: Frame, { events, top, height }: Lane): Shape[] {
       ? label(frame, [text], { ...style, x: x - 9, room: before, anchor: "end" })
       : label(frame, [text], { ...style, x: x + 9, room: after });
   });
+  const crowded = placed.filter(({ x }, index) => x - (placed[index - 1]?.x ?? -Infinity) < CROWDED).length > 3;
+  if (crowded) {
+    const fill = events.kind === "goal" ? frame.palette.good : frame.palette.text;
+    return placed.map(({ x, target }) =>
+      shape("rect", { x: x - 1, y: y - 5, width: 2, height: 10, fill }, undefined, target),
+    );
+  }
   const icons = placed.map(({ x, target }) =>
     events.kind === "goal" ? tick(frame, x, y, target) : diamond(frame, x, y, 5.5, target),
   );

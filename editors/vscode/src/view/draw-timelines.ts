@@ -8,6 +8,8 @@ import { formatNumber, formatValue } from "./time.ts";
 const BAND_HEIGHT = 22;
 const PLOT_HEIGHT = 48;
 const PICKED_AT_FIRST = 5;
+/** Stretches narrower than this are too small to point at, and are drawn together as one path. */
+const SLIVER = 4;
 
 /** A stretch of time with one value, and the statement that set it. */
 interface Stretch {
@@ -24,15 +26,27 @@ export interface Track {
   stretches: Stretch[];
 }
 
-/** The fluents that explain most: those that steps need over an interval, then numbers, then the busiest. */
+/**
+ * The variables that explain most: numbers and those that steps need over an interval, then the busiest. Each fluent
+ * gets a turn before any gets a second.
+ */
 export function suggestVariables(plan: Report): string[] {
   const required = new Set(
     plan.steps.flatMap((step) => step.conditions.filter(({ from, to }) => from < to).map(({ text }) => text)),
   );
-  const interest = ({ variable, kind }: Timeline): number => (required.has(variable) ? 2 : kind === "number" ? 1 : 0);
-  const ranked = plan.timelines.toSorted((a, b) => interest(b) - interest(a) || b.changes.length - a.changes.length);
-  const numberFirst = ranked.filter((timeline) => timeline.kind === "number").slice(0, 1);
-  return [...new Set([...numberFirst, ...ranked])].slice(0, PICKED_AT_FIRST).map((timeline) => timeline.variable);
+  const matters = ({ variable, kind }: Timeline): number => Number(kind !== "boolean" || required.has(variable));
+  const turns = new Map<string, number>();
+  return plan.timelines
+    .toSorted((a, b) => matters(b) - matters(a) || b.changes.length - a.changes.length)
+    .map(({ variable, fluent, changes }) => {
+      const turn = turns.get(fluent) ?? 0;
+      turns.set(fluent, turn + 1);
+      // A variable that changes once says less than a second one of a busy fluent.
+      return { variable, turn: turn + (changes.length > 1 ? 0 : 1.5) };
+    })
+    .sort((a, b) => a.turn - b.turn)
+    .slice(0, PICKED_AT_FIRST)
+    .map(({ variable }) => variable);
 }
 
 function stretches({ initial, changes, source }: Timeline): Stretch[] {
@@ -65,7 +79,7 @@ type Placed = Stretch & { left: number; right: number; target: Target };
 function place(frame: Frame, { timeline, stretches }: Track): Placed[] {
   return stretches.flatMap((stretch) => {
     const [left, right] = [xOf(frame, stretch.from), xOf(frame, stretch.to)];
-    if (stretch.value === null || !isInPlot(frame, left, right)) return [];
+    if (stretch.value === null || stretch.from === stretch.to || !isInPlot(frame, left, right)) return [];
     const tip = (): string[] => [
       `${timeline.variable} is ${formatValue(stretch.value)}`,
       `from ${formatNumber(stretch.from)}${stretch.to === Infinity ? " on" : ` to ${formatNumber(stretch.to)}`}`,
@@ -83,25 +97,44 @@ function valueLabel(frame: Frame, { left, right, value }: Placed, y: number): Sh
   return label(frame, [text], { x, y, room, small: true });
 }
 
+function isWide({ left, right }: Placed): boolean {
+  return right - left >= SLIVER;
+}
+
+function box({ left, right }: Placed, top: number, bottom: number, leastWidth = 0): string {
+  const [from, to] = [left.toFixed(1), Math.max(right, left + leastWidth).toFixed(1)];
+  return `M${from} ${top.toFixed(1)}H${to}V${bottom.toFixed(1)}H${from}z`;
+}
+
 function drawBands(frame: Frame, track: Track): Shape[] {
   const { accent, muted } = frame.palette;
   const middle = track.top + track.height / 2;
-  return place(frame, track).map((stretch) => {
-    const { left: x, right, value, target } = stretch;
-    const width = Math.max(1, right - x);
-    if (value === false) return shape("rect", { x, y: middle - 1, width, height: 1, fill: muted }, undefined, target);
-    const paint: Shape["attributes"] =
-      width < 4 ? { "fill-opacity": 0.7 } : { "fill-opacity": 0.22, stroke: accent, rx: 2 };
-    const band = shape("rect", { x, y: middle - 7.5, width, height: 14, fill: accent, ...paint });
-    return shape("g", { class: "band" }, [band, ...valueLabel(frame, stretch, middle - 0.5)], target);
+  const placed = place(frame, track);
+  const off = placed.filter(({ value }) => value === false).map((stretch) => box(stretch, middle - 1, middle));
+  const on = placed.filter(({ value }) => value !== false);
+  const slivers = on.filter((stretch) => !isWide(stretch)).map((stretch) => box(stretch, middle - 8, middle + 7, 1));
+  const bands = on.filter(isWide).map((stretch) => {
+    const { left: x, right, target } = stretch;
+    const paint = { fill: accent, "fill-opacity": 0.22, stroke: accent };
+    const band = shape("rect", { x, y: middle - 7.5, width: right - x, height: 14, rx: 2, ...paint });
+    return shape("g", {}, [band, ...valueLabel(frame, stretch, middle - 0.5)], target);
   });
+  return [
+    shape("path", { d: off.join(""), fill: muted }),
+    shape("path", { d: slivers.join(""), fill: accent, "fill-opacity": 0.7 }),
+    ...bands,
+  ];
+}
+
+/** The numbers at the bottom and the top of a plot, which always takes in 0. */
+function scaleOf({ stretches }: Track): [number, number] {
+  const numbers = stretches.flatMap(({ value }) => (typeof value === "number" ? [value] : []));
+  return [numbers.reduce((a, b) => Math.min(a, b), 0), numbers.reduce((a, b) => Math.max(a, b), 0)];
 }
 
 function drawPlot(frame: Frame, track: Track): Shape[] {
   const { accent } = frame.palette;
-  const numbers = track.stretches.flatMap(({ value }) => (typeof value === "number" ? [value] : []));
-  const least = numbers.reduce((a, b) => Math.min(a, b), 0);
-  const greatest = numbers.reduce((a, b) => Math.max(a, b), 0);
+  const [least, greatest] = scaleOf(track);
   const floor = track.top + track.height - 5;
   const yOf = (value: Value): number =>
     floor - ((Number(value) - least) / (greatest - least || 1)) * (track.height - 20);
@@ -111,28 +144,29 @@ function drawPlot(frame: Frame, track: Track): Shape[] {
     const joined = placed[index - 1]?.to === from;
     return `${joined ? "L" : "M"}${left.toFixed(1)} ${yOf(value).toFixed(1)}H${right.toFixed(1)}`;
   });
-  const columns = placed.map((stretch) => {
+  const area = placed.map((stretch) => box(stretch, yOf(stretch.value), yOf(0)));
+  const columns = placed.filter(isWide).map((stretch) => {
     const { left: x, right, value, target } = stretch;
-    const [y, zero] = [yOf(value), yOf(0)];
-    const area = {
-      x,
-      y: Math.min(y, zero),
-      width: right - x,
-      height: Math.abs(zero - y),
-      fill: accent,
-      "fill-opacity": 0.16,
-    };
-    return shape("g", {}, [shape("rect", area), ...valueLabel(frame, stretch, y - 8)], target);
+    const column = shape("rect", { x, y: track.top, width: right - x, height: track.height, "fill-opacity": 0 });
+    return shape("g", {}, [column, ...valueLabel(frame, stretch, yOf(value) - 8)], target);
   });
   return [
-    ...columns,
+    shape("path", { d: area.join(""), fill: accent, "fill-opacity": 0.16 }),
     shape("path", { class: "plot", d: line.join(""), fill: "none", stroke: accent, "stroke-width": 1.5 }),
+    ...columns,
   ];
 }
 
-function drawName(frame: Frame, { timeline, top, height }: Track): Shape[] {
+function drawName(frame: Frame, track: Track): Shape[] {
+  const { timeline, top, height } = track;
   const target = { tip: () => [timeline.variable], source: timeline.source };
-  return label(frame, [timeline.variable], { x: 6, y: top + height / 2, room: frame.gutter - 10, target });
+  const style = { x: 6, y: top + height / 2, room: frame.gutter - 10 };
+  if (timeline.kind !== "number") return label(frame, [timeline.variable], { ...style, target });
+  const scale = scaleOf(track).map(formatNumber).join(" to ");
+  return [
+    ...label(frame, [timeline.variable], { ...style, y: style.y - 7, target }),
+    ...label(frame, [scale, ""], { ...style, y: style.y + 8, small: true, fill: frame.palette.muted }),
+  ];
 }
 
 /** The timelines between the heights `top` and `bottom`. */

@@ -106,10 +106,19 @@ export function gutterCover({ gutter, palette }: Frame, top: number, bottom: num
   return shape("rect", { x: 0, y: top, width: gutter, height: bottom - top, fill: palette.background });
 }
 
-export function drawAxis(frame: Frame): Shape[] {
+/** The middle and the width of the box that gives the cursor's time. */
+export function cursorLabel(frame: Frame, time: number): { x: number; width: number } {
+  const width = frame.measure(formatNumber(time)) + 10;
+  return { x: Math.min(xOf(frame, time), frame.width - width / 2), width };
+}
+
+/** The time axis, without the numbers that the label of a cursor at `cursor` would half hide. */
+export function drawAxis(frame: Frame, cursor?: number): Shape[] {
+  const covered = cursor === undefined ? undefined : cursorLabel(frame, cursor);
   const numbers = gridTimes(frame).flatMap((time) => {
     const text = formatNumber(time);
     const x = Math.min(xOf(frame, time), frame.width - frame.measure(text) / 2);
+    if (covered && Math.abs(x - covered.x) < (covered.width + frame.measure(text)) / 2) return [];
     return label(frame, [text], { x, y: 11, room: Infinity, small: true, fill: frame.palette.muted, anchor: "middle" });
   });
   return [grid(frame, AXIS_HEIGHT - 5, AXIS_HEIGHT), rule(frame, AXIS_HEIGHT), ...numbers];

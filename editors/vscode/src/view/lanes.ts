@@ -54,6 +54,8 @@ export interface Layout {
   /** Whether there is room to write out marks and requirements. */
   roomy: boolean;
   barHeight: number;
+  /** The median duration of the steps. */
+  usualDuration: number;
   /** The actions in the order of their colours. */
   actions: string[];
 }
@@ -175,5 +177,7 @@ export function layOut(plan: Report, grouping: Grouping): Layout {
     return { ...lane, top, height: height - top, rows };
   });
   const actions = [...new Set(plan.steps.map((step) => step.action))].sort(naturally);
-  return { lanes, height, roomy, barHeight, actions };
+  const durations = plan.steps.map(({ start, end }) => end - start).filter((duration) => duration > 0);
+  const usualDuration = durations.sort((a, b) => a - b)[Math.floor(durations.length / 2)] ?? 0;
+  return { lanes, height, roomy, barHeight, usualDuration, actions };
 }

@@ -2,11 +2,11 @@
 
 import type { Chart } from "./chart.ts";
 import { type Reveal, stateDetails, stepDetails } from "./details.ts";
-import { byId, html, measurer, themePalette, toElement } from "./dom.ts";
+import { byId, draw, html, measurer, themePalette } from "./dom.ts";
 import { drawLanes } from "./draw-lanes.ts";
 import { drawLegend } from "./draw-legend.ts";
 import { drawTimelines } from "./draw-timelines.ts";
-import { AXIS_HEIGHT, drawAxis, type Frame, gutterFor, isInPlot, picture, xOf } from "./frame.ts";
+import { AXIS_HEIGHT, cursorLabel, drawAxis, type Frame, gutterFor, isInPlot, picture, xOf } from "./frame.ts";
 import type { Shape } from "./shapes.ts";
 import { formatNumber } from "./time.ts";
 
@@ -35,7 +35,7 @@ class Pane {
 
   show(frame: Frame, [top, bottom]: [number, number], shapes: Shape[]): void {
     this.#picture.style.top = `${top}px`;
-    this.#picture.replaceChildren(toElement(picture(frame, top, bottom, shapes)));
+    draw(this.#picture, [picture(frame, top, bottom, shapes)]);
   }
 }
 
@@ -98,10 +98,10 @@ export class Screen {
     });
   }
 
-  #ifChanged(part: string, inputs: unknown[], draw: () => void): void {
+  #ifChanged(part: string, inputs: unknown[], redraw: () => void): void {
     if (this.#drawnFrom.get(part)?.every((input, index) => input === inputs[index])) return;
     this.#drawnFrom.set(part, inputs);
-    draw();
+    redraw();
   }
 
   #draw(chart: Chart): void {
@@ -114,10 +114,10 @@ export class Screen {
     const style = [frame.width, frame.gutter, frame.palette];
     const scale = [...style, frame.view];
 
-    this.#ifChanged("scale", scale, () => {
-      this.#placeScrollBar(chart, frame);
-      this.#axis.show(frame, [0, AXIS_HEIGHT], drawAxis(frame));
-    });
+    this.#ifChanged("scroll bar", scale, () => this.#placeScrollBar(chart, frame));
+    this.#ifChanged("axis", [...scale, cursor], () =>
+      this.#axis.show(frame, [0, AXIS_HEIGHT], drawAxis(frame, cursor)),
+    );
     this.#ifChanged("lanes", [...scale, ...laneRows, layout, selected], () => {
       this.#lanes.show(frame, laneRows, drawLanes({ frame, layout, selected }, ...laneRows));
     });
@@ -127,7 +127,7 @@ export class Screen {
     this.#ifChanged("legend", [...style, layout], () => {
       const narrow = { ...frame, width: Math.max(100, byId("legend").clientWidth) };
       const { shapes, height } = drawLegend(narrow, layout);
-      byId("legend").replaceChildren(toElement(picture(narrow, 0, height, shapes)));
+      draw(byId("legend"), [picture(narrow, 0, height, shapes)]);
       byId("by-action").ariaPressed = String(chart.grouping === "action");
       byId("by-object").ariaPressed = String(chart.grouping === "object");
     });
@@ -144,7 +144,9 @@ export class Screen {
       cursor.hidden = !isInPlot(frame, x);
       cursor.style.left = `${x}px`;
     }
-    this.#axis.cursor.replaceChildren(html("span", x > frame.width - 40 ? "at-end" : "", formatNumber(time)));
+    const label = html("span", "", formatNumber(time));
+    label.style.left = `${cursorLabel(frame, time).x - x}px`;
+    this.#axis.cursor.replaceChildren(label);
   }
 
   #placeScrollBar({ view, whole }: Chart, frame: Frame): void {
