@@ -1,0 +1,134 @@
+-- A real Neovim in a child process. It has no configuration, and this plugin installed as a plain package.
+
+local PATIENCE_MS = 60000
+
+---@class Editor
+---@field home string a scratch folder: the child's home, with its files in `folder`
+---@field folder string
+---@field channel integer
+local Editor = {}
+Editor.__index = Editor
+
+Editor.project = vim.fs.normalize(vim.fs.abspath(debug.getinfo(1, 'S').source:sub(2)) .. '/../../../..')
+
+function Editor.read(...)
+  return assert(io.open(vim.fs.joinpath(Editor.project, ...), 'rb')):read('*a')
+end
+
+---Writes `files` and opens the one named `first`. With `options.no_server`, there is no `anml` to find.
+function Editor.start(files, first, options)
+  options = options or {}
+  local server = assert(vim.env.ANML, 'ANML is not set. Run this through .ci/run.')
+  local home = vim.fn.tempname()
+  local folder, packages = home .. '/módel folder', home .. '/data/nvim/site/pack/anml/start'
+  for _, path in ipairs({ folder, packages, home .. '/bin' }) do
+    vim.fn.mkdir(path, 'p')
+  end
+  for name, text in pairs(files) do
+    local file = assert(io.open(folder .. '/' .. name, 'wb'))
+    file:write(text)
+    file:close()
+  end
+  local plugin = Editor.project .. '/editors/nvim'
+  if options.no_server then
+    -- A copy, away from any server that has been built in the checkout.
+    assert(vim.system({ 'cp', '-R', plugin, packages .. '/anml' }):wait().code == 0)
+  else
+    assert(vim.uv.fs_symlink(plugin, packages .. '/anml'))
+    assert(vim.uv.fs_symlink(server, home .. '/bin/anml'))
+  end
+
+  local env = { HOME = home, CARGO_HOME = home, XDG_DATA_HOME = home .. '/data', XDG_DATA_DIRS = home }
+  env.XDG_CONFIG_HOME, env.XDG_CONFIG_DIRS, env.XDG_STATE_HOME, env.XDG_CACHE_HOME = home, home, home, home
+  env.PATH = home .. '/bin' .. (options.no_server and '' or ':' .. vim.env.PATH)
+  local command = { vim.v.progpath, '--embed', '--headless', '-n', '--cmd', 'set columns=130 lines=70', first }
+  local channel = vim.fn.jobstart(command, { rpc = true, cwd = folder, env = env })
+  return setmetatable({ home = home, folder = folder, channel = channel }, Editor)
+end
+
+function Editor:stop()
+  vim.rpcnotify(self.channel, 'nvim_command', 'qall!')
+  if vim.fn.jobwait({ self.channel }, 5000)[1] == -1 then
+    vim.fn.jobstop(self.channel)
+  end
+end
+
+function Editor:lua(code, ...)
+  return vim.rpcrequest(self.channel, 'nvim_exec_lua', code, { ... })
+end
+
+function Editor:eval(expression)
+  return vim.rpcrequest(self.channel, 'nvim_eval', expression)
+end
+
+function Editor:type(keys)
+  vim.rpcrequest(self.channel, 'nvim_input', keys)
+end
+
+function Editor:text()
+  return table.concat(self:eval("getline(1, '$')"), '\n')
+end
+
+function Editor:messages()
+  return self:eval("execute('messages')")
+end
+
+---What a user would see, virtual text and floating windows included.
+function Editor:screen()
+  return self:lua([[
+    vim.cmd.redraw()
+    local rows = {}
+    for row = 1, vim.o.lines do
+      local cells = {}
+      for column = 1, vim.o.columns do
+        cells[column] = vim.fn.screenstring(row, column)
+      end
+      rows[row] = table.concat(cells):gsub('%s+$', '')
+    end
+    return table.concat(rows, '\n')
+  ]])
+end
+
+function Editor:wait(what, holds)
+  local deadline = vim.uv.now() + PATIENCE_MS
+  while not holds() do
+    if vim.uv.now() > deadline then
+      error(('waited in vain for %s\n%s\n-- messages:\n%s'):format(what, self:screen(), self:messages()), 2)
+    end
+    vim.wait(50)
+  end
+end
+
+---Waits until a line of the screen matches a Lua pattern.
+function Editor:see(pattern)
+  self:wait(pattern, function()
+    return self:shows(pattern)
+  end)
+end
+
+function Editor:see_no(pattern)
+  self:wait('no ' .. pattern, function()
+    return not self:shows(pattern)
+  end)
+end
+
+function Editor:shows(pattern)
+  return vim.iter(vim.gsplit(self:screen(), '\n')):any(function(line)
+    return line:find(pattern) ~= nil
+  end)
+end
+
+function Editor:hear(pattern)
+  self:wait('the message ' .. pattern, function()
+    return self:messages():find(pattern)
+  end)
+end
+
+---Waits until a Lua expression is true in the child.
+function Editor:await(expression)
+  self:wait(expression, function()
+    return self:lua('return not not (' .. expression .. ')')
+  end)
+end
+
+return Editor
