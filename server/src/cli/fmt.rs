@@ -7,7 +7,7 @@ use super::input::{is_pddl, is_stdin, name_of, read_or_stdin};
 use super::message::{Message, Sources};
 use super::output::{self, cannot_run};
 use super::{Ending, Exit, render};
-use crate::cli::pending::Workspace;
+use crate::analysis::Workspace;
 use crate::{format, source};
 
 /// Goes through all the files, whatever becomes of each, and ends as the worst of them did.

@@ -12,7 +12,7 @@ use super::message::{Message, Sources};
 use super::output::{cannot_run, remark};
 use super::{Ending, Exit, render};
 use crate::analysis::Severity;
-use crate::cli::pending::{Snapshot, Workspace, pairing};
+use crate::analysis::{Snapshot, Workspace, pairing};
 use crate::pddl;
 use crate::schedule::{Place, ReadPlan, count, read_plan};
 use crate::source::{self, Decoded, FileId, Location, MAX_FILE_BYTES, ReadError, Text};

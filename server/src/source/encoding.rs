@@ -76,6 +76,19 @@ pub fn read_allowing_empty(path: &Path) -> Result<Decoded, ReadError> {
     decode(bytes)
 }
 
+/// The first lines of a file, for a look at the comments that open it.
+pub fn read_start(path: &Path) -> Option<String> {
+    const LENGTH: usize = 16 * 1024;
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(LENGTH as u64).read_to_end(&mut bytes).ok()?;
+    if bytes.len() == LENGTH {
+        // A cut inside a character would make the rest look damaged.
+        let is_whole = |pair: &[u8]| pair.is_ascii();
+        bytes.truncate(2 * (bytes.chunks_exact(2).rposition(is_whole)? + 1));
+    }
+    decode(bytes).ok().map(|decoded| decoded.text)
+}
+
 /// Decodes by the byte-order mark if there is one, else as UTF-16 if the zero bytes say so, else as UTF-8
 /// if that is valid, else as Windows-1252.
 pub fn decode(mut bytes: Vec<u8>) -> Result<Decoded, ReadError> {

@@ -5,7 +5,9 @@ mod text;
 
 use std::borrow::Cow;
 
-pub use encoding::{Decoded, Encoding, MAX_FILE_BYTES, ReadError, decode, encode, read, read_allowing_empty};
+pub use encoding::{
+    Decoded, Encoding, MAX_FILE_BYTES, ReadError, decode, encode, read, read_allowing_empty, read_start,
+};
 pub use text::{ColumnUnit, Position, Text};
 use unicode_normalization::UnicodeNormalization;
 

@@ -10,7 +10,7 @@ use planner_core::validate::{Term, describe, describe_effect, describe_interval,
 
 use super::names::Namespace;
 use super::{Refusal, exprs};
-use crate::cli::pending::{KEYWORDS, is_name};
+use crate::syntax::{KEYWORDS, is_name};
 use simultaneity::KEEPS_APART;
 
 const INDENT: &str = "   ";

@@ -1,0 +1,297 @@
+//! The initial state: finds variables with two values, and works out the values that are not written out.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use planner_core::model::{ArithmeticError, Domain, Expr, FluentId, InitialValue, Origin, Problem, Value};
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::SmallVec;
+
+use super::declarations::{Symbols, domain_name};
+use super::limits::MAX_DERIVED_VALUES;
+use super::lower::{InitialFormula, Lowered, Strength};
+use super::report::Report;
+use super::{Rule, rules, terms};
+
+/// It shares the pieces' facts and holds only an index to them, as every edit to a fact builds it anew.
+pub(super) struct InitialState {
+    runs: Vec<Arc<Lowered>>,
+    derived: Vec<(InitialValue, Strength)>,
+    /// By the hash of a variable. One whose hash is taken goes under the next number.
+    index: FxHashMap<u64, Entry>,
+    /// For each fluent, each arrangement of wildcards that it has.
+    patterns: Vec<Vec<Vec<bool>>>,
+    pub defaults: Vec<Option<(Value, Origin)>>,
+    pub reports: Vec<Report>,
+    /// How many more instances of formulas may be worked out.
+    budget: u64,
+}
+
+/// A run and one of its facts, or one past the last run and a derived value. Earlier entries order first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u32, u32);
+
+/// Why a formula gives no value.
+enum Fault {
+    Undefined(FluentId, Vec<Value>),
+    Arithmetic(ArithmeticError),
+    OutOfRange(Value, Domain),
+    TooMany,
+}
+
+fn hash(fluent: FluentId, arguments: &[Option<Value>]) -> u64 {
+    let mut hasher = FxHasher::default();
+    (fluent, arguments).hash(&mut hasher);
+    hasher.finish()
+}
+
+fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Option<Value>]) -> String {
+    let names: Vec<String> =
+        arguments.iter().map(|own| own.map_or("*".into(), |value| problem.value_name(value))).collect();
+    spell_variable(&problem[fluent].name, &names)
+}
+
+/// A variable as a model writes it. The fluent `Type.member` has its owner as its first argument.
+pub(super) fn spell_variable(fluent: &str, arguments: &[String]) -> String {
+    match (fluent.split_once('.'), arguments) {
+        (Some((_, member)), [owner, rest @ ..]) if owner != "*" => format!("{owner}.{}", spell_variable(member, rest)),
+        (_, []) => fluent.to_owned(),
+        _ => format!("{fluent}({})", arguments.join(", ")),
+    }
+}
+
+impl InitialState {
+    pub fn new(symbols: &Symbols, runs: Vec<Arc<Lowered>>) -> InitialState {
+        let problem = &symbols.problem;
+        let mut state = InitialState {
+            runs: runs.clone(),
+            derived: Vec::new(),
+            index: FxHashMap::default(),
+            patterns: vec![Vec::new(); problem.fluents.len()],
+            defaults: vec![None; problem.fluents.len()],
+            reports: Vec::new(),
+            budget: MAX_DERIVED_VALUES,
+        };
+        state.index.reserve(runs.iter().map(|run| run.facts.len()).sum());
+        for (place, run) in (0..).zip(&runs) {
+            for (index, fact) in (0..).zip(&run.facts) {
+                state.insert(problem, fact, Strength::Single, Entry(place, index));
+            }
+        }
+        for formula in in_order_of_need(runs.iter().flat_map(|run| &run.formulas), problem.fluents.len()) {
+            if let Err(fault) = state.derive(problem, formula) {
+                let (rule, message) = explain(problem, &fault);
+                state.reports.push(Report::new(rule, formula.origin, message));
+            }
+        }
+        state
+    }
+
+    /// Every entry that counts, in order.
+    pub fn entries(&self) -> impl Iterator<Item = &InitialValue> {
+        self.runs.iter().flat_map(|run| &run.facts).chain(self.derived.iter().map(|(entry, _)| entry))
+    }
+
+    /// A variable's initial value, and the statement that gives it.
+    pub fn value(&self, fluent: FluentId, arguments: &[Value]) -> Option<(Value, Origin)> {
+        let covering = self.covering(fluent, arguments).map(|entry| self.entry(entry).0);
+        covering.map(|entry| (entry.value, entry.origin)).or(self.defaults[fluent.index()])
+    }
+
+    fn covering(&self, fluent: FluentId, arguments: &[Value]) -> Option<Entry> {
+        let exact: SmallVec<[_; 4]> = arguments.iter().copied().map(Some).collect();
+        self.find(fluent, &exact).ok().or_else(|| {
+            let matching = self.patterns[fluent.index()].iter().filter_map(|pattern| {
+                let key: SmallVec<[_; 4]> =
+                    pattern.iter().zip(&exact).map(|(&wild, own)| own.filter(|_| !wild)).collect();
+                Some((pattern.iter().filter(|&&wild| wild).count(), self.find(fluent, &key).ok()?))
+            });
+            matching.min().map(|(_, entry)| entry)
+        })
+    }
+
+    fn entry(&self, Entry(run, index): Entry) -> (&InitialValue, Strength) {
+        match self.runs.get(run as usize) {
+            Some(run) => (&run.facts[index as usize], Strength::Single),
+            None => (&self.derived[index as usize].0, self.derived[index as usize].1),
+        }
+    }
+
+    /// The entry with exactly these arguments, or the free key where it would go.
+    fn find(&self, fluent: FluentId, arguments: &[Option<Value>]) -> Result<Entry, u64> {
+        let mut key = hash(fluent, arguments);
+        loop {
+            let entry = *self.index.get(&key).ok_or(key)?;
+            let known = self.entry(entry).0;
+            if known.fluent == fluent && known.arguments == arguments {
+                return Ok(entry);
+            }
+            key = key.wrapping_add(1);
+        }
+    }
+
+    /// Returns whether the variable had no entry yet.
+    fn insert(&mut self, problem: &Problem, new: &InitialValue, strength: Strength, entry: Entry) -> bool {
+        let first = match self.find(new.fluent, &new.arguments) {
+            Ok(first) => first,
+            Err(key) => {
+                self.index.insert(key, entry);
+                if new.arguments.contains(&None) {
+                    let pattern: Vec<bool> = new.arguments.iter().map(Option::is_none).collect();
+                    let patterns = &mut self.patterns[new.fluent.index()];
+                    patterns.extend((!patterns.contains(&pattern)).then_some(pattern));
+                }
+                return true;
+            }
+        };
+        let (first, first_strength) = self.entry(first);
+        let is_reported = self.reports.last().is_some_and(|last| last.place == new.origin.into());
+        if first.value != new.value && first_strength == strength && !is_reported {
+            let name = variable_name(problem, new.fluent, &new.arguments);
+            let (old, value) = (problem.value_name(first.value), problem.value_name(new.value));
+            let message = format!("`{name}` is given two initial values: {old} and {value}");
+            let report = Report::new(&rules::DUPLICATE_INITIAL_VALUE, new.origin, message);
+            self.reports.push(report.with_related(first.origin, format!("it is given {old} here")));
+        }
+        false
+    }
+
+    fn spend(&mut self, problem: &Problem, domains: &[Domain]) -> Result<(), Fault> {
+        self.budget = self.budget.checked_sub(terms::combination_count(problem, domains)).ok_or(Fault::TooMany)?;
+        Ok(())
+    }
+
+    fn derive(&mut self, problem: &Problem, formula: &InitialFormula) -> Result<(), Fault> {
+        let domains: Vec<Domain> = formula.forall.iter().map(|name| name.domain).collect();
+        self.spend(problem, &domains)?;
+        let (fluent, origin) = (formula.fluent, formula.origin);
+        let is_default = formula.strength == Strength::Default;
+        for mut names in terms::combinations(problem, &domains) {
+            if is_default && names.len() == formula.arguments.len() && self.covering(fluent, &names).is_some() {
+                continue;
+            }
+            let mut within = |expr, domain| {
+                let value = self.evaluate(problem, expr, &mut names)?;
+                if problem.contains(domain, value) { Ok(value) } else { Err(Fault::OutOfRange(value, domain)) }
+            };
+            let value = within(&formula.value, problem[fluent].domain)?;
+            let arguments = formula.arguments.iter().zip(&problem[fluent].parameters);
+            let arguments =
+                arguments.map(|(own, parameter)| own.as_ref().map(|own| within(own, parameter.domain)).transpose());
+            let new = InitialValue { fluent, arguments: arguments.collect::<Result<_, _>>()?, value, origin };
+            if is_default && domains.is_empty() {
+                self.defaults[fluent.index()].get_or_insert((value, origin));
+            } else if self.insert(
+                problem,
+                &new,
+                formula.strength,
+                Entry(self.runs.len() as u32, self.derived.len() as u32),
+            ) {
+                self.derived.push((new, formula.strength));
+            }
+        }
+        Ok(())
+    }
+
+    fn evaluate(&mut self, problem: &Problem, expr: &Expr, names: &mut Vec<Value>) -> Result<Value, Fault> {
+        const TRUE: Value = Value::Boolean(true);
+        Ok(match expr {
+            Expr::Value(value) => *value,
+            Expr::Bound(place) => names[*place as usize],
+            Expr::Read(variable) => {
+                let arguments = variable.arguments.iter().map(|argument| self.evaluate(problem, argument, names));
+                let arguments: Vec<Value> = arguments.collect::<Result<_, _>>()?;
+                let mut parameters = problem[variable.fluent].parameters.iter().zip(&arguments);
+                let exists = parameters.all(|(parameter, &argument)| problem.contains(parameter.domain, argument));
+                let known = self.value(variable.fluent, &arguments).filter(|_| exists);
+                known.ok_or(Fault::Undefined(variable.fluent, arguments))?.0
+            }
+            Expr::Not(inner) => Value::Boolean(self.evaluate(problem, inner, names)? != TRUE),
+            Expr::And(parts) | Expr::Or(parts) => {
+                decide(matches!(expr, Expr::Or(_)), parts.iter().map(|part| self.evaluate(problem, part, names)))?
+            }
+            Expr::Compare(comparison, left, right) => Value::Boolean(
+                comparison.holds(self.evaluate(problem, left, names)?, self.evaluate(problem, right, names)?),
+            ),
+            Expr::Arithmetic(operator, left, right) => {
+                match (self.evaluate(problem, left, names)?, self.evaluate(problem, right, names)?) {
+                    (Value::Number(a), Value::Number(b)) => {
+                        Value::Number(operator.apply(a, b).map_err(Fault::Arithmetic)?)
+                    }
+                    _ => unreachable!("arithmetic is checked to be on numbers"),
+                }
+            }
+            Expr::Forall(bound, body) | Expr::Exists(bound, body) => {
+                let domains: Vec<Domain> = bound.iter().map(|name| name.domain).collect();
+                self.spend(problem, &domains)?;
+                let instance = |values: Vec<Value>| self.evaluate(problem, body, &mut [&names[..], &values].concat());
+                decide(matches!(expr, Expr::Exists(..)), terms::combinations(problem, &domains).map(instance))?
+            }
+            _ => unreachable!("`duration` is refused outside actions"),
+        })
+    }
+}
+
+/// Three-valued logic: one decisive part settles it, even if another has no value.
+fn decide(decisive: bool, parts: impl Iterator<Item = Result<Value, Fault>>) -> Result<Value, Fault> {
+    let mut result = Ok(Value::Boolean(!decisive));
+    for part in parts {
+        match part {
+            Ok(value) if value == Value::Boolean(decisive) => return Ok(value),
+            Err(fault) if result.is_ok() => result = Err(fault),
+            _ => {}
+        }
+    }
+    result
+}
+
+fn explain(problem: &Problem, fault: &Fault) -> (&'static Rule, String) {
+    match fault {
+        Fault::Undefined(fluent, arguments) => {
+            let name = variable_name(problem, *fluent, &arguments.iter().copied().map(Some).collect::<Vec<_>>());
+            (&rules::UNDEFINED_INITIAL_VALUE, format!("this initial value needs `{name}`, which has none"))
+        }
+        Fault::Arithmetic(error) => (&rules::ARITHMETIC, format!("this initial value cannot be worked out: {error}")),
+        Fault::OutOfRange(value, domain) => {
+            let range = domain_name(problem, *domain);
+            (&rules::OUT_OF_RANGE, format!("this comes to {}, which is outside `{range}`", problem.value_name(*value)))
+        }
+        Fault::TooMany => {
+            let message =
+                format!("more than {MAX_DERIVED_VALUES} initial values have to be worked out, which is the limit");
+            (&rules::LIMIT_EXCEEDED, message)
+        }
+    }
+}
+
+/// The formulas, with each fluent's after those of the fluents that they read, and the stronger first.
+fn in_order_of_need<'a>(formulas: impl Iterator<Item = &'a InitialFormula>, fluents: usize) -> Vec<&'a InitialFormula> {
+    let mut own: Vec<Vec<&InitialFormula>> = vec![Vec::new(); fluents];
+    let mut needs: Vec<Vec<usize>> = vec![Vec::new(); fluents];
+    for formula in formulas {
+        own[formula.fluent.index()].push(formula);
+        for expr in formula.arguments.iter().flatten().chain([&formula.value]) {
+            expr.walk(&mut |part| {
+                if let Expr::Read(variable) = part {
+                    needs[formula.fluent.index()].push(variable.fluent.index());
+                }
+            });
+        }
+    }
+    let mut ordered = Vec::new();
+    let mut entered = vec![false; fluents];
+    let mut stack = Vec::new();
+    for root in 0..fluents {
+        stack.extend((!std::mem::replace(&mut entered[root], true)).then_some(root));
+        while let Some(&fluent) = stack.last() {
+            if let Some(needed) = needs[fluent].pop() {
+                stack.extend((!std::mem::replace(&mut entered[needed], true)).then_some(needed));
+            } else {
+                own[fluent].sort_by_key(|formula| formula.strength);
+                ordered.append(&mut own[fluent]);
+                stack.pop();
+            }
+        }
+    }
+    ordered
+}

@@ -1,0 +1,181 @@
+//! One piece of a file: its text, its tree, and what is read from them.
+
+use std::sync::OnceLock;
+
+use tree_sitter::{InputEdit, Point, Tree};
+
+use super::ast::{Name, Span, Statement};
+use super::split::{self, Cut, PieceKind};
+use super::{convert, facts, parser, recovery};
+use crate::source::TextRange;
+
+/// What a piece says.
+#[derive(Debug, Default, PartialEq)]
+pub struct Parsed {
+    pub statements: Vec<Statement>,
+    pub errors: Vec<SyntaxError>,
+    pub broken: Vec<Broken>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Syntax,
+    /// Another language's way to say it.
+    Habit,
+    TooDeep,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SyntaxError {
+    pub kind: ErrorKind,
+    pub span: Span,
+    pub message: String,
+    pub related: Option<(Span, String)>,
+    /// A title, and text to put in the place of a span.
+    pub fix: Option<(String, Span, String)>,
+}
+
+impl SyntaxError {
+    pub(super) fn new(kind: ErrorKind, span: Span, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { kind, span, message: message.into(), related: None, fix: None }
+    }
+
+    pub(super) fn with_replacement(mut self, text: &str) -> SyntaxError {
+        self.fix = Some((format!("Write `{}`", text.trim()), self.span, text.to_owned()));
+        self
+    }
+}
+
+/// Text that was left out because it does not parse.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Broken {
+    pub span: Span,
+    pub words: Vec<Name>,
+    /// Whether it was meant to declare some of its words.
+    pub declares: bool,
+}
+
+/// A piece's text. Its tree is made on first use, from the tree that the piece had before the edit.
+#[derive(Debug)]
+pub struct PieceText {
+    text: Box<str>,
+    kind: PieceKind,
+    edited_tree: Option<Tree>,
+    tree: OnceLock<Tree>,
+}
+
+impl PieceText {
+    pub fn new(file: &str, cut: &Cut) -> PieceText {
+        PieceText { text: file[cut.range.clone()].into(), kind: cut.kind, edited_tree: None, tree: OnceLock::new() }
+    }
+
+    /// The piece that takes this one's place after an edit.
+    pub fn successor(&self, file: &str, cut: &Cut) -> PieceText {
+        let mut next = PieceText::new(file, cut);
+        if let Some(tree) = self.tree.get().or(self.edited_tree.as_ref()) {
+            let (old, new) = split::difference(&self.text, &next.text);
+            let mut tree = tree.clone();
+            tree.edit(&InputEdit {
+                start_byte: old.start,
+                old_end_byte: old.end,
+                new_end_byte: new.end,
+                start_position: point(&self.text, old.start),
+                old_end_position: point(&self.text, old.end),
+                new_end_position: point(&next.text, new.end),
+            });
+            next.edited_tree = Some(tree);
+        }
+        next
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| parser::reparse(&self.text, self.edited_tree.as_ref()))
+    }
+
+    /// Reads the statements. The result depends on the text alone, and not on the edits that led to it.
+    pub fn read(&self) -> Parsed {
+        let mut parsed = Parsed::default();
+        match self.kind {
+            PieceKind::Action => match parser::parse_clean(self.text.as_bytes(), self.edited_tree.as_ref()) {
+                Some(tree) => convert::statements(self.tree.get_or_init(|| tree), &self.text, 0, &mut parsed),
+                None => recovery::read(&self.text, 0..self.text.len(), &mut parsed),
+            },
+            PieceKind::Run => self.read_run(&mut parsed),
+        }
+        parsed
+    }
+
+    fn read_run(&self, parsed: &mut Parsed) {
+        let (mut unread, mut at) = (0, 0);
+        while at < self.text.len() {
+            match facts::read(&self.text, at) {
+                Some((fact, end)) => {
+                    self.read_with_grammar(unread..at, parsed);
+                    parsed.statements.push(fact);
+                    (unread, at) = (end, end);
+                }
+                None => at = split::statement(&self.text, at).end,
+            }
+        }
+        self.read_with_grammar(unread..at, parsed);
+    }
+
+    fn read_with_grammar(&self, range: TextRange, parsed: &mut Parsed) {
+        if self.text[range.clone()].trim_ascii().is_empty() {
+            return;
+        }
+        if let Some(tree) = parser::parse_clean(self.text[range.clone()].as_bytes(), None) {
+            return convert::statements(&tree, &self.text, range.start, parsed);
+        }
+        let mut at = range.start;
+        while at < range.end {
+            let end = split::statement(&self.text, at).end;
+            recovery::read(&self.text, at..end, parsed);
+            at = end;
+        }
+    }
+}
+
+fn point(text: &str, offset: usize) -> Point {
+    let before = &text[..offset];
+    Point::new(before.matches('\n').count(), offset - before.rfind('\n').map_or(0, |at| at + 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_shortcut_for_facts_reads_what_the_grammar_reads() {
+        let words = "[ ] ( ) { } , . ; := == - * start end all a b f 1 2.5 true not in goal contains duration é";
+        let words: Vec<&str> = words.split(' ').collect();
+        let facts = [
+            "[ start ] f ( a , 1 , * ) := - 2.5 ;",
+            "a . b . f ( ) := true ;",
+            "[ 1 ] a . f ( b ) == b ;",
+            "[ end ] f ( a ) ;",
+            "[ start ] { a := b ; f ( a ) := 1 ; } ;",
+        ];
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut taken = 0;
+        for round in 0..20_000 {
+            let mut parts: Vec<&str> = facts[round % facts.len()].split(' ').collect();
+            for _ in 0..random.usize(..3) {
+                let at = random.usize(..parts.len());
+                parts.splice(at..at + random.usize(..2), random.bool().then(|| words[random.usize(..words.len())]));
+            }
+            let text = parts.join(" ");
+            let Some((fact, end)) = facts::read(&text, 0) else { continue };
+            let tree = parser::parse_clean(&text.as_bytes()[..end], None).unwrap_or_else(|| panic!("{text}"));
+            let mut parsed = Parsed::default();
+            convert::statements(&tree, &text, 0, &mut parsed);
+            assert_eq!(parsed, Parsed { statements: vec![fact], ..Parsed::default() }, "{text}");
+            taken += 1;
+        }
+        assert!(taken > 5_000);
+    }
+}
