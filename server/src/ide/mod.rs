@@ -1,1 +1,3 @@
-//! The `ide` layer.
+//! Editor features, on byte offsets and plain structs. Nothing here knows the protocol.
+
+pub mod schedule;
