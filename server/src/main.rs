@@ -6,5 +6,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    anml::cli::run(anml::cli::pending::serve)
+    anml::cli::run(anml::lsp::run)
 }

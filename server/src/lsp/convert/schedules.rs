@@ -1,0 +1,170 @@
+//! A schedule as inlay hints, and as the `Schedule` object of `docs/protocol.md`.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use planner_core::model::Origin;
+use serde::{Deserialize, Serialize};
+use tower_lsp::lsp_types::{
+    InlayHint, InlayHintLabel, InlayHintTooltip, Location, MarkupContent, MarkupKind, Position, Range, Url,
+};
+
+use crate::ide::schedule::hints::{self, HintKind};
+use crate::ide::schedule::{Solved, Subject};
+use crate::lsp::context::Context;
+use crate::schedule::{self, Place, Report};
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(default)]
+pub struct ViewOptions {
+    pub svg: bool,
+    pub width: usize,
+}
+
+impl Default for ViewOptions {
+    fn default() -> ViewOptions {
+        ViewOptions { svg: false, width: 100 }
+    }
+}
+
+#[derive(Serialize)]
+pub struct Schedule {
+    uri: Url,
+    files: Vec<Url>,
+    stale: bool,
+    summary: String,
+    text: String,
+    plan: Report,
+    actions: BTreeMap<String, Location>,
+    hints: Vec<Hint>,
+    chart: Vec<ChartLine>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub svg: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Hint {
+    uri: Url,
+    line: usize,
+    kind: HintKind,
+    text: String,
+}
+
+#[derive(Serialize)]
+struct ChartLine {
+    text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<Location>,
+    spans: Vec<Span>,
+}
+
+#[derive(Serialize)]
+struct Span {
+    start: usize,
+    end: usize,
+    kind: &'static str,
+}
+
+/// The model's schedule, stale or not. For a plan document, its own steps if they are valid.
+fn solved(cx: &Context) -> Option<Arc<Solved>> {
+    if !cx.is_plan() {
+        return cx.results.schedule.clone();
+    }
+    let subject = Subject::of(cx.model()).ok().filter(|_| cx.link.fault.is_none())?;
+    Solved::read(&subject, cx.snapshot.text(cx.file).as_str()).map(Arc::new)
+}
+
+pub fn inlay_hints(cx: &Context, range: Range) -> Vec<InlayHint> {
+    if !cx.settings.schedule_hints || (cx.abilities.draws_schedule_hints && !cx.is_plan()) {
+        return Vec::new();
+    }
+    let Some(solved) = solved(cx) else { return Vec::new() };
+    let hint = |line: usize, label: String, tooltip: Option<String>| InlayHint {
+        position: cx.position(cx.file, cx.snapshot.text(cx.file).line_range(line).end),
+        label: InlayHintLabel::String(label),
+        kind: None,
+        text_edits: None,
+        tooltip: tooltip.map(|text| {
+            let value = format!("```text\n{text}\n```");
+            InlayHintTooltip::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value })
+        }),
+        padding_left: Some(true),
+        padding_right: None,
+        data: None,
+    };
+    let mut all = match cx.is_plan() {
+        true => vec![hint(0, format!("valid: {}", solved.summary()), None)],
+        false => {
+            let own = hints::hints(cx.model(), &solved).into_iter().filter(|it| it.file == cx.file);
+            own.map(|it| hint(it.line, it.text, it.tooltip)).collect()
+        }
+    };
+    all.retain(|hint| (range.start.line..=range.end.line).contains(&hint.position.line));
+    all
+}
+
+pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
+    let (solved, model) = (solved(cx)?, cx.model());
+    let locator = solved.locator(model);
+    let location = |origin: Origin| locator(origin).map(|it| cx.location(it.file, it.range));
+    let place = |origin: Origin| {
+        let Location { uri, range } = location(origin)?;
+        Some(Place { file: uri.into(), line: range.start.line + 1, column: range.start.character + 1 })
+    };
+    let report = match &solved.search {
+        Some((solution, statistics)) => Report::of_solution(&solved.problem, solution, *statistics, &place),
+        None => Report::of_plan(&solved.problem, &solved.plan, &place),
+    };
+    let actions = solved.plan.steps.iter().map(|step| &solved.problem[step.action]);
+    let hints = if cx.settings.schedule_hints && !cx.is_plan() { hints::hints(model, &solved) } else { Vec::new() };
+    let hint = |it: hints::Hint| Hint { uri: cx.uri(it.file), line: it.line, kind: it.kind, text: it.text };
+    Some(Schedule {
+        uri: cx.uri(if cx.is_plan() { cx.file } else { cx.main_file() }),
+        files: cx.link.files.iter().map(|&file| cx.uri(file)).collect(),
+        stale: solved.is_stale(model),
+        summary: solved.summary(),
+        text: solved.text(),
+        actions: actions.filter_map(|action| Some((action.name.clone(), location(action.origin)?))).collect(),
+        hints: hints.into_iter().map(hint).collect(),
+        chart: chart(&report, options.width),
+        svg: options.svg.then(|| schedule::svg(&report)),
+        plan: report,
+    })
+}
+
+fn chart(report: &Report, width: usize) -> Vec<ChartLine> {
+    let lines = schedule::text_chart(report, width);
+    let first_step = lines.iter().position(|line| line.step.is_some());
+    let convert = |(index, line): (usize, schedule::ChartLine)| {
+        let whole = |kind| vec![Span { start: 0, end: line.text.len(), kind }];
+        let spans = match line.step {
+            Some(_) => step_spans(&line.text),
+            None if index == 0 => whole("title"),
+            None if Some(index + 1) == first_step => whole("axis"),
+            None => Vec::new(),
+        };
+        let location = line.source.and_then(|place| {
+            let position = Position::new(place.line - 1, place.column - 1);
+            Some(Location::new(place.file.parse().ok()?, Range::new(position, position)))
+        });
+        ChartLine { text: line.text, location, spans }
+    };
+    lines.into_iter().enumerate().map(convert).collect()
+}
+
+/// A step's line has its times, its name, and then the bar. No name starts with a digit.
+fn step_spans(text: &str) -> Vec<Span> {
+    let name = text.find(|c: char| !c.is_ascii_digit() && !" ./".contains(c)).unwrap_or(text.len());
+    let bar = text.rfind(' ').map_or(name, |space| name.max(space + 1));
+    let label_end = name.max(text[..bar].trim_end().len());
+    let mut spans =
+        vec![Span { start: 0, end: name, kind: "time" }, Span { start: name, end: label_end, kind: "label" }];
+    for (at, cell) in text[bar..].char_indices() {
+        let (start, end, kind) = (bar + at, bar + at + cell.len_utf8(), if cell == '◆' { "mark" } else { "bar" });
+        match spans.last_mut() {
+            Some(last) if last.kind == kind => last.end = end,
+            _ => spans.push(Span { start, end, kind }),
+        }
+    }
+    spans
+}

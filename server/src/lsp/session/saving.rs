@@ -1,0 +1,159 @@
+//! Takes a schedule out of the server: into the model's file, a `.plan` file, or a chart.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+use tower_lsp::lsp_types::request::{ApplyWorkspaceEdit, ShowDocument};
+use tower_lsp::lsp_types::{ApplyWorkspaceEditParams, MessageType, ShowDocumentParams, Url, WorkspaceEdit};
+
+use super::{Reply, Session};
+use crate::ide::schedule::{Solved, block, plan};
+use crate::lsp::context::Context;
+use crate::lsp::convert::schedules::{self, ViewOptions};
+use crate::source::{FileId, line_ending};
+
+fn fresh_schedule(cx: &Context) -> Result<&Solved, String> {
+    cx.schedule.as_deref().ok_or_else(|| match cx.results.schedule {
+        Some(_) => "The schedule is stale: the model has changed. Solve it again".to_owned(),
+        None => "There is no schedule yet. Solve the model first".to_owned(),
+    })
+}
+
+/// The edit, unless the block is already as it should be, and the version that it is for.
+fn block_edit(cx: &Context) -> Result<(Option<WorkspaceEdit>, Option<i32>), String> {
+    let (file, solved) = (cx.main_file(), fresh_schedule(cx)?);
+    let text = cx.snapshot.text(file);
+    let (span, block) = block::write(text, solved);
+    let is_new = text.as_str()[span.clone()] != block;
+    Ok((is_new.then(|| cx.workspace_edit([(file, span, block)])), cx.documents[&file].version))
+}
+
+fn write_plan_file(cx: &Context) -> Result<PathBuf, String> {
+    let (solved, model) = (fresh_schedule(cx)?, cx.snapshot.path(cx.main_file()));
+    let name = model.file_name().filter(|_| model.is_absolute()).ok_or("Save the model first")?.to_string_lossy();
+    // A line break in the name would end the comment. The plan then finds its model by name alone.
+    let directive = (!name.contains(char::is_control)).then(|| plan::pairing::directive_for(&name));
+    let steps = solved.text();
+    let comments = directive.into_iter().chain([format!("// {}", solved.summary())]);
+    let newline = line_ending(cx.snapshot.text(cx.main_file()).as_str());
+    let text: String = comments.chain(steps.lines().map(str::to_owned)).map(|line| line + newline).collect();
+    create_beside(model, &text).map_err(|error| format!("Cannot save the plan: {error}"))
+}
+
+/// Writes `x.plan`, or `x.2.plan` and so on, and never over a file with other content.
+fn create_beside(model: &Path, text: &str) -> io::Result<PathBuf> {
+    for number in 1..10_000 {
+        let path = model.with_extension(if number == 1 { "plan".to_owned() } else { format!("{number}.plan") });
+        match File::create_new(&path) {
+            Ok(mut file) => return file.write_all(text.as_bytes()).map(|()| path),
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
+            Err(_) if std::fs::read(&path).is_ok_and(|old| old == text.as_bytes()) => return Ok(path),
+            Err(_) => {}
+        }
+    }
+    Err(ErrorKind::AlreadyExists.into())
+}
+
+fn write_chart_file(svg: &str) -> io::Result<PathBuf> {
+    let mut file = tempfile::Builder::new().prefix("anml-schedule-").suffix(".svg").tempfile()?;
+    file.write_all(svg.as_bytes())?;
+    Ok(file.keep()?.1)
+}
+
+impl Session {
+    /// `then` learns whether the file now holds the schedule.
+    pub(super) fn write_schedule(&mut self, key: FileId, then: impl FnOnce(bool) + Send + 'static) {
+        self.read(key, block_edit, move |session, edit| {
+            let problem = match edit {
+                Ok(Ok((_, version))) if version != session.files.version(key) => {
+                    return session.write_schedule(key, then);
+                }
+                Ok(Ok((None, _))) => return then(true),
+                Ok(Ok((Some(edit), _))) if session.abilities.applies_edits => return session.apply_block(edit, then),
+                Ok(Ok(_)) => "This editor does not let a server edit files. Use Save plan instead".to_owned(),
+                Ok(Err(problem)) => problem,
+                Err(_) => return then(false),
+            };
+            session.outbox.show(MessageType::WARNING, problem);
+            then(false);
+        });
+    }
+
+    fn apply_block(&self, edit: WorkspaceEdit, then: impl FnOnce(bool) + Send + 'static) {
+        let params = ApplyWorkspaceEditParams { label: Some("Write schedule into file".to_owned()), edit };
+        let outbox = self.outbox.clone();
+        self.outbox.request::<ApplyWorkspaceEdit>(params, move |response| {
+            let applied = response.is_some_and(|response| response.applied);
+            if !applied {
+                outbox.show(
+                    MessageType::WARNING,
+                    "The editor did not take the schedule. If you were typing, write it again",
+                );
+            }
+            then(applied);
+        });
+    }
+
+    pub(super) fn save_plan(&mut self, key: FileId, reply: Reply<Value>) {
+        self.read(key, write_plan_file, move |session, saved| {
+            let uri = saved.map(|saved| match saved {
+                Ok(path) => session.show_file(&path, false),
+                Err(problem) => {
+                    session.outbox.show(MessageType::WARNING, problem);
+                    None
+                }
+            });
+            let _ = reply.send(uri.map(|uri| uri.map(String::from).into()).map_err(Into::into));
+        });
+    }
+
+    pub(super) fn show_chart(&mut self, file: FileId, reply: Reply<Value>) {
+        let options = ViewOptions { svg: !self.abilities.draws_chart, ..ViewOptions::default() };
+        self.read(
+            file,
+            move |cx| schedules::view(cx, options),
+            move |session, view| {
+                let shown = view.map(|view| match view {
+                    None if session.files.is_plan(file) => {
+                        session.outbox.show(MessageType::WARNING, "Only a valid plan has a chart")
+                    }
+                    None => {
+                        session.outbox.show(MessageType::WARNING, "There is no schedule yet. Solve the model first")
+                    }
+                    Some(view) => match view.svg.as_deref().map(write_chart_file) {
+                        None => session.outbox.notify_custom("anml/showChart", view),
+                        Some(Ok(path)) => drop(session.show_file(&path, true)),
+                        Some(Err(error)) => {
+                            session.outbox.show(MessageType::ERROR, format!("Cannot save the chart: {error}"))
+                        }
+                    },
+                });
+                let _ = reply.send(shown.map(|()| Value::Null).map_err(Into::into));
+            },
+        );
+    }
+
+    /// Opens a file in the editor or in another program, or else says where it is.
+    fn show_file(&self, path: &Path, external: bool) -> Option<Url> {
+        let uri = Url::from_file_path(path).ok()?;
+        let (outbox, message) = (self.outbox.clone(), format!("Saved {}", path.display()));
+        if self.abilities.shows_documents {
+            let params = ShowDocumentParams {
+                uri: uri.clone(),
+                external: Some(external),
+                take_focus: Some(true),
+                selection: None,
+            };
+            self.outbox.request::<ShowDocument>(params, move |shown| {
+                if !shown.is_some_and(|shown| shown.success) {
+                    outbox.show(MessageType::INFO, message);
+                }
+            });
+        } else {
+            outbox.show(MessageType::INFO, message);
+        }
+        Some(uri)
+    }
+}

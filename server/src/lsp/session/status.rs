@@ -1,0 +1,84 @@
+//! Tells the client how a solve is going: `$/progress` for any client, `anml/status` for ours.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+use tower_lsp::lsp_types::notification::Progress;
+use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
+use tower_lsp::lsp_types::{
+    ProgressParams, ProgressParamsValue, ProgressToken, Url, WorkDoneProgress, WorkDoneProgressBegin,
+    WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
+};
+
+use super::Session;
+use crate::source::FileId;
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub enum State {
+    Running,
+    Solved,
+    NoPlan,
+    GaveUp,
+    Cancelled,
+    Refused,
+}
+
+pub struct Status {
+    pub state: State,
+    pub message: String,
+}
+
+impl Status {
+    pub fn new(state: State, message: impl Into<String>) -> Status {
+        Status { state, message: message.into() }
+    }
+
+    pub fn cancelled() -> Status {
+        Status::new(State::Cancelled, "Cancelled")
+    }
+
+    pub fn to_json(&self, uri: Url, files: Vec<Url>) -> Value {
+        json!({ "uri": uri, "files": files, "state": self.state, "message": self.message })
+    }
+}
+
+impl Session {
+    /// Starts a progress display under the client's token, or under one of ours if it takes those.
+    pub(super) fn begin_progress(&mut self, given: Option<ProgressToken>, title: String) -> Option<ProgressToken> {
+        let token = given.or_else(|| {
+            let token =
+                self.abilities.progress.then(|| ProgressToken::String(format!("anml/solve/{}", self.tick())))?;
+            self.outbox.request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() }, drop);
+            Some(token)
+        })?;
+        let begin = WorkDoneProgressBegin { title, cancellable: Some(true), ..WorkDoneProgressBegin::default() };
+        self.send_progress(&token, WorkDoneProgress::Begin(begin));
+        Some(token)
+    }
+
+    /// Reports a status, and returns it as the result of a command.
+    pub(super) fn report(&self, key: FileId, token: Option<&ProgressToken>, status: &Status) -> Value {
+        if let Some(token) = token {
+            let message = Some(status.message.clone());
+            let report = WorkDoneProgressReport { message: message.clone(), cancellable: Some(true), percentage: None };
+            self.send_progress(
+                token,
+                match status.state {
+                    State::Running => WorkDoneProgress::Report(report),
+                    _ => WorkDoneProgress::End(WorkDoneProgressEnd { message }),
+                },
+            );
+        }
+        let (uri, files) = self.uris(key);
+        let value = status.to_json(uri, files);
+        if self.abilities.follows_solves {
+            self.outbox.notify_custom("anml/status", &value);
+        }
+        value
+    }
+
+    fn send_progress(&self, token: &ProgressToken, progress: WorkDoneProgress) {
+        let value = ProgressParamsValue::WorkDone(progress);
+        self.outbox.notify::<Progress>(ProgressParams { token: token.clone(), value });
+    }
+}
