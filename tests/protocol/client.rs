@@ -20,6 +20,8 @@ pub struct Client {
     pub settings: Value,
     /// The title to pick when the server asks. With none, the question is dismissed.
     pub choice: Option<String>,
+    /// Text that the user types at the top of a buffer, just before the server's next edit arrives.
+    pub type_before_next_edit: Option<(String, String)>,
     folder: TempDir,
     buffers: HashMap<String, Buffer>,
     published: HashMap<String, Vec<Value>>,
@@ -76,6 +78,7 @@ impl Client {
             received: Vec::new(),
             settings: Value::Null,
             choice: None,
+            type_before_next_edit: None,
             folder: tempfile::Builder::new().prefix("anml é ").tempdir().unwrap(),
             buffers: HashMap::new(),
             published: HashMap::new(),
@@ -139,7 +142,19 @@ impl Client {
     #[track_caller]
     pub fn diagnostics(&mut self, uri: &str) -> Vec<Value> {
         self.settle();
+        self.published(uri)
+    }
+
+    /// The diagnostics that have arrived so far.
+    pub fn published(&self, uri: &str) -> Vec<Value> {
         self.published.get(uri).cloned().unwrap_or_default()
+    }
+
+    #[track_caller]
+    pub fn wait_until(&mut self, is_done: impl Fn(&Client) -> bool) {
+        while !is_done(self) {
+            self.receive();
+        }
     }
 
     #[track_caller]
@@ -318,7 +333,12 @@ impl Client {
                 return drop(self.published.insert(uri, params["diagnostics"].as_array().unwrap().clone()));
             }
             (Some("workspace/configuration"), _) => json!([self.settings]),
-            (Some("workspace/applyEdit"), _) => json!({ "applied": self.apply(&params["edit"]) }),
+            (Some("workspace/applyEdit"), _) => {
+                if let Some((uri, text)) = self.type_before_next_edit.take() {
+                    self.replace(&uri, 0..0, &text);
+                }
+                json!({ "applied": self.apply(&params["edit"]) })
+            }
             (Some("window/showDocument"), _) => json!({ "success": true }),
             (Some("window/showMessageRequest"), _) => json!(self.choice.as_ref().map(|it| json!({ "title": it }))),
             _ => Value::Null,

@@ -43,6 +43,17 @@ impl Connection {
         self.output.recv_timeout(PATIENCE).expect("no message from the server")
     }
 
+    /// Only Linux shows a process's threads. Elsewhere this checks nothing.
+    #[track_caller]
+    pub fn wait_until_no_thread_is_named(&self, name: &str) {
+        let deadline = Instant::now() + PATIENCE;
+        let threads = || std::fs::read_dir(format!("/proc/{}/task", self.child.id())).into_iter().flatten().flatten();
+        while threads().any(|it| std::fs::read_to_string(it.path().join("comm")).is_ok_and(|it| it.trim() == name)) {
+            assert!(Instant::now() < deadline, "a `{name}` thread is still running");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+
     pub fn close_input(&mut self) {
         self.input = None;
     }

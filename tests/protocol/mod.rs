@@ -1,5 +1,13 @@
 //! The language server, driven through standard input and output.
 
 pub mod client;
-#[allow(dead_code, reason = "each test module uses its own part")]
 mod connection;
+mod documents;
+mod lifecycle;
+mod models;
+mod plans;
+mod schedule_block;
+mod settings;
+mod several_files;
+mod solving;
+mod stopping;
