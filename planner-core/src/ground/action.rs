@@ -19,6 +19,12 @@ pub(crate) struct Need {
     pub origin: Origin,
 }
 
+impl Need {
+    pub fn is(&self, fact: FactId) -> bool {
+        matches!(self.test, Test::Is(needed) if needed == fact)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Store {
     Set(FactId),
@@ -135,6 +141,17 @@ impl GroundAction {
         if moment == 0 {
             self.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, visit));
         }
+    }
+
+    /// The first moment after `from` that makes `fact` false.
+    pub fn undoing(&self, from: usize, fact: FactId, vocabulary: &Vocabulary) -> Option<usize> {
+        let undoes = |&later: &usize| self.moments[later].writes.iter().any(|write| write.falsifies(fact, vocabulary));
+        (from + 1..self.moments.len()).find(undoes)
+    }
+
+    /// The moment until which `fact` must hold without a break from moment `from` on.
+    pub fn needed_until(&self, from: usize, fact: FactId) -> usize {
+        from + self.moments[from..].iter().take_while(|moment| moment.during.iter().any(|need| need.is(fact))).count()
     }
 
     pub fn bytes(&self) -> usize {

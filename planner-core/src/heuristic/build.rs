@@ -2,6 +2,7 @@
 //! of the moment before it.
 
 use super::graph::{COUNTER, Flavor, Graph, MomentEffects, Op, OpId, OpTiming, Prop, READ};
+use super::offers::{Offers, offered_for};
 use super::props::Props;
 use super::windows::Windows;
 use crate::Limit;
@@ -19,6 +20,7 @@ struct Builder<'a> {
     /// Variables written by a moment that opens an interval condition. Such moments can support each other.
     entangled: Vec<bool>,
     windows: Windows,
+    offers: Offers,
     /// Conditional writes, which become operators once the action's own are done: trigger, write, and
     /// whether it is seen only afterwards.
     conditional: Vec<(Prop, &'a Write, bool)>,
@@ -35,6 +37,7 @@ impl Graph {
             props: Props::new(task),
             entangled: vec![false; task.vocabulary.variables.len()],
             windows: Windows::new(task),
+            offers: if flavor == Flavor::Guide { Offers::new(task, usage) } else { Offers::default() },
             conditional: Vec::new(),
             asked: Vec::new(),
         };
@@ -53,7 +56,9 @@ impl Graph {
 
 impl<'a> Builder<'a> {
     fn meet_tests(&mut self, id: GroundId) {
-        for moment in &self.task.actions[id].moments {
+        for (index, moment) in self.task.actions[id].moments.iter().enumerate() {
+            let demands = self.offers.demands(self.task, Cursor { action: id, moment: index as u32 });
+            demands.for_each(|(fact, ticks)| _ = self.props.lasting(fact, ticks));
             moment.needs().for_each(|need| _ = self.props.of(&need.test));
             for write in moment.changes() {
                 self.entangled[write.variable] |= !moment.during.is_empty();
@@ -107,6 +112,9 @@ impl<'a> Builder<'a> {
         for write in &moment.writes {
             self.asked.extend(self.room_for(write).map(|test| (self.props.of(&test), READ)));
         }
+        for (fact, ticks) in self.offers.demands(self.task, Cursor { action: id, moment: index as u32 }) {
+            self.asked.push((self.props.lasting(fact, ticks), 0));
+        }
         let is_read = |moment: &Moment, need: &Need| moment.reads.iter().take(64).any(|read| read == need);
         for need in Self::opened(action, index).filter(|need| !is_read(moment, need)) {
             if self.is_needed_up_front(action, moment, &need.test) {
@@ -140,7 +148,7 @@ impl<'a> Builder<'a> {
             let (offset, cursor) = (2 * timing.earliest[index], Cursor { action: id, moment: index as u32 });
             let pending = self.graph.effects.len() as u32;
             self.graph.moments.push(MomentEffects { pending: pending..pending, writes: 0..0 });
-            self.add_writes(&moment.releases, moment, (offset, index as u32), false);
+            self.add_writes(&moment.releases, cursor, offset, false);
             self.ask(id, index);
             if index == 0 || !self.asked.is_empty() || self.flavor == Flavor::Paper {
                 if index > 0 || is_timeline {
@@ -158,7 +166,7 @@ impl<'a> Builder<'a> {
                 operators += 1;
             }
             let first_write = self.graph.effects.len() as u32;
-            self.add_writes(&moment.writes, moment, (offset, index as u32), true);
+            self.add_writes(&moment.writes, cursor, offset, true);
             self.graph.moments[first_moment + index].writes = first_write..self.graph.effects.len() as u32;
         }
         let end = 2 * timing.earliest[timing.earliest.len() - 1];
@@ -179,9 +187,16 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn add_writes(&mut self, writes: &'a [Write], moment: &Moment, (offset, index): (i64, u32), delayed: bool) {
+    fn add_writes(&mut self, writes: &'a [Write], cursor: Cursor, offset: i64, delayed: bool) {
+        let (moment, index) = (self.task.moment(cursor), cursor.moment);
         let mut trigger = None;
         for write in writes {
+            if let Store::Set(fact) = write.store
+                && let Some(demands) = self.props.lasting.get(&fact)
+            {
+                let met = demands.iter().filter(|(ticks, _)| *ticks <= offered_for(self.task, cursor, fact));
+                met.for_each(|(_, prop)| self.graph.add_effect(*prop, (offset + i64::from(delayed), index)));
+            }
             if write.guard != Test::True {
                 let trigger = *trigger.get_or_insert_with(|| self.props.fresh());
                 self.conditional.push((trigger, write, delayed));

@@ -3,6 +3,7 @@
 mod additive;
 mod build;
 mod graph;
+mod offers;
 mod props;
 mod relaxed_plan;
 mod survey;

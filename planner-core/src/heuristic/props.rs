@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{Derived, Prop};
-use crate::ground::{Store, Task, Test, Threshold, VarId, Write};
+use crate::ground::{FactId, Store, Task, Test, Threshold, VarId, Write};
 use crate::model::{Comparison, Number};
 
 /// Up to this many values, `x != v` is tied to each of the others. Beyond, any write of `x` will do.
@@ -29,12 +29,14 @@ pub(super) struct Props<'a> {
     pub axioms: Vec<(Vec<Prop>, Prop)>,
     derived: Vec<(Prop, Test)>,
     listeners: FxHashMap<VarId, Listeners>,
+    /// For some facts, propositions that say that it is offered for at least so many ticks.
+    pub lasting: FxHashMap<FactId, Vec<(i64, Prop)>>,
 }
 
 impl<'a> Props<'a> {
     pub fn new(task: &'a Task) -> Props<'a> {
         let count = task.vocabulary.facts.len();
-        let (tests, listeners) = Default::default();
+        let (tests, listeners, lasting) = Default::default();
         Props {
             task,
             count,
@@ -43,6 +45,7 @@ impl<'a> Props<'a> {
             axioms: Vec::new(),
             derived: Vec::new(),
             listeners,
+            lasting,
         }
     }
 
@@ -93,6 +96,16 @@ impl<'a> Props<'a> {
                 test.each_variable(vocabulary, &mut |id| self.listen(id, |listeners| &mut listeners.changed, prop));
             }
         }
+        prop
+    }
+
+    pub fn lasting(&mut self, fact: FactId, ticks: i64) -> Prop {
+        if let Some(&(_, prop)) = self.lasting.get(&fact).into_iter().flatten().find(|(known, _)| *known == ticks) {
+            return prop;
+        }
+        let prop = self.fresh();
+        self.lasting.entry(fact).or_default().push((ticks, prop));
+        self.derived.push((prop, Test::Is(fact)));
         prop
     }
 

@@ -67,6 +67,13 @@ impl Timekeeper<'_> {
             && span.high.is_none_or(|high| zone.constrain(start + 1, start, Bound::new(ticks(high), span.high_open)))
     }
 
+    /// The most time that can be left until a later moment of an entry: twice the ticks, plus one if it
+    /// can be exactly that.
+    pub fn most_time_until(&self, state: &State, slot: usize, moment: u32) -> i64 {
+        let (clock, offset) = self.time(self.first_clock(&state.agenda, slot), Cursor { moment, ..state.agenda[slot] });
+        state.zone.get(clock, Zone::NOW).0.saturating_add(2 * offset)
+    }
+
     /// Whether some time has to pass before an entry's next moment can come.
     pub fn is_ahead(&self, state: &State, slot: usize) -> bool {
         let (clock, offset) = self.time(self.first_clock(&state.agenda, slot), state.agenda[slot]);

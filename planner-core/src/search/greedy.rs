@@ -1,6 +1,7 @@
 //! Greedy best-first search on h_FF. A state is evaluated when it is taken from the queue, and the search
 //! runs in slices so that several can share a thread.
 
+use super::envelopes::{PARTS, correction};
 use super::lookahead::{Lookahead, Runner};
 use super::novelty::Novelty;
 use super::open::{Entry, Lane, Open};
@@ -225,7 +226,13 @@ impl<'a> Greedy<'a> {
         }
     }
 
+    /// The heuristic, in parts of a happening. `None` is a dead end.
     fn evaluate(&mut self) -> Option<u32> {
+        let parts = self.plan_relaxed()?.saturating_mul(PARTS);
+        Some(parts.saturating_add(correction(self.space.keeper, &self.world.usage, &self.state, &self.plan.starts)))
+    }
+
+    fn plan_relaxed(&mut self) -> Option<u32> {
         let (task, situation) = (self.world.task, self.state.situation());
         self.work += self.graph.size();
         if let Some(timed) = &mut self.timed
@@ -243,15 +250,15 @@ impl<'a> Greedy<'a> {
         self.plan.extract(task, self.graph, situation, &mut self.additive)
     }
 
-    fn expand(&mut self, node: NodeId, happenings: u32) {
+    fn expand(&mut self, node: NodeId, estimate: u32) {
         self.world.budget.count_expansion();
-        if happenings < self.best_value {
-            (self.best_value, self.stalled_for) = (happenings, 0);
+        if estimate < self.best_value {
+            (self.best_value, self.stalled_for) = (estimate, 0);
             self.open.boost();
             self.world.note_state(&self.state.values);
         }
         let elapsed = (self.clocks.now / 2) as f64 * self.config.time_cost;
-        let value = happenings.saturating_mul(16).saturating_add((16.0 * elapsed) as u32);
+        let value = estimate.saturating_add((f64::from(PARTS) * elapsed) as u32);
         let running = (self.state.agenda.len() + self.state.joined.len()) as u32;
         let tie = if self.config.depth_first { !node.0 } else { running.min(63) << 26 | node.0.min((1 << 26) - 1) };
         let entry = Entry { value, tie, rank: 0, parent: node, step: None };
@@ -263,7 +270,7 @@ impl<'a> Greedy<'a> {
         if !self.space.is_serial() {
             self.note_waiting_step();
         }
-        if self.config.novelty && self.novelty.is_novel(self.world.task, happenings, &self.state.values) {
+        if self.config.novelty && self.novelty.is_novel(self.world.task, estimate, &self.state.values) {
             self.open.push(Lane::Novel, entry);
         }
     }

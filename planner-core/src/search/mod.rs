@@ -1,6 +1,7 @@
 //! The searches: their states and successors, the best-first loop, and the portfolio that runs several.
 
 mod agenda;
+mod envelopes;
 mod exact;
 mod greedy;
 mod incumbent;

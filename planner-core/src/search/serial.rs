@@ -27,6 +27,7 @@ pub(super) struct Serial<'a> {
     pub rules: SerialRules,
     updates: Vec<Update>,
     backup: State,
+    slots: Vec<(i64, u32)>,
 }
 
 fn written(variable: VarId) -> u32 {
@@ -39,7 +40,7 @@ fn read(variable: VarId) -> u32 {
 
 impl<'a> Serial<'a> {
     pub fn new(world: &'a World<'a>, keeper: Timekeeper<'a>, rules: SerialRules) -> Serial<'a> {
-        Serial { world, keeper, rules, updates: Vec::new(), backup: State::default() }
+        Serial { world, keeper, rules, updates: Vec::new(), backup: State::default(), slots: Vec::new() }
     }
 
     /// Passes the timeline's moment at 0 at once, unless steps may have to come first.
@@ -96,9 +97,18 @@ impl<'a> Serial<'a> {
         Ok(self.happen(state, slot, trail)?.then_some(slot))
     }
 
-    fn finish(&mut self, state: &mut State, slot: usize, trail: &mut Vec<Footstep>) -> Result<(), Blocked> {
-        while self.advance(state, slot, trail)? {}
-        Ok(())
+    /// Runs an entry to its end, taking on the way the moments of others that have to come first.
+    fn finish(&mut self, state: &mut State, mut slot: usize, trail: &mut Vec<Footstep>) -> Result<(), Blocked> {
+        loop {
+            self.keeper.due_slots(state, &mut self.slots);
+            let is_next = self.slots.iter().any(|&(_, due)| due as usize == slot);
+            let next = if is_next { slot } else { self.slots.first().ok_or(Blocked::Skipped)?.1 as usize };
+            match self.advance(state, next, trail)? {
+                false if next == slot => return Ok(()),
+                false => slot -= usize::from(next < slot),
+                true => {}
+            }
+        }
     }
 
     /// Takes the next moment of an agenda entry, and says whether the entry is still there.

@@ -27,7 +27,13 @@ pub struct Generator {
 impl Generator {
     pub fn new(seed: u64) -> Generator {
         let mut random = Rng::with_seed(seed);
-        Generator { counts: random.u8(0..3) == 0, holds: random.u8(0..5) == 0, guards: random.u8(0..4) == 0, origins: 0, random }
+        Generator {
+            counts: random.u8(0..3) == 0,
+            holds: random.u8(0..5) == 0,
+            guards: random.u8(0..4) == 0,
+            origins: 0,
+            random,
+        }
     }
 
     pub fn origin(&mut self) -> Origin {
@@ -80,7 +86,11 @@ impl Generator {
             8..11 => (COUNTER, Change::Increase, Expr::number(1)),
             11 => (COUNTER, Change::Decrease, Expr::number(1)),
             12 => (COUNTER, Change::Assign, Expr::number(self.random.i64(0..=3))),
-            _ => (COUNTER, Change::Assign, Expr::arithmetic(Operator::Add, Expr::Read(variable(COUNTER)), Expr::number(1))),
+            _ => (
+                COUNTER,
+                Change::Assign,
+                Expr::arithmetic(Operator::Add, Expr::Read(variable(COUNTER)), Expr::number(1)),
+            ),
         };
         let mut effect = Effect::new(time.clone(), variable(target), change, value, origin);
         if self.guards && self.one_in(3) {
@@ -94,13 +104,19 @@ impl Generator {
         let shortest = self.random.i64(i64::from(uncertain)..=3);
         let is_uncertain = uncertain && (index == 0 || self.random.bool());
         let longest = if is_uncertain || self.one_in(4) { shortest + self.random.i64(1..=2) } else { shortest };
-        let mut bounds = vec![(Comparison::GreaterOrEqual, Expr::number(shortest)), (Comparison::LessOrEqual, Expr::number(longest))];
+        let mut bounds = vec![
+            (Comparison::GreaterOrEqual, Expr::number(shortest)),
+            (Comparison::LessOrEqual, Expr::number(longest)),
+        ];
         if is_uncertain {
             action.duration_kind = DurationKind::Uncontrollable;
         } else if self.counts && self.one_in(8) {
             bounds = vec![(Comparison::Equal, Expr::Read(variable(COUNTER)))];
         }
-        action.body.duration = bounds.into_iter().map(|(comparison, value)| DurationBound { comparison, value, origin: action.origin }).collect();
+        action.body.duration = bounds
+            .into_iter()
+            .map(|(comparison, value)| DurationBound { comparison, value, origin: action.origin })
+            .collect();
         let reach = if is_uncertain { shortest } else { longest };
         for _ in 0..self.random.usize(0..=2) {
             let condition = Condition { interval: self.interval(reach), test: self.test(), origin: self.origin() };
@@ -134,7 +150,11 @@ impl Generator {
         problem.fluents.push(counter);
         problem.actions = (0..self.random.usize(2..=3)).map(|index| self.action(index, uncertain)).collect();
         for _ in 0..self.random.usize(0..=4).saturating_sub(2) {
-            let time = if self.one_in(10) { at(Anchor::End, -self.random.i64(0..=1)) } else { at(Anchor::Start, self.random.i64(0..=4)) };
+            let time = if self.one_in(10) {
+                at(Anchor::End, -self.random.i64(0..=1))
+            } else {
+                at(Anchor::Start, self.random.i64(0..=4))
+            };
             problem.body.effects.push(self.effect(time));
         }
         problem
@@ -144,7 +164,10 @@ impl Generator {
         let from = self.random.i64(1..=5);
         match self.random.u8(0..12) {
             0..3 => Interval::point(at(Anchor::Start, from)),
-            3 => Interval { from_open: self.random.bool(), ..Interval::closed(at(Anchor::Start, from), at(Anchor::Start, from + 2)) },
+            3 => Interval {
+                from_open: self.random.bool(),
+                ..Interval::closed(at(Anchor::Start, from), at(Anchor::Start, from + 2))
+            },
             4 => Interval::closed(at(Anchor::Start, from - 1), Time::end()),
             5 if self.one_in(3) => Interval::point(at(Anchor::End, -1)),
             _ => Interval::point(Time::end()),

@@ -46,7 +46,8 @@ pub fn find_plan(problem: &Problem, effort: usize, random: &mut Rng, wanted: imp
     let pairs = (0..steps.len()).flat_map(|first| (first..steps.len()).map(move |second| vec![first, second]));
     choices.extend(pairs.step_by((steps.len() * steps.len() / 2).div_ceil(effort).max(1)));
     choices.extend((0..effort / 3).map(|round| (0..3 + round % 2).map(|_| random.usize(0..steps.len())).collect()));
-    let mut plans = choices.into_iter().map(|choice| Plan::new(choice.into_iter().map(|index| steps[index].clone()).collect()));
+    let mut plans =
+        choices.into_iter().map(|choice| Plan::new(choice.into_iter().map(|index| steps[index].clone()).collect()));
     plans.find(|plan| wanted(plan) && is_valid(problem, plan))
 }
 
@@ -58,7 +59,11 @@ pub fn random_plan(problem: &Problem, random: &mut Rng) -> Option<Plan> {
     for _ in 0..40 {
         let mut longer = plan.clone();
         for _ in 0..random.usize(1..=2) {
-            let step = if random.u8(0..4) == 0 { &steps[random.usize(0..steps.len())] } else { whole[random.usize(0..whole.len())] };
+            let step = if random.u8(0..4) == 0 {
+                &steps[random.usize(0..steps.len())]
+            } else {
+                whole[random.usize(0..whole.len())]
+            };
             longer.steps.push(step.clone());
         }
         if longer.steps.len() <= 5 && is_valid(problem, &longer) {

@@ -24,7 +24,9 @@ fn answer(problem: &Problem, configure: impl FnOnce(&mut Options)) -> Answer {
     configure(&mut options);
     let answer = solve(problem, &options, &|_| {}).answer;
     match &answer {
-        Answer::Solved(solution) => assert!(grid::is_valid(problem, &solution.plan), "{:?} is invalid for {problem:?}", solution.plan),
+        Answer::Solved(solution) => {
+            assert!(grid::is_valid(problem, &solution.plan), "{:?} is invalid for {problem:?}", solution.plan)
+        }
         Answer::Refused(finding) => panic!("{finding:?} for {problem:?}"),
         Answer::GaveUp(gave_up) => {
             let is_exact = problem.actions.iter().all(|action| action.duration_kind == DurationKind::Controllable);
@@ -85,15 +87,24 @@ fn a_model_with_a_valid_plan_is_never_refuted() {
             matches!(kind, FindingKind::UnreachableGoal | FindingKind::DeadlineTooEarly | FindingKind::ConflictingGoals)
         };
         let report = check(&problem, &Limits::default());
-        assert!(!report.findings.iter().any(|found| against_goals(&found.kind)), "seed {seed}: {plan:?} refutes {report:?} for {problem:?}");
+        assert!(
+            !report.findings.iter().any(|found| against_goals(&found.kind)),
+            "seed {seed}: {plan:?} refutes {report:?} for {problem:?}"
+        );
         for step in &plan.steps {
-            let is_said_dead = report.findings.iter().any(|found| found.origin == Some(problem[step.action].origin) && found.kind == FindingKind::ActionNeverRuns);
+            let is_said_dead = report.findings.iter().any(|found| {
+                found.origin == Some(problem[step.action].origin) && found.kind == FindingKind::ActionNeverRuns
+            });
             let is_too_early = report.actions.iter().any(|(action, earliest)| {
                 *action == step.action && (step.start, false) < (earliest.time, earliest.strictly_after)
             });
-            assert!(!is_said_dead && !is_too_early, "seed {seed}: {step:?} of {plan:?} refutes {report:?} for {problem:?}");
+            assert!(
+                !is_said_dead && !is_too_early,
+                "seed {seed}: {step:?} of {plan:?} refutes {report:?} for {problem:?}"
+            );
         }
-        match answer(&problem, |options| options.search = if seed % 3 == 0 { Search::Paper } else { Search::Portfolio }) {
+        match answer(&problem, |options| options.search = if seed % 3 == 0 { Search::Paper } else { Search::Portfolio })
+        {
             Answer::NoPlan(reasons) => panic!("seed {seed}: {plan:?} refutes {reasons:?} for {problem:?}"),
             Answer::Solved(_) => solved += 1,
             Answer::GaveUp(gave_up) if gave_up.limit == Limit::Incomplete => {
@@ -117,7 +128,9 @@ fn no_plan_is_shorter_than_an_optimal_one() {
         if solution.optimal {
             // Times in the model are whole, so all that is past the whole part is separation.
             let is_shorter = |plan: &Plan| plan.makespan().unwrap() < solution.makespan.floor();
-            let shorter = Some(planted).filter(is_shorter).or_else(|| grid::find_plan(&problem, 600, &mut generator.random, is_shorter));
+            let shorter = Some(planted)
+                .filter(is_shorter)
+                .or_else(|| grid::find_plan(&problem, 600, &mut generator.random, is_shorter));
             assert!(shorter.is_none(), "seed {seed}: {shorter:?} beats {solution:?} for {problem:?}");
             proved += 1;
         }
@@ -137,8 +150,14 @@ fn a_strong_plan_is_valid_for_sampled_durations() {
         controllable.actions.iter_mut().for_each(|action| action.duration_kind = DurationKind::Controllable);
         for _ in 0..20 {
             let mut sample = solution.plan.clone();
-            for step in sample.steps.iter_mut().filter(|step| problem[step.action].duration_kind == DurationKind::Uncontrollable) {
-                let Expr::Value(Value::Number(shortest)) = problem[step.action].body.duration[0].value else { unreachable!() };
+            for step in sample
+                .steps
+                .iter_mut()
+                .filter(|step| problem[step.action].duration_kind == DurationKind::Uncontrollable)
+            {
+                let Expr::Value(Value::Number(shortest)) = problem[step.action].body.duration[0].value else {
+                    unreachable!()
+                };
                 let share = Number::ratio(generator.random.i128(0..=8), 8).unwrap();
                 step.duration = shortest.plus(step.duration.minus(shortest).unwrap().times(share).unwrap()).unwrap();
                 sampled += 1;
