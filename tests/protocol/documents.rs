@@ -142,7 +142,7 @@ fn a_flood_of_errors_is_cut_and_says_so() {
     let uri = client.open("a.anml", &goals);
     let diagnostics = client.diagnostics(&uri);
     assert_eq!(diagnostics.len(), 501);
-    assert_has(&diagnostics[500]["message"], "more in this file");
+    assert_has(&diagnostics[500]["message"], "100 more");
 }
 
 #[test]
@@ -162,12 +162,12 @@ fn deep_nesting_does_not_overflow_a_stack() {
 #[test]
 fn a_quick_fix_mends_its_error_and_only_the_version_that_it_was_made_for() {
     let mut client = Client::start();
-    let uri = client.open("a.anml", &BAKERY.replace("[end] baked(pie)", "[end] bakd(pie)"));
-    let outdated = client.code_actions(&uri, "bakd");
+    let uri = client.open("a.anml", &BAKERY.replace("[end] baked(pie)", "[end] bakedd(pie)"));
+    let outdated = client.code_actions(&uri, "bakedd");
     client.edit(&uri, "type", "\ntype");
     assert!(!client.apply(&outdated[0]["edit"]));
 
-    let actions = client.code_actions(&uri, "bakd");
+    let actions = client.code_actions(&uri, "bakedd");
     assert_eq!(actions[0]["kind"], "quickfix");
     assert_eq!(titles(&actions, "/title").last().unwrap(), "Solve");
     assert!(client.apply(&actions[0]["edit"]));

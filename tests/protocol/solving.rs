@@ -51,6 +51,20 @@ fn hints_follow_comments_and_turn_stale_with_the_meaning() {
 }
 
 #[test]
+fn results_find_their_lines_after_everything_is_deleted_and_typed_again() {
+    let mut client = Client::start();
+    let text = format!("{BAKERY}action burn() {{ duration := 1; [start] false; [end] oven_free := true; }};\n");
+    let uri = client.open("a.anml", &text);
+    client.solve(&uri);
+    let before = (client.diagnostics(&uri), client.schedule_hints(&uri));
+    assert_eq!((before.0.len(), before.1.len()), (1, 4));
+    client.replace(&uri, 0..text.len(), "");
+    assert_eq!(hints(&mut client, &uri), lines(&[(0, "stale: makespan 30, 1 step")]));
+    client.replace(&uri, 0..0, &text);
+    assert_eq!((client.diagnostics(&uri), client.schedule_hints(&uri)), before);
+}
+
+#[test]
 fn unused_actions_many_runs_and_goals_that_already_hold() {
     let mut client = Client::start();
     let cakes: Vec<_> = (0..9).map(|number| format!("cake{number}")).collect();

@@ -2,11 +2,17 @@
 //!
 //! An `Origin` means nothing in another model, so this compares the old text with the new.
 
-use planner_core::model::{Body, Origin, Problem};
+use std::cmp::Reverse;
+
+use planner_core::model::{Origin, Problem};
 use rustc_hash::FxHashMap;
 
+use super::renumbering::origins;
 use crate::analysis::Model;
 use crate::source::{FileId, Location, Text};
+
+/// How many new lines are tried as the edited form of an old one.
+const REACH: usize = 20;
 
 pub struct Anchors {
     texts: Vec<(FileId, Text)>,
@@ -15,11 +21,9 @@ pub struct Anchors {
 
 impl Anchors {
     pub fn new(model: Model<'_>, problem: &Problem) -> Anchors {
-        let actions = problem.actions.iter().flat_map(|action| origins(&action.body).chain([action.origin]));
-        let all = actions.chain(origins(&problem.body)).chain(problem.fluents.iter().map(|fluent| fluent.origin));
         Anchors {
             texts: model.files().into_iter().map(|file| (file, model.snapshot().text(file).clone())).collect(),
-            places: all.filter_map(|origin| Some((origin, model.locate(origin)?))).collect(),
+            places: origins(problem).filter_map(|origin| Some((origin, model.locate(origin)?))).collect(),
         }
     }
 
@@ -35,11 +39,6 @@ impl Anchors {
             Some(Location::new(old.file, start..moves.offset(old.range.end).unwrap_or(start).max(start)))
         }
     }
-}
-
-fn origins(body: &Body) -> impl Iterator<Item = Origin> {
-    let conditions = body.conditions.iter().map(|condition| condition.origin);
-    conditions.chain(body.effects.iter().map(|effect| effect.origin)).chain(body.holds.iter().map(|hold| hold.origin))
 }
 
 /// Where the lines of an old text are in a new one.
@@ -62,7 +61,7 @@ struct Line {
 
 impl Moves {
     /// Lines that are the same at both ends of the texts pair off. Between those, the nth copy of a line pairs
-    /// with its nth copy, and a line that was edited pairs with the new line in the same place.
+    /// with its nth copy, and a line that was edited pairs with the most similar new line nearby.
     fn new(old_text: &str, new_text: &str) -> Moves {
         let (old, new) = (lines(old_text), lines(new_text));
         let same = |(old, new): &(&Line, &Line)| old_text[old.start..old.end] == new_text[new.start..new.end];
@@ -81,9 +80,15 @@ impl Moves {
         let mut taken = vec![false; new.len()];
         partners.iter().flatten().for_each(|&place| taken[place] = true);
         let mut next = 0;
-        for partner in &mut partners {
-            if partner.is_none() && taken.get(next) == Some(&false) {
-                (*partner, taken[next]) = (Some(next), true);
+        for (line, partner) in old.iter().zip(&mut partners) {
+            if partner.is_none() {
+                let free = (next..new.len()).take(REACH).take_while(|&place| !taken[place]);
+                let score = |place: usize| {
+                    likeness(&old_text[line.start..line.end], &new_text[new[place].start..new[place].end])
+                };
+                let best = free.map(|place| (score(place), Reverse(place))).max();
+                *partner = best.filter(|(score, _)| 2 * score >= line.end - line.start).map(|(_, place)| place.0);
+                partner.iter().for_each(|&place| taken[place] = true);
             }
             next = partner.map_or(next, |place| place + 1);
         }
@@ -95,6 +100,12 @@ impl Moves {
         let Move { old, new } = self.lines[..self.lines.partition_point(|it| it.old.start <= offset)].last()?;
         (offset <= old.end).then(|| (new.start + offset - old.start).min(new.end))
     }
+}
+
+/// How many bytes two lines share at their two ends.
+fn likeness(a: &str, b: &str) -> usize {
+    let same = |(a, b): &(u8, u8)| a == b;
+    a.bytes().zip(b.bytes()).take_while(same).count() + a.bytes().rev().zip(b.bytes().rev()).take_while(same).count()
 }
 
 fn lines(text: &str) -> Vec<Line> {

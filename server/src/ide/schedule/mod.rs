@@ -5,6 +5,7 @@ pub mod block;
 mod failure;
 pub mod hints;
 pub mod plan;
+mod renumbering;
 pub mod rules;
 
 use std::sync::Arc;
@@ -16,7 +17,8 @@ use planner_core::{Consistency, Solution, Statistics};
 use crate::analysis::{Diagnostic, Model};
 use crate::source::Location;
 use anchors::Anchors;
-pub use failure::Failure;
+pub use failure::{Failure, Reason};
+use renumbering::Renumbering;
 
 /// A model as it was when a solve began. It owns its data, so edits go on while the planner works.
 pub struct Subject {
@@ -96,7 +98,8 @@ impl Solved {
         if self.is_stale(model) {
             Box::new(self.subject.anchors.follow(model))
         } else {
-            Box::new(move |origin| model.locate(origin))
+            let renumbering = Renumbering::new(&self.problem, model);
+            Box::new(move |origin| model.locate(renumbering.origin(origin)))
         }
     }
 }
@@ -105,6 +108,16 @@ impl Solved {
 pub struct Checked {
     pub problem: Arc<Problem>,
     pub consistency: Consistency,
+}
+
+impl Checked {
+    fn findings_in(&self, model: Model<'_>) -> Consistency {
+        let mut consistency = Consistency::default();
+        consistency.cut_short = self.consistency.cut_short;
+        let renumbering = Renumbering::new(&self.problem, model);
+        consistency.findings = self.consistency.findings.iter().map(|finding| renumbering.finding(finding)).collect();
+        consistency
+    }
 }
 
 /// Something that is true only of the model with this fingerprint.
@@ -141,7 +154,9 @@ impl Results {
     /// The findings of the on-save check and of a failed solve, while the model still means the same.
     pub fn diagnostics(&self, model: Model<'_>) -> Vec<Diagnostic> {
         let mut diagnostics = match self.check.as_ref().and_then(|check| check.valid_for(model)) {
-            Some(checked) => model.on_save_diagnostics(checked.as_ref().map(|checked| &checked.consistency)),
+            Some(checked) => {
+                model.on_save_diagnostics(checked.as_ref().map(|checked| checked.findings_in(model)).as_ref())
+            }
             None => Vec::new(),
         };
         if let Some(failure) = self.fresh_failure(model) {

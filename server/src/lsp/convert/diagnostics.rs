@@ -7,9 +7,6 @@ use crate::ide::schedule::{block, plan};
 use crate::lsp::context::Context;
 use crate::source::FileId;
 
-/// One renamed fluent can break 60,000 facts, and editors choke on that many underlines.
-const MAX_PER_FILE: usize = 500;
-
 /// The diagnostics of a plan, or of every file of a model.
 pub fn gather(cx: &Context) -> Vec<Diagnostic> {
     if let Some(fault) = &cx.link.fault {
@@ -38,15 +35,7 @@ pub fn gather(cx: &Context) -> Vec<Diagnostic> {
 }
 
 pub fn of_file(cx: &Context, all: &[Diagnostic], file: FileId) -> Vec<lsp::Diagnostic> {
-    let mut own: Vec<_> = all.iter().filter(|it| it.location.file == file).collect();
-    if own.len() > MAX_PER_FILE {
-        own.sort_by_key(|it| it.severity);
-    }
-    let mut converted: Vec<_> = own.iter().take(MAX_PER_FILE + 1).map(|it| convert(cx, it)).collect();
-    if let Some(last) = converted.get_mut(MAX_PER_FILE).filter(|_| own.len() > MAX_PER_FILE + 1) {
-        last.message += &format!(" (and {} more in this file; `anml check` lists them)", own.len() - MAX_PER_FILE - 1);
-    }
-    converted
+    all.iter().filter(|it| it.location.file == file).map(|it| convert(cx, it)).collect()
 }
 
 pub fn convert(cx: &Context, diagnostic: &Diagnostic) -> lsp::Diagnostic {

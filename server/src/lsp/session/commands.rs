@@ -48,6 +48,7 @@ impl Command {
 
 impl Session {
     pub fn execute(&mut self, params: ExecuteCommandParams, cancel: Cancel, reply: Reply<Value>) {
+        self.files.forget_folders();
         self.links_are_outdated = true;
         self.update_links();
         let Some(command) = Command::ALL.into_iter().find(|command| command.name() == params.command) else {

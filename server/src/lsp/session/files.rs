@@ -112,6 +112,10 @@ impl Files {
         if let Some(file) = self.find(uri) {
             self.stamps.remove(&file);
         }
+        self.forget_folders();
+    }
+
+    pub fn forget_folders(&mut self) {
         self.problems.clear();
     }
 

@@ -151,7 +151,8 @@ impl Session {
 
     /// The paths of a domain's problems, open or on disk.
     pub(super) fn problems_of(&mut self, domain: FileId) -> Vec<PathBuf> {
-        let mut paths = self.files.problems_on_disk(domain);
+        // Not from the cache, which misses changes inside a file or a subfolder.
+        let mut paths = self.files.disk_path(domain).map(pairing::problems_of).unwrap_or_default();
         // For an open file, the buffer decides.
         paths.retain(|path| self.files.workspace.file_id(&tidy(path)).is_none_or(|file| !self.files.is_open(file)));
         let open = self.units_using(domain).into_iter().filter(|&key| key != domain && !self.files.is_plan(key));

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::{MessageType, ProgressToken};
 use super::status::{State, Status};
 use super::{Handle, Reply, Session};
 use crate::analysis::pairing;
-use crate::ide::schedule::{Failure, Solved, Stamped, Subject};
+use crate::ide::schedule::{Failure, Reason, Solved, Stamped, Subject};
 use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
 use crate::source::FileId;
@@ -64,7 +64,13 @@ fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
     if cx.link.fault.is_some() || model.has_errors() {
         return Err(Ending::Stopped(status));
     }
-    Err(Ending::Failed(Stamped { fingerprint: model.fingerprint(), value: Arc::new(Failure::Unsupported) }, status))
+    Err(Ending::Failed(
+        Stamped {
+            fingerprint: model.fingerprint(),
+            value: Arc::new(Failure { problem: model.problem(), reason: Reason::Unsupported }),
+        },
+        status,
+    ))
 }
 
 /// An empty plan for a domain with no goals would be true, and no help.
@@ -97,15 +103,16 @@ fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: File
             _ => {}
         }
     });
-    let (state, failure) = match outcome.answer {
+    let (state, reason) = match outcome.answer {
         Answer::Solved(solution) => {
             return Ending::Solved(Box::new(Solved::found(subject, &solution, outcome.statistics)));
         }
         Answer::GaveUp(gave_up) if gave_up.limit == Limit::Cancelled => return Ending::Stopped(Status::cancelled()),
-        Answer::GaveUp(gave_up) => (State::GaveUp, Failure::GaveUp(gave_up)),
-        Answer::NoPlan(reasons) => (State::NoPlan, Failure::NoPlan(reasons)),
-        Answer::Refused(reason) => (State::Refused, Failure::Refused(reason)),
+        Answer::GaveUp(gave_up) => (State::GaveUp, Reason::GaveUp(gave_up)),
+        Answer::NoPlan(reasons) => (State::NoPlan, Reason::NoPlan(reasons)),
+        Answer::Refused(reason) => (State::Refused, Reason::Refused(reason)),
     };
+    let failure = Failure { problem: subject.problem.clone(), reason };
     let status = Status::new(state, failure.message());
     Ending::Failed(Stamped { fingerprint: subject.fingerprint, value: Arc::new(failure) }, status)
 }

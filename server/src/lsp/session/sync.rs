@@ -4,7 +4,7 @@ use tower_lsp::lsp_types::{DidChangeTextDocumentParams, FileEvent, TextDocumentI
 
 use super::Session;
 use crate::lsp::context::offset_in;
-use crate::source::{FileId, TextRange};
+use crate::source::FileId;
 
 impl Session {
     pub fn open(&mut self, item: TextDocumentItem) {
@@ -21,15 +21,15 @@ impl Session {
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
         let Some(file) = self.files.find_open(&params.text_document.uri) else { return };
         for change in &params.content_changes {
-            let text = self.files.workspace.text(file);
-            let (span, new) = match change.range {
-                Some(range) => {
-                    let [start, end] = [range.start, range.end].map(|it| offset_in(text, it, &self.abilities));
-                    (start.min(end)..start.max(end), change.text.as_str())
-                }
-                None => difference(text.as_str(), &change.text),
-            };
-            self.files.workspace.edit_file(file, span, new);
+            let workspace = &mut self.files.workspace;
+            if let Some(range) = change.range {
+                let [start, end] =
+                    [range.start, range.end].map(|it| offset_in(workspace.text(file), it, &self.abilities));
+                workspace.edit_file(file, start.min(end)..start.max(end), &change.text);
+            } else {
+                let path = workspace.path(file).to_owned();
+                workspace.set_file(&path, &change.text);
+            }
         }
         self.files.set_version(file, Some(params.text_document.version));
         self.text_changed(file);
@@ -74,13 +74,4 @@ impl Session {
         self.favour(file);
         self.links_are_outdated = true;
     }
-}
-
-/// The one edit that turns `old` into `new`, so that a client that sends whole texts still gets incremental parsing.
-fn difference<'a>(old: &str, new: &'a str) -> (TextRange, &'a str) {
-    let same = |(a, b): &(u8, u8)| a == b;
-    let head = old.floor_char_boundary(old.bytes().zip(new.bytes()).take_while(same).count());
-    let tail = old[head..].bytes().rev().zip(new[head..].bytes().rev()).take_while(same).count();
-    let old_end = old.ceil_char_boundary(old.len() - tail);
-    (head..old_end, &new[head..new.len() - (old.len() - old_end)])
 }

@@ -11,6 +11,7 @@ use planner_core::model::{Plan, Problem};
 use planner_core::validate::{Settings, Violation, ViolationKind};
 
 use super::{obstacle, rules};
+use crate::analysis::limits::MAX_DIAGNOSTICS;
 use crate::analysis::{Diagnostic, Model};
 use crate::schedule::{self, PlanError, ReadPlan};
 use crate::source::{FileId, Location, Text};
@@ -51,7 +52,7 @@ pub fn diagnostics(model: Model<'_>, file: FileId) -> Vec<Diagnostic> {
 
 fn step_errors(errors: Vec<PlanError>, file: FileId) -> Vec<Diagnostic> {
     let diagnostic = |it: PlanError| Diagnostic::new(&rules::BAD_PLAN_STEP, Location::new(file, it.span), it.message);
-    errors.into_iter().map(diagnostic).collect()
+    errors.into_iter().take(MAX_DIAGNOSTICS).map(diagnostic).collect()
 }
 
 fn explain(model: Model<'_>, file: FileId, read: &ReadPlan, violation: Violation) -> Diagnostic {
