@@ -1,1 +1,10 @@
-//! End-to-end tests: command line.
+//! The commands, as a user or a script runs them.
+
+mod bad_input;
+mod cases;
+mod check;
+mod convert;
+mod fmt;
+mod solve;
+pub mod support;
+mod validate;

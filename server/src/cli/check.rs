@@ -8,11 +8,8 @@ use serde_json::json;
 use super::arguments::{CheckArguments, CheckFormat};
 use super::input::Input;
 use super::{Ending, Exit, output, render};
-use crate::analysis::Severity;
+use crate::analysis::{Severity, rules};
 use crate::schedule::count;
-
-/// The codes that say that a model is past a stated limit, and so was not checked.
-const LIMIT_CODES: [&str; 1] = ["limit-exceeded"];
 
 pub fn check(arguments: &CheckArguments, started: Instant) -> Ending {
     let input = Input::read(&arguments.files)?;
@@ -34,7 +31,7 @@ pub fn check(arguments: &CheckArguments, started: Instant) -> Ending {
             });
         }
     }
-    Ok(if messages.iter().any(|message| message.is_error() && LIMIT_CODES.contains(&message.code)) {
+    Ok(if messages.iter().any(|message| message.is_error() && message.code == rules::LIMIT_EXCEEDED.code) {
         Exit::CannotRun
     } else if errors > 0 || (arguments.deny_warnings && warnings > 0) {
         Exit::No

@@ -11,7 +11,7 @@ use planner_core::model::{Origin, Problem};
 use super::message::{Message, Sources};
 use super::output::{cannot_run, remark};
 use super::{Ending, Exit, render};
-use crate::analysis::Severity;
+use crate::analysis::{Severity, rules};
 use crate::analysis::{Snapshot, Workspace, pairing};
 use crate::pddl;
 use crate::schedule::{Place, ReadPlan, count, read_plan};
@@ -180,7 +180,7 @@ impl Input {
             messages.extend(
                 consistency
                     .cut_short
-                    .map(|_| Message::new(Severity::Info, "check-cut-short", cut_short.to_owned(), None)),
+                    .map(|_| Message::new(Severity::Info, rules::CHECK_CUT_SHORT.code, cut_short.to_owned(), None)),
             );
         }
         messages

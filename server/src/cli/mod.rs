@@ -7,7 +7,6 @@ mod fmt;
 mod input;
 mod message;
 mod output;
-pub mod pending;
 mod progress;
 mod render;
 mod solve;

@@ -4,6 +4,7 @@ use smol_str::{SmolStr, StrExt};
 
 use super::{Result, fail, rules};
 use crate::analysis::Diagnostic;
+use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::source::{FileId, Location, TextRange, normalize_name};
 
 /// How deep lists may nest, so that walking and dropping a tree cannot overflow the stack.
@@ -99,7 +100,8 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Node>> {
         match c {
             ';' => next = at + rest.find(['\n', '\r']).unwrap_or(rest.len()),
             '(' if open.len() == MAX_DEPTH => {
-                return Err(error(at, &format!("lists nest more than {MAX_DEPTH} deep here")));
+                let message = format!("lists nest more than {MAX_DEPTH} deep here");
+                return Err(Box::new(Diagnostic::new(&LIMIT_EXCEEDED, Location::new(file, at..next), message)));
             }
             '(' => open.push((at, items.len())),
             ')' => {

@@ -1,10 +1,10 @@
 //! Turns a plan for the encoding into a plan for the original model.
 //!
 //! The parts of an action run a little late, by the gaps between them. If the exact offsets change the order
-//! of happenings that interfere, steps are delayed just enough to bring that order back.
+//! of happenings that interfere, steps are delayed or stretched just enough to bring that order back.
 
 use planner_core::model::{
-    ActionId, Anchor, ArithmeticError, Expr, FluentId, Number, Plan, Problem, Step, Value, Variable,
+    ActionId, Anchor, ArithmeticError, Comparison, Expr, FluentId, Number, Plan, Problem, Step, Value, Variable,
 };
 use planner_core::validate::validate;
 use rustc_hash::FxHashMap;
@@ -21,7 +21,8 @@ struct Run<'a> {
 
 /// A read or a write at a time-point of a run. An argument of `None` may be anything.
 struct Access {
-    run: usize,
+    /// The start or the end that it is measured from: twice the run's place, and one more for the end.
+    anchor: usize,
     time: Number,
     offset: Number,
     writes: bool,
@@ -88,34 +89,44 @@ impl Pddl {
 fn reorder(problem: &Problem, runs: &[Run], gap: Number) -> Result<Option<Plan>, ArithmeticError> {
     let mut accesses = Vec::new();
     for (place, run) in runs.iter().enumerate() {
-        list_accesses(problem, place, run, &mut accesses)?;
+        list_accesses(problem, place, run, &mut accesses);
     }
     accesses.sort_by_key(|access| (access.fluent, access.time));
     let mut edges = Vec::new();
     for (place, one) in accesses.iter().enumerate() {
         for other in accesses[place + 1..].iter().take_while(|other| other.fluent == one.fluent) {
             let meet = one.arguments.iter().zip(&other.arguments).all(|(a, b)| a.is_none() || b.is_none() || a == b);
-            if one.run == other.run || !(one.writes || other.writes) || !meet {
+            if one.anchor / 2 == other.anchor / 2 || !(one.writes || other.writes) || !meet {
                 continue;
             }
             let distance = one.offset.minus(other.offset)?;
             if one.time == other.time && one.writes != other.writes {
-                edges.extend([(one.run, other.run, distance), (other.run, one.run, -distance)]);
+                edges.extend([(one.anchor, other.anchor, distance), (other.anchor, one.anchor, -distance)]);
             } else {
-                edges.push((one.run, other.run, if one.writes { distance.plus(gap)? } else { distance }));
+                edges.push((one.anchor, other.anchor, if one.writes { distance.plus(gap)? } else { distance }));
             }
         }
     }
-    let mut steps: Vec<Step> = runs.iter().map(|run| run.step.clone()).collect();
-    for _ in 0..=steps.len() {
+    let mut times = Vec::new();
+    for Run { step, .. } in runs {
+        let (start, end) = (times.len(), times.len() + 1);
+        edges.push((start, end, step.duration));
+        edges.extend(longest(problem, step).map(|longest| (end, start, -longest)));
+        times.extend([step.start, step.end()?]);
+    }
+    for _ in 0..=times.len() {
         let mut settled = true;
         for &(from, to, distance) in &edges {
-            let earliest = steps[from].start.plus(distance)?;
-            if steps[to].start < earliest {
-                (steps[to].start, settled) = (earliest, false);
+            let earliest = times[from].plus(distance)?;
+            if times[to] < earliest {
+                (times[to], settled) = (earliest, false);
             }
         }
         if settled {
+            let mut steps: Vec<Step> = runs.iter().map(|run| run.step.clone()).collect();
+            for (step, ends) in steps.iter_mut().zip(times.chunks(2)) {
+                (step.start, step.duration) = (ends[0], ends[1].minus(ends[0])?);
+            }
             steps.sort_by_key(|step| step.start);
             return Ok(Some(Plan::new(steps)));
         }
@@ -123,12 +134,17 @@ fn reorder(problem: &Problem, runs: &[Run], gap: Number) -> Result<Option<Plan>,
     Ok(None)
 }
 
-fn list_accesses(
-    problem: &Problem,
-    place: usize,
-    run: &Run,
-    accesses: &mut Vec<Access>,
-) -> Result<(), ArithmeticError> {
+/// How far a step can be stretched for sure. `None` is without end.
+fn longest(problem: &Problem, step: &Step) -> Option<Number> {
+    let limits = problem[step.action].body.duration.iter().filter_map(|bound| match (bound.comparison, &bound.value) {
+        (Comparison::Greater | Comparison::GreaterOrEqual, _) => None,
+        (Comparison::LessOrEqual, &Expr::Value(Value::Number(greatest))) => Some(greatest),
+        _ => Some(step.duration),
+    });
+    limits.min()
+}
+
+fn list_accesses(problem: &Problem, place: usize, run: &Run, accesses: &mut Vec<Access>) {
     let (step, body) = (&run.step, &problem[run.step.action].body);
     let scope = [&step.arguments[..], &step.locals].concat();
     let mut touched: Vec<(usize, &Variable, bool)> = Vec::new();
@@ -152,21 +168,13 @@ fn list_accesses(
     }
     for (point, variable, writes) in touched {
         let (anchor, offset) = run.timeline.points[point];
-        let offset = if anchor == Anchor::End { step.duration.plus(offset)? } else { offset };
+        let anchor = 2 * place + usize::from(anchor == Anchor::End);
         let known = |argument: &Expr| match *argument {
             Expr::Value(value) => Some(value),
             Expr::Bound(place) => scope.get(place as usize).copied(),
             _ => None,
         };
         let arguments = variable.arguments.iter().map(known).collect();
-        accesses.push(Access {
-            run: place,
-            time: run.times[point],
-            offset,
-            writes,
-            fluent: variable.fluent,
-            arguments,
-        });
+        accesses.push(Access { anchor, time: run.times[point], offset, writes, fluent: variable.fluent, arguments });
     }
-    Ok(())
 }
