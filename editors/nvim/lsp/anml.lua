@@ -10,6 +10,12 @@ return {
   end,
   capabilities = { experimental = { anml = { notifications = true, chart = true, scheduleHints = true } } },
   handlers = {
+    ['textDocument/publishDiagnostics'] = function(failure, published, context)
+      if vim.fn.has('nvim-0.12') == 0 then
+        require('anml.diagnostics').spell_out(published)
+      end
+      vim.lsp.handlers['textDocument/publishDiagnostics'](failure, published, context)
+    end,
     ['anml/status'] = function(_, status, context)
       require('anml.status').update(status, context.client_id)
     end,

@@ -118,6 +118,14 @@ function Editor:shows(pattern)
   end)
 end
 
+---Waits until the whole text of a hover or a diagnostic float matches.
+function Editor:see_float(pattern)
+  self:wait('a float with ' .. pattern, function()
+    local lines = self:eval("getbufline(winbufnr(get(b:, 'lsp_floating_preview', -1)), 1, '$')")
+    return table.concat(lines, '\n'):find(pattern)
+  end)
+end
+
 function Editor:hear(pattern)
   self:wait('the message ' .. pattern, function()
     return self:messages():find(pattern)

@@ -32,13 +32,7 @@ return function(test)
     editor:await('#vim.diagnostic.get(0) == 0')
 
     editor:type('/action fire<CR>wK')
-    editor:wait('the hover', function()
-      local hover = editor:lua([[
-        local window = vim.b.lsp_floating_preview
-        return window and table.concat(vim.api.nvim_buf_get_lines(vim.fn.winbufnr(window), 0, -1, true), '\n') or ''
-      ]])
-      return hover:find('60') and hover:find('hot := true')
-    end)
+    editor:see_float('60.*hot := true')
 
     editor:type('gg:AnmlSolve<CR>')
     editor:see(SUMMARY)
@@ -90,6 +84,16 @@ return function(test)
     editor:type('/glaze(bowl)<CR><CR>')
     await_line(editor, 'domain.anml', 'action glaze(')
     editor:see(GLAZE_HINT)
+  end)
+
+  test('the reason for no plan is on the goal, with its chain', function(start)
+    local model = KILN['kiln.anml']:gsub('%[end%] baked%(vase%);', '[start + 30] baked(vase);')
+    local editor = start({ ['kiln.anml'] = model }, 'kiln.anml')
+    editor:type('G:AnmlSolve<CR>')
+    editor:hear('[Nn]o plan')
+    editor:await('#vim.diagnostic.get(0, { lnum = vim.fn.line(".") - 1 }) > 0')
+    editor:type('<C-W>d')
+    editor:see_float('line %d+: `bake%(vase%)`')
   end)
 
   test(':AnmlCancel stops a solve', function(start)

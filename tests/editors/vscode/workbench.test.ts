@@ -188,10 +188,45 @@ step("an edit makes the schedule stale, the key solves again, and Clear removes 
   await workbench.command("File: Save");
 });
 
+step("Shorten, the schedule block and a saved plan work from their commands", async () => {
+  await workbench.lens("Solve").click();
+  await workbench.lens("Shorten").click();
+  await workbench.chart
+    .locator("#summary")
+    .getByText(/optimal|shortest/)
+    .waitFor();
+  await workbench.command("ANML: Write Schedule into File");
+  await workbench.command("File: Save");
+  const saved = (name: string): string => fs.readFileSync(path.join(workbench.folder, name), "utf8");
+  await eventually(() => assert.match(saved("kiln.anml"), /\/\/ end of schedule\n$/));
+
+  await workbench.command("ANML: Save Schedule as a Plan File");
+  await workbench.line(/^0:\s/).first().waitFor();
+  await openAlone("kiln.plan");
+  await workbench.command("ANML: Show Chart");
+  await bar("bake(vase)").click();
+  await workbench.line(/action\sbake/).waitFor();
+});
+
+step("a model that has never been saved is solved", async () => {
+  await workbench.command("View: Close All Editors");
+  await workbench.command("File: New Untitled Text File");
+  await workbench.command("Snippets: Fill File with Snippet");
+  await workbench.page.locator(".quick-input-list").getByText("A small model that can be solved").click();
+  await workbench.solveButton.click();
+  await bar("work(first)").click();
+  await cursorReaches(6);
+  await workbench.command("View: Focus First Editor Group");
+  await workbench.command("View: Revert and Close Editor");
+});
+
 step("the Solve lens charts a longer plan, of which only the rows in view are drawn", async () => {
   await openAlone("line.anml");
   await workbench.lens("Solve").click();
-  await workbench.chart.locator("#summary").getByText(/\b6\d steps/).waitFor();
+  await workbench.chart
+    .locator("#summary")
+    .getByText(/\b6\d steps/)
+    .waitFor();
   await button("By object").click();
   await workbench.chart.locator("#lanes text").getByText("part1", { exact: true }).waitFor();
   const last = workbench.chart.locator("#lanes text").getByText("part20", { exact: true });
