@@ -7,6 +7,8 @@ mod tests;
 
 use std::ops::Range;
 
+use crate::syntax;
+
 /// One level of indentation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Indent {
@@ -40,9 +42,10 @@ pub fn format(text: &str, options: Options) -> Result<String, Error> {
 
 /// The white space to replace, in order. With a range, only that before tokens on its lines.
 pub fn edits(text: &str, range: Option<Range<usize>>, options: Options) -> Result<Vec<(Range<usize>, String)>, Error> {
-    let mut parser = tree_sitter::Parser::new();
-    parser.set_language(&tree_sitter_anml::LANGUAGE.into()).unwrap();
-    let tree = parser.parse(text, None).unwrap();
+    if let Some(error) = syntax::errors(text).first() {
+        return Err(Error::Syntax { offset: error.start });
+    }
+    let tree = syntax::parse(text);
     if tree.root_node().has_error() {
         return Err(Error::Syntax { offset: 0 });
     }

@@ -1,6 +1,6 @@
 //! Runs the checks for any objects at all, then for each set of numbers that the actual objects give.
 
-use planner_core::model::{Comparison, Number};
+use planner_core::model::{Comparison, Number, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::{self, Fault, Flaw};
@@ -89,7 +89,7 @@ fn faults_with(frame: &Frame<'_>, pairs: &Pairs<'_>, values: &[(Unknown, Number)
 #[derive(PartialEq, Eq, Hash)]
 enum Topic {
     Flaw(Flaw),
-    Statements(usize, usize),
+    Statements(Origin, Origin),
     Alias(Alias),
 }
 
@@ -162,11 +162,8 @@ impl Checker<'_> {
 
     fn topic_of(&self, pair: usize) -> Topic {
         let pair = &self.pairs.pairs[pair];
-        if pair.alias.is_empty() {
-            Topic::Statements(pair.first, pair.second)
-        } else {
-            Topic::Alias(pair.alias.clone())
-        }
+        let (a, b) = (self.frame.statements[pair.first].origin, self.frame.statements[pair.second].origin);
+        if pair.alias.is_empty() { Topic::Statements(a.min(b), a.max(b)) } else { Topic::Alias(pair.alias.clone()) }
     }
 
     /// Adds a finding, if it is news and some objects show it. `universal`: it is so for all objects.

@@ -147,7 +147,7 @@ fn pair_fault(scenario: &Scenario<'_>, pairs: &Pairs<'_>, place: usize, pair: &P
                 let (hold, effect) = if holds.0 { (a, &b.from) } else { (b, &a.from) };
                 scenario.when(&[(&hold.from, Less, effect), (effect, Less, &hold.to)]).map(collide).or_else(|| {
                     let when = scenario.when(&[(&hold.from, Equal, effect)])?;
-                    (pair.relation == Relation::Clash).then_some((Flaw::WriteAtHoldStart { pair: place }, when))
+                    Some((Flaw::WriteAtHoldStart { pair: place }, when))
                 })
             }
         },

@@ -5,7 +5,6 @@
 //! entails it, or where actual durations and objects show it.
 
 mod check;
-mod decomposition;
 mod faults;
 mod finding;
 mod frame;
@@ -18,20 +17,21 @@ mod report;
 mod rules;
 mod scenario;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod touches;
 mod wording;
 mod world;
 
-pub use decomposition::check_decomposition;
 pub use finding::{Edit, Finding, Fix, Kind, Part, Place};
 use planner_core::model::{Action, Body};
 pub use range::Range;
 pub use rules::RULES;
 pub use timeline::{Event, Instant, Offsets, Order, Timeline, offsets, timeline};
-pub use world::{Indexed, World};
+pub use world::World;
 
-/// What is wrong with the timing of an action.
+/// What is wrong with the timing of an action, or of an action merged with one of its decompositions.
 pub fn check_action(world: &dyn World, action: &Action) -> Vec<Finding> {
     check::check(&frame::Frame::of_action(world, action))
 }

@@ -24,6 +24,8 @@ pub struct Pair<'a> {
     pub relation: Relation,
     /// Whether it takes a `when` to fire, a quantified type to have objects, or two values to differ.
     pub conditional: bool,
+    /// The tests of the `when`s that it takes.
+    pub guards: Vec<Expr>,
     /// Values that make the pair harmless if they are equal.
     pub unless: Option<(Expr, Expr)>,
     /// Whether the variable is chosen by the state, so that the two are one only at one instant.
@@ -60,6 +62,8 @@ impl<'a> Pairs<'a> {
         let candidates = pairs.candidates();
         pairs.pairs =
             candidates.into_iter().filter_map(|(a, b)| pairs.pair(&pairs.touches[a], &pairs.touches[b])).collect();
+        // Two statements get one finding, and two transitions that overlap are best described as that.
+        pairs.pairs.sort_by_key(|pair| !matches!(pair.relation, Relation::Clash | Relation::Commute));
         pairs
     }
 
@@ -140,7 +144,9 @@ impl<'a> Pairs<'a> {
             forall: a.forall.iter().chain(b.forall).collect(),
             alias: whole.of_first(frame.scope.len()),
             relation: Relation::Feeds,
-            conditional: !a.forall.is_empty() || !b.forall.is_empty(),
+            conditional: whole.entries().iter().filter(|entry| entry.0 >= own).count()
+                < a.forall.len() + b.forall.len(),
+            guards: Vec::new(),
             unless: None,
         };
         let guards = self.open_guards(a, &of_a)?;
@@ -150,7 +156,9 @@ impl<'a> Pairs<'a> {
         if !within(&guards, &other_guards) && !within(&other_guards, &guards) {
             return None;
         }
-        pair.conditional |= !guards.is_empty() || !other_guards.is_empty();
+        let strictest = if guards.len() < other_guards.len() { other_guards } else { guards };
+        pair.guards = strictest.into_iter().map(|guard| guard.test).collect();
+        pair.conditional |= !pair.guards.is_empty();
 
         pair.relation = match (&a.usage, &b.usage) {
             (Usage::Writes { change, value, .. }, Usage::Writes { change: other_change, value: other, .. }) => {

@@ -69,8 +69,6 @@ pub struct Offsets {
     pub name: String,
     pub after_start: Range,
     pub before_end: Range,
-    /// Whether it is spelt as `start` or `end` alone, or as `start` and a number.
-    pub evident: bool,
 }
 
 /// The timings that some step can have, each with that step's name.
@@ -110,7 +108,6 @@ pub fn offsets(world: &dyn World, action: &Action) -> Vec<Offsets> {
         name: words.time(time),
         after_start: hull(time, &start),
         before_end: hull(&end, time),
-        evident: *time == end || time.terms.is_empty(),
     };
     points.take(10 * MAX_POINTS).map(offsets).collect()
 }

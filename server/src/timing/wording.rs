@@ -1,6 +1,6 @@
 //! Times, constraints and statements in the model's own names.
 
-use planner_core::model::{Expr, Number, Parameter, Value};
+use planner_core::model::{Comparison, Expr, Number, Parameter, Value};
 use planner_core::validate::{Term, describe, describe_effect, describe_variable};
 
 use super::frame::{Constraint, Content, Frame, Statement};
@@ -122,8 +122,16 @@ impl<'a> Wording<'a> {
     pub fn constraint(&self, constraint: &Constraint) -> String {
         let symbol = constraint.comparison.symbol();
         if constraint.left.unknowns().chain(constraint.right.unknowns()).any(|own| self.frame.is_time_point(own)) {
-            format!("{} {symbol} {}", self.time(&constraint.left), self.time(&constraint.right))
+            // The lowering gathers the numbers on the right, and people write `t + 2 <= u`.
+            let (mut left, mut right) = (constraint.left.clone(), constraint.right.clone());
+            if left.constant == Number::ZERO && right.constant < Number::ZERO && right.factor(DURATION) == Number::ZERO
+            {
+                (left.constant, right.constant) = (-right.constant, Number::ZERO);
+            }
+            format!("{} {symbol} {}", self.time(&left), self.time(&right))
         } else {
+            let sets = constraint.comparison == Comparison::Equal && constraint.left == Linear::unknown(DURATION);
+            let symbol = if sets { ":=" } else { symbol };
             format!("{} {symbol} {}", self.amount(&constraint.left), self.amount(&constraint.right))
         }
     }

@@ -1,9 +1,6 @@
 //! What the checks know of the model around an action: its declarations and the values of its constants.
 
-use std::cell::OnceCell;
-
-use planner_core::model::{Expr, FluentId, InitialValue, Origin, Problem, Value, Variable};
-use rustc_hash::FxHashMap;
+use planner_core::model::{Expr, FluentId, Origin, Problem, Value, Variable};
 use smallvec::SmallVec;
 
 /// The model around an action.
@@ -12,59 +9,6 @@ pub trait World {
     fn declarations(&self) -> &Problem;
     /// The value of a constant, and the statement that gives it.
     fn constant(&self, fluent: FluentId, arguments: &[Value]) -> Option<(Value, Origin)>;
-}
-
-/// A whole problem as a [`World`]. It indexes a constant's values when they are first read.
-pub struct Indexed<'a> {
-    problem: &'a Problem,
-    tables: Vec<OnceCell<Table<'a>>>,
-}
-
-struct Table<'a> {
-    entries: FxHashMap<&'a [Option<Value>], &'a InitialValue>,
-    /// Each arrangement of wildcards that occurs.
-    shapes: Vec<Vec<bool>>,
-}
-
-impl<'a> Indexed<'a> {
-    pub fn new(problem: &'a Problem) -> Indexed<'a> {
-        Indexed { problem, tables: problem.fluents.iter().map(|_| OnceCell::new()).collect() }
-    }
-
-    fn table(&self, fluent: FluentId) -> Table<'a> {
-        let own: Vec<_> = self.problem.initial.iter().filter(|entry| entry.fluent == fluent).collect();
-        let mut table = Table { entries: FxHashMap::default(), shapes: Vec::new() };
-        table.entries.reserve(own.len());
-        for entry in own {
-            table.entries.entry(&entry.arguments).or_insert(entry);
-            let shape = entry.arguments.iter().map(Option::is_none);
-            if !table.shapes.iter().any(|known| known.iter().copied().eq(shape.clone())) {
-                table.shapes.push(shape.collect());
-            }
-        }
-        table
-    }
-}
-
-impl World for Indexed<'_> {
-    fn declarations(&self) -> &Problem {
-        self.problem
-    }
-
-    fn constant(&self, fluent: FluentId, arguments: &[Value]) -> Option<(Value, Origin)> {
-        let table = self.tables[fluent.index()].get_or_init(|| self.table(fluent));
-        let covering = table.shapes.iter().filter_map(|shape| {
-            let key: SmallVec<[_; 4]> = shape.iter().zip(arguments).map(|(wild, &a)| (!wild).then_some(a)).collect();
-            table.entries.get(&key[..]).copied()
-        });
-        // The entries lie in one list, so the first has the lowest address.
-        let rank = |entry: &&InitialValue| {
-            (entry.arguments.iter().filter(|argument| argument.is_none()).count(), std::ptr::from_ref(*entry))
-        };
-        let declaration = &self.problem[fluent];
-        let default = declaration.default.map(|value| (value, declaration.origin));
-        covering.min_by_key(rank).map(|entry| (entry.value, entry.origin)).or(default)
-    }
 }
 
 /// Why an expression has no value here.

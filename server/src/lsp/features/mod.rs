@@ -1,53 +1,37 @@
-//! Stand-ins that answer nothing, until the language features land.
-#![allow(unused_variables)]
+//! The language features in the protocol's terms. Each converts the request, calls `ide::language` and converts back.
 
+mod editing;
+mod markup;
+mod navigation;
+mod tokens;
+
+pub use editing::{completion, formatting, hover, offset_hints, signature_help};
+pub use navigation::{
+    definition, document_symbols, folding_ranges, highlights, prepare_rename, references, rename, selection_ranges,
+    workspace_symbols,
+};
+pub use tokens::semantic_tokens;
 use tower_lsp::lsp_types::*;
 
-use super::context::Context;
-
-pub fn advertise(capabilities: &mut ServerCapabilities) {}
-pub fn hover(cx: &Context, p: HoverParams) -> Option<Hover> {
-    Default::default()
-}
-pub fn completion(cx: &Context, p: CompletionParams) -> Option<CompletionResponse> {
-    Default::default()
-}
-pub fn signature_help(cx: &Context, p: SignatureHelpParams) -> Option<SignatureHelp> {
-    Default::default()
-}
-pub fn definition(cx: &Context, p: GotoDefinitionParams) -> Option<GotoDefinitionResponse> {
-    Default::default()
-}
-pub fn references(cx: &Context, p: ReferenceParams) -> Option<Vec<Location>> {
-    Default::default()
-}
-pub fn highlights(cx: &Context, p: DocumentHighlightParams) -> Option<Vec<DocumentHighlight>> {
-    Default::default()
-}
-pub fn prepare_rename(cx: &Context, p: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>, String> {
-    Ok(None)
-}
-pub fn rename(cx: &Context, p: RenameParams) -> Result<Option<WorkspaceEdit>, String> {
-    Ok(None)
-}
-pub fn document_symbols(cx: &Context, p: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
-    Default::default()
-}
-pub fn workspace_symbols(cx: &Context, query: &str) -> Vec<SymbolInformation> {
-    Default::default()
-}
-pub fn folding_ranges(cx: &Context, p: FoldingRangeParams) -> Option<Vec<FoldingRange>> {
-    Default::default()
-}
-pub fn selection_ranges(cx: &Context, p: SelectionRangeParams) -> Option<Vec<SelectionRange>> {
-    Default::default()
-}
-pub fn semantic_tokens(cx: &Context, range: Option<Range>) -> SemanticTokens {
-    Default::default()
-}
-pub fn offset_hints(cx: &Context, range: Range) -> Vec<InlayHint> {
-    Default::default()
-}
-pub fn formatting(cx: &Context, range: Option<Range>, options: FormattingOptions) -> Option<Vec<TextEdit>> {
-    Default::default()
+pub fn advertise(capabilities: &mut ServerCapabilities) {
+    let characters = |list: &[&str]| Some(list.iter().map(|&character| character.to_owned()).collect());
+    capabilities.hover_provider = Some(true.into());
+    capabilities.completion_provider =
+        Some(CompletionOptions { trigger_characters: characters(&[".", "[", "(", ":"]), ..Default::default() });
+    capabilities.signature_help_provider =
+        Some(SignatureHelpOptions { trigger_characters: characters(&["(", ","]), ..Default::default() });
+    capabilities.definition_provider = Some(OneOf::Left(true));
+    capabilities.references_provider = Some(OneOf::Left(true));
+    capabilities.document_highlight_provider = Some(OneOf::Left(true));
+    capabilities.rename_provider = Some(OneOf::Right(RenameOptions {
+        prepare_provider: Some(true),
+        work_done_progress_options: Default::default(),
+    }));
+    capabilities.document_symbol_provider = Some(OneOf::Left(true));
+    capabilities.workspace_symbol_provider = Some(OneOf::Left(true));
+    capabilities.folding_range_provider = Some(true.into());
+    capabilities.selection_range_provider = Some(true.into());
+    capabilities.document_formatting_provider = Some(OneOf::Left(true));
+    capabilities.document_range_formatting_provider = Some(OneOf::Left(true));
+    capabilities.semantic_tokens_provider = Some(tokens::options().into());
 }

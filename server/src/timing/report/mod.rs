@@ -1,12 +1,14 @@
 //! Turns a fault into a message with the actual numbers, the other statements involved, and fixes.
 
+mod interference;
+
 use planner_core::model::{Change, Comparison, DurationKind, Expr, Number, Origin, Value};
 
 use super::faults::{Fault, Flaw};
 use super::finding::{Edit, Finding, Fix, Kind, Part, Place};
 use super::frame::{Content, Frame, Statement};
 use super::linear::{DURATION, Linear, Unknown};
-use super::pairs::{Pair, Pairs, Relation};
+use super::pairs::Pairs;
 use super::range::Range;
 use super::scenario::{Scenario, When};
 use super::terms::Alias;
@@ -102,7 +104,10 @@ impl Report<'_> {
             _ if on_points.clone().any(|unknown| self.frame.is_time_point(unknown)) => {
                 (Kind::OrderingCycle, format!("these orderings in {} form a cycle: {}", self.step(), list(&texts)))
             }
-            [only] => (Kind::EmptyDuration, format!("no duration of {} meets {only}{}", self.step(), self.numbers())),
+            [only] => (
+                Kind::EmptyDuration,
+                format!("{only} leaves {} no duration of 0 or more{}", self.step(), self.numbers()),
+            ),
             _ => (
                 Kind::EmptyDuration,
                 format!("no duration of {} meets {} together{}", self.step(), list(&texts), self.numbers()),
@@ -110,7 +115,10 @@ impl Report<'_> {
         };
         let mut finding = new(kind, true, whole(last.origin), message);
         for (constraint, text) in constraints.iter().zip(&texts).filter(|(own, _)| own.origin != last.origin) {
-            finding.related.push((whole(constraint.origin), format!("this requires {text}")));
+            match finding.related.last_mut().filter(|(place, _)| place.origin == constraint.origin) {
+                Some((_, message)) => *message += &format!(", {text}"),
+                None => finding.related.push((whole(constraint.origin), format!("this requires {text}"))),
+            }
         }
         Some(finding)
     }
@@ -144,7 +152,10 @@ impl Report<'_> {
             When::Always if depends_on_duration && scenario.exact => {
                 message += &format!(", which lasts {}", scenario.durations)
             }
-            When::Always => {}
+            When::Always => {
+                let longest = scenario.durations.high.filter(|_| depends_on_duration);
+                message.extend(longest.map(|high| format!(", which lasts {}", Range { low: None, high: Some(high) })));
+            }
         }
         let kind = if self.frame.action.is_some() { Kind::PointOutsideAction } else { Kind::PointOutsidePlan };
         // FAPE lets a named time-point lie outside its action.
@@ -163,8 +174,7 @@ impl Report<'_> {
             finding.message += "; the world picks the duration, so no plan can use it";
         }
         let needed = scenario.gap(time, &edge).filter(|gap| depends_on_duration && gap.terms.len() == 1 && !named);
-        if let Some(needed) = needed.map(|gap| gap.constant.abs()).filter(|_| self.values.is_empty() && !uncontrollable)
-        {
+        if let Some(needed) = needed.map(|gap| gap.constant.abs()) {
             finding.fixes.extend(self.lengthen(statement.origin, needed, when));
         }
         let plain = !matches!(statement.content, Content::Effect(effect) if effect.change != Change::Assign);
@@ -179,6 +189,9 @@ impl Report<'_> {
     /// A fix that makes every duration at least `needed`.
     fn lengthen(&self, origin: Origin, needed: Number, when: When) -> Option<Fix> {
         let step = self.step();
+        if !self.values.is_empty() || self.frame.action?.duration_kind != DurationKind::Controllable {
+            return None;
+        }
         if when != When::Always {
             let edit = Edit::AddToAction(format!("duration >= {needed}"));
             return Some(Fix { title: format!("Make {step} last at least {needed}"), origin, edit });
@@ -203,12 +216,8 @@ impl Report<'_> {
                     finding.fixes.push(Fix { title, origin: statement.origin, edit: Edit::SwapEnds });
                 }
             }
-            When::Lasting(Range { high: Some(needed), .. })
-                if self.values.is_empty() && to.factor(DURATION) > Number::ZERO =>
-            {
-                let controllable =
-                    self.frame.action.is_some_and(|action| action.duration_kind == DurationKind::Controllable);
-                finding.fixes.extend(self.lengthen(statement.origin, needed.value, when).filter(|_| controllable));
+            When::Lasting(Range { high: Some(needed), .. }) if to.factor(DURATION) > Number::ZERO => {
+                finding.fixes.extend(self.lengthen(statement.origin, needed.value, when));
             }
             When::Lasting(_) => {}
         }
@@ -231,160 +240,6 @@ impl Report<'_> {
         );
         let finding = new(Kind::ReversedInterval, hold, statement.place(Part::Interval), message);
         if depends_on_duration { self.with_duration(finding, scenario) } else { finding }
-    }
-
-    fn interference(&self, scenario: &Scenario<'_>, flaw: &Flaw, pair: &Pair<'_>, when: When) -> Finding {
-        let words = self.words();
-        let (a, b) = (&self.frame.statements[pair.first], &self.frame.statements[pair.second]);
-        let variable = self.variable(pair);
-        let holds = (self.pairs.is_hold(pair.first), self.pairs.is_hold(pair.second));
-        let anchor = |statement: &Statement<'_>| statement.from.factor(DURATION);
-        let depends_on_duration = when != When::Always
-            || anchor(a) != anchor(b)
-            || [a, b].iter().any(|own| own.to.factor(DURATION) != anchor(own) && own.to.constant != Number::ZERO);
-        let circumstance = self.circumstance(scenario, when, depends_on_duration);
-        let described = |statement| format!("`{}` {}", words.content(statement), words.when(statement));
-        let unless = pair.unless.as_ref().map_or(String::new(), |(value, other)| {
-            format!(", unless `{} == {}`", words.quantified(value, &pair.forall), words.quantified(other, &pair.forall))
-        });
-        let fails = match when {
-            _ if pair.conditional || !pair.alias.is_empty() => "",
-            When::Always if self.frame.action.is_none() => ", so there is no plan",
-            When::Always => ", so it can never finish",
-            When::Lasting(_) => "",
-        };
-        let mut finding = match *flaw {
-            Flaw::Collide { .. } if holds == (false, false) => {
-                let (first, second) = (words.time(&a.from), words.time(&b.from));
-                let message = match first == second {
-                    true => format!("`{variable}` is written twice at `{first}`{circumstance}"),
-                    false => {
-                        format!("`{variable}` is written twice at one instant: `{first}` is `{second}`{circumstance}")
-                    }
-                };
-                let clash = if unless.is_empty() { unless } else { format!("; the two clash{}", &unless[1..]) };
-                self.between(Kind::EffectsCollide, !pair.conditional, b, a, message + &clash)
-            }
-            Flaw::Collide { .. } => {
-                let (hold, other) = if holds.0 { (a, b) } else { (b, a) };
-                let message = format!(
-                    "`{variable}` is written {} while it is changing {}{circumstance}",
-                    words.when(other),
-                    words.when(hold)
-                );
-                let repeated = pair.relation == Relation::Commute && (&a.from, &a.to) == (&b.from, &b.to);
-                let certain = !repeated && (!pair.conditional || pair.unless.is_some() && holds == (true, true));
-                self.between(Kind::EffectsCollide, certain, other, hold, message)
-            }
-            Flaw::WriteAtHoldStart { .. } => {
-                let (hold, other) = if holds.0 { (a, b) } else { (b, a) };
-                let message = format!(
-                    "`{variable}` is written {}, the instant at which it starts to change{circumstance}; FAPE takes the \
-                     effect first, and here the two clash{unless}",
-                    words.when(other),
-                );
-                self.between(Kind::EffectsCollide, false, other, hold, message)
-            }
-            Flaw::Swap { parts, .. } => {
-                let When::Lasting(at) = when else { return self.swap(pair, parts, String::new()) };
-                let (first, second) = (a.time(parts.0), b.time(parts.1));
-                let (early, late) =
-                    if first.factor(DURATION) > second.factor(DURATION) { (first, second) } else { (second, first) };
-                let (early, late, step) = (words.time(early), words.time(late), self.step());
-                self.swap(pair, parts, format!(" at duration {at}: `{early}` comes first when {step} is shorter, and `{late}` when it is longer"))
-            }
-            Flaw::Breaks { .. } if holds.0 && !scenario.always((&b.from, Comparison::Equal, &a.to)) => {
-                let message = format!(
-                    "`{variable}` has no value while it changes {}, and {} needs one{circumstance}{fails}",
-                    words.when(a),
-                    described(b)
-                );
-                self.between(Kind::EffectBreaksCondition, false, a, b, message)
-            }
-            Flaw::Breaks { .. } => {
-                let message = format!("{} breaks the condition {}{circumstance}{unless}", described(a), described(b));
-                let fails = if fails.ends_with("finish") && circumstance.is_empty() {
-                    format!(", so {} can never finish", self.step())
-                } else {
-                    fails.to_owned()
-                };
-                self.between(Kind::EffectBreaksCondition, false, a, b, message + &fails)
-            }
-            Flaw::ClosedStart { .. } => {
-                let message = format!(
-                    "`{}` includes `{}`, where `{variable}` still has its old value: `{}` is seen only after that instant",
-                    words.interval(b),
-                    words.time(&b.from),
-                    words.content(a),
-                );
-                let mut finding = self.between(Kind::ClosedStartReadsOldValue, false, b, a, message);
-                finding.place.part = Part::Interval;
-                let title = format!("Leave out the first instant: `({}`", &words.interval(b)[1..]);
-                finding.fixes.push(Fix { title, origin: b.origin, edit: Edit::OpenStart });
-                finding
-            }
-            _ if pair.first == pair.second => {
-                let message = format!("no value of `{variable}` meets {}", described(a));
-                new(Kind::ContradictoryConditions, false, a.place(Part::Statement), message)
-            }
-            _ => {
-                let message = format!("{} contradicts {}{circumstance}", described(b), described(a));
-                self.between(Kind::ContradictoryConditions, false, b, a, message)
-            }
-        };
-        if !pair.alias.is_empty() {
-            finding.message = format!("if `{}`, {}", words.alias(&pair.alias, "==").join(" and "), finding.message);
-            let guard = words.alias(&pair.alias, "!=").join(" or ");
-            let edit = Edit::AddToAction(format!("[start] {guard}"));
-            // A local constant may belong to a decomposition, where the action's own statements cannot see it.
-            let parameters = self.frame.scope.len() - self.frame.body.locals.len();
-            if pair.alias.names().all(|name| name < parameters) {
-                finding.fixes.push(Fix { title: format!("Require `{guard}`"), origin: b.origin, edit });
-            }
-        }
-        if depends_on_duration { self.with_duration(finding, scenario) } else { finding }
-    }
-
-    /// Time-points that are in one order with the objects `before`, and in the other with `after`.
-    pub fn swap_between(&self, pair: &Pair<'_>, before: &[Option<Value>], after: &[Option<Value>]) -> Finding {
-        let example = |statement: usize, names| {
-            (self.words().time(&self.frame.statements[statement].from), Wording::new(self.frame, names).step())
-        };
-        let ((first, one), (second, other)) = (example(pair.first, before), example(pair.second, after));
-        self.swap(
-            pair,
-            (Part::From, Part::From),
-            format!(": `{first}` comes first in {one}, and `{second}` in {other}"),
-        )
-    }
-
-    fn swap(&self, pair: &Pair<'_>, parts: (Part, Part), detail: String) -> Finding {
-        let (a, b) = (&self.frame.statements[pair.first], &self.frame.statements[pair.second]);
-        let what = if pair.relation == Relation::Clash { "two effects on" } else { "a write and a read of" };
-        let message = format!("{what} `{}` swap order{detail}", self.variable(pair));
-        let mut finding = self.between(Kind::OrderDependsOnDuration, false, b, a, message);
-        finding.place.part = parts.1;
-        finding
-    }
-
-    fn variable(&self, pair: &Pair<'_>) -> String {
-        self.words().quantified(&Expr::Read(pair.variable.clone()), &pair.forall)
-    }
-
-    fn between(
-        &self,
-        kind: Kind,
-        error: bool,
-        here: &Statement<'_>,
-        other: &Statement<'_>,
-        message: String,
-    ) -> Finding {
-        let mut finding = new(kind, error, here.place(Part::Statement), message);
-        let role = if matches!(other.content, Content::Condition(_)) { "is needed" } else { "happens" };
-        let words = self.words();
-        let note = format!("`{}` {role} {}", words.content(other), words.when(other));
-        finding.related.push((other.place(Part::Statement), note));
-        finding
     }
 }
 

@@ -1,0 +1,68 @@
+//! Whole statements with holes to fill, in the protocol's snippet syntax.
+
+pub struct Template {
+    pub label: &'static str,
+    pub detail: &'static str,
+    pub body: &'static str,
+}
+
+const fn template(label: &'static str, detail: &'static str, body: &'static str) -> Template {
+    Template { label, detail, body }
+}
+
+pub const DECLARATIONS: &[Template] = &[
+    template("action", "an action", "action ${1:name}($2) {\n\tduration := ${3:1};\n\t$0\n};"),
+    template("fluent", "a variable that actions change", "fluent ${1:boolean} ${2:name};"),
+    template("constant", "a value that never changes", "constant ${1:integer} ${2:name};"),
+    template("predicate", "a Boolean fluent", "predicate ${1:name}($2);"),
+    template("type", "a type of objects", "type ${1:Name};"),
+    template("type with", "a type with members", "type ${1:Name} with {\n\t$0\n};"),
+    template("instance", "objects of a type", "instance ${1:Type} ${2:name};"),
+];
+
+pub const PROBLEM: &[Template] = &[
+    template("initial value", "[start] fluent := value;", "[start] ${1:fluent} := ${2:value};"),
+    template("goal", "[end] condition;", "[end] ${1:condition};"),
+    template("goal with deadline", "[start + 10] condition;", "[start + ${1:10}] ${2:condition};"),
+    template("timed effect", "[start + 10] fluent := value;", "[start + ${1:10}] ${2:fluent} := ${3:value};"),
+];
+
+pub const MEMBERS: &[Template] = &[
+    template("variable", "a member that actions change", "variable ${1:boolean} ${2:name};"),
+    template("fluent", "a member that actions change", "fluent ${1:boolean} ${2:name};"),
+    template("constant", "a member that never changes", "constant ${1:integer} ${2:name};"),
+    template("predicate", "a Boolean member", "predicate ${1:name}($2);"),
+];
+
+pub const ACTION: &[Template] = &[
+    template("duration", "a fixed duration", "duration := ${1:1};"),
+    template("duration between", "the planner picks", "duration >= ${1:1} and duration <= ${2:10};"),
+    template("duration :in", "the world picks", "duration :in [${1:1}, ${2:10}];"),
+    template("motivated", "only as part of a task", "motivated;"),
+];
+
+pub const TIMED: &[Template] = &[
+    template("at start", "[start] statement;", "[start] $0;"),
+    template("at end", "[end] statement;", "[end] $0;"),
+    template("over all", "[all] condition;", "[all] $0;"),
+    template("after start", "[start + 1] statement;", "[start + ${1:1}] $0;"),
+    template("before end", "[end - 1] statement;", "[end - ${1:1}] $0;"),
+    template("over interval", "(start, end) condition;", "(${1:start}, ${2:end}) $0;"),
+    template("transition over", "[all] fluent == old :-> new;", "[${1:all}] ${2:fluent} == ${3:old} :-> ${4:new};"),
+    template("constant", "a value that the planner picks", "constant ${1:Type} ${2:name};"),
+    WHEN,
+];
+
+pub const WHEN: Template = template("when", "a conditional effect", "when [${1:start}] ${2:condition} {\n\t$0\n};");
+
+pub const DECOMPOSITION: Template = template(":decomposition", "one way to do it", ":decomposition {\n\t$0\n};");
+
+pub const TASKS: &[Template] = &[
+    template("ordered", "tasks one after another", "ordered($0);"),
+    template("unordered", "tasks in any order", "unordered($0);"),
+];
+
+pub const QUANTIFIERS: &[Template] = &[
+    template("forall", "for every object", "forall (${1:Type} ${2:x}) { $0; }"),
+    template("exists", "for some object", "exists (${1:Type} ${2:x}) { $0; }"),
+];

@@ -1,0 +1,68 @@
+//! Semantic tokens, with the protocol's own token types so that every theme colours them.
+
+use tower_lsp::lsp_types::*;
+
+use crate::analysis::{Access, SymbolKind as Kind};
+use crate::ide::language::{self, Highlight};
+use crate::lsp::context::Context;
+
+const TYPES: [SemanticTokenType; 7] = [
+    SemanticTokenType::TYPE,
+    SemanticTokenType::ENUM_MEMBER,
+    SemanticTokenType::VARIABLE,
+    SemanticTokenType::PROPERTY,
+    SemanticTokenType::FUNCTION,
+    SemanticTokenType::PARAMETER,
+    SemanticTokenType::EVENT,
+];
+
+const MODIFIERS: [SemanticTokenModifier; 3] =
+    [SemanticTokenModifier::DECLARATION, SemanticTokenModifier::READONLY, SemanticTokenModifier::MODIFICATION];
+
+pub fn options() -> SemanticTokensOptions {
+    SemanticTokensOptions {
+        legend: SemanticTokensLegend { token_types: TYPES.into(), token_modifiers: MODIFIERS.into() },
+        range: Some(true),
+        full: Some(SemanticTokensFullOptions::Bool(true)),
+        ..Default::default()
+    }
+}
+
+pub fn semantic_tokens(cx: &Context, range: Option<Range>) -> SemanticTokens {
+    let span = range.map_or(0..cx.snapshot.text(cx.file).len(), |range| cx.span(range));
+    let mut previous = Position::default();
+    let token = |highlight: Highlight| {
+        let Range { start, end } = cx.range(cx.file, highlight.range.clone());
+        let before = std::mem::replace(&mut previous, start);
+        SemanticToken {
+            delta_line: start.line - before.line,
+            delta_start: start.character - if start.line == before.line { before.character } else { 0 },
+            length: end.character.saturating_sub(start.character),
+            token_type: token_type(&highlight),
+            token_modifiers_bitset: modifiers(&highlight),
+        }
+    };
+    SemanticTokens {
+        result_id: None,
+        data: language::highlights_in(cx.model(), cx.file, span).into_iter().map(token).collect(),
+    }
+}
+
+fn token_type(highlight: &Highlight) -> u32 {
+    let wanted = match highlight.kind {
+        Kind::Type => SemanticTokenType::TYPE,
+        Kind::Object => SemanticTokenType::ENUM_MEMBER,
+        Kind::Fluent | Kind::Constant if highlight.is_member => SemanticTokenType::PROPERTY,
+        Kind::Fluent | Kind::Constant => SemanticTokenType::VARIABLE,
+        Kind::Action => SemanticTokenType::FUNCTION,
+        Kind::Parameter | Kind::Variable | Kind::LocalConstant => SemanticTokenType::PARAMETER,
+        Kind::TimePoint | Kind::Label => SemanticTokenType::EVENT,
+    };
+    TYPES.iter().position(|known| *known == wanted).unwrap_or_default() as u32
+}
+
+fn modifiers(highlight: &Highlight) -> u32 {
+    let constant = matches!(highlight.kind, Kind::Constant | Kind::LocalConstant);
+    let set = [highlight.access == Access::Declaration, constant, highlight.access == Access::Write];
+    set.into_iter().enumerate().map(|(bit, on)| u32::from(on) << bit).sum()
+}
