@@ -71,6 +71,7 @@ impl Client {
     pub fn solve(&mut self, uri: &str) {
         let status = self.command("anml.solve", uri);
         assert_eq!(status["state"], "solved", "{status}");
+        self.received.retain(|it| it["method"] != "window/showMessage" || it["params"]["message"] != status["message"]);
     }
 
     /// The inlay hints that come from a schedule.

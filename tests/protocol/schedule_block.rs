@@ -100,6 +100,6 @@ fn a_client_without_inlay_hints_gets_it_from_solve() {
 
     let mut bare = Client::with(json!({}));
     let uri = bare.open("a.anml", BAKERY);
-    bare.solve(&uri);
+    bare.command("anml.solve", &uri);
     assert_has(bare.message(), "makespan 30");
 }

@@ -268,7 +268,8 @@ impl Session {
             State::Solved if !shows_hints && self.abilities.applies_edits => {
                 return self.write_schedule(key, move |_| drop(reply.send(Ok(result))));
             }
-            State::Solved if !shows_hints || !self.settings.schedule_hints => {
+            // An editor may have its hints turned off, and Solve must never look as if it did nothing.
+            State::Solved if !self.abilities.follows_solves => {
                 self.outbox.show(MessageType::INFO, status.message);
             }
             State::NoPlan | State::GaveUp => self.outbox.show(MessageType::WARNING, status.message),
