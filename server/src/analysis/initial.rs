@@ -84,7 +84,38 @@ impl InitialState {
                 state.reports.push(Report::new(rule, formula.origin, message));
             }
         }
+        state.report_crossing_wildcards(problem);
         state
+    }
+
+    /// `f(a, *)` and `f(*, b)` both cover `f(a, b)`, and neither is the more specific.
+    fn report_crossing_wildcards(&mut self, problem: &Problem) {
+        const MOST_COMPARED: usize = 500;
+        if self.patterns.iter().all(|patterns| patterns.len() < 2) {
+            return;
+        }
+        let crossing =
+            |entry: &&InitialValue| self.patterns[entry.fluent.index()].len() > 1 && entry.arguments.contains(&None);
+        let entries: Vec<&InitialValue> = self.entries().filter(crossing).take(MOST_COMPARED).collect();
+        let wildcards = |entry: &InitialValue| entry.arguments.iter().filter(|argument| argument.is_none()).count();
+        let mut reports = Vec::new();
+        for (place, later) in entries.iter().enumerate() {
+            let rivals = entries[..place].iter().filter(|own| own.fluent == later.fluent && own.value != later.value);
+            reports.extend(rivals.filter(|own| wildcards(own) == wildcards(later)).find_map(|earlier| {
+                let pairs = || earlier.arguments.iter().zip(&later.arguments);
+                let shared: Vec<Option<Value>> = pairs().map(|(a, b)| a.or(*b)).collect();
+                let agree = pairs().all(|(a, b)| a.is_none() || b.is_none() || a == b);
+                (agree && self.find(later.fluent, &shared).is_err()).then(|| {
+                    let (name, value) =
+                        (variable_name(problem, later.fluent, &shared), problem.value_name(earlier.value));
+                    let message =
+                        format!("this and an earlier statement both cover `{name}`, and the earlier one counts");
+                    Report::new(&rules::AMBIGUOUS, later.origin, message)
+                        .with_related(earlier.origin, format!("this gives it {value}"))
+                })
+            }));
+        }
+        self.reports.append(&mut reports);
     }
 
     /// Every entry that counts, in order.

@@ -7,6 +7,7 @@ mod assemble;
 mod cursor;
 mod declarations;
 mod diagnostic;
+mod fingerprint;
 mod initial;
 pub mod limits;
 mod lower;
@@ -27,7 +28,10 @@ pub use model::{Model, Parts};
 pub use navigation::{Access, Declaration, LocalId, Reference, Symbol, SymbolKind};
 pub use workspace::{Cancelled, Snapshot, Workspace, cancellable};
 
-/// Every rule, for ANML and for PDDL.
+/// Every rule, for ANML, for plans and for PDDL.
 pub fn all_rules() -> impl Iterator<Item = &'static Rule> {
-    [rules::RULES, crate::timing::RULES, crate::pddl::rules::RULES].into_iter().flatten().copied()
+    [rules::RULES, crate::timing::RULES, crate::ide::schedule::rules::RULES, crate::pddl::rules::RULES]
+        .into_iter()
+        .flatten()
+        .copied()
 }

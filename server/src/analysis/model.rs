@@ -11,9 +11,8 @@ use super::lower::Lowered;
 use super::queries::{self, Files, Placed, Surroundings};
 use super::report::{Report, Source};
 use super::{Diagnostic, Severity, Snapshot, rules, silence};
-use crate::source::{FileId, Location, TextRange, normalize_name};
+use crate::source::{FileId, Location, TextRange};
 use crate::syntax::ast::Span;
-use crate::syntax::code_tokens;
 use crate::syntax::split::PieceKind;
 use crate::timing;
 
@@ -185,23 +184,8 @@ impl<'a> Model<'a> {
     }
 
     /// A hash of the tokens, and so the same whatever the comments, the layout and the order of the files.
-    ///
-    /// Written schedules store it, so it must never change: it is the wrapping sum, over the files, of the 64-bit
-    /// FNV-1a of each token in composed form followed by a zero byte. A `;` after `;` or `}` is left out.
     pub fn fingerprint(self) -> u64 {
-        let of_file = |file| {
-            let text = self.snapshot.text(file).as_str();
-            let (mut hash, mut previous) = (0xcbf2_9ce4_8422_2325_u64, ";");
-            for token in code_tokens(text, 0).map(|token| token.text(text)) {
-                if token != ";" || !matches!(previous, ";" | "}") {
-                    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
-                    hash = normalize_name(token).bytes().chain([0]).fold(hash, step);
-                }
-                previous = token;
-            }
-            hash
-        };
-        self.files().into_iter().map(of_file).fold(0, u64::wrapping_add)
+        queries::fingerprint(self.db(), self.key)
     }
 
     pub(super) fn site(self, origin: Origin) -> Option<(Placed, &'a Site)> {

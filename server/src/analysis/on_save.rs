@@ -33,6 +33,7 @@ impl Model<'_> {
         let mut all = if consistency.is_some() || !self.has_errors() { self.unused_fluents() } else { Vec::new() };
         let Some(consistency) = consistency else { return all };
         let problem = self.problem();
+        all.extend(self.open_constants(&problem));
         let findings = consistency.findings.iter().filter(|finding| !lists_only_what_is_true(&problem, finding));
         // The model has a meaning, even where the planner cannot work with it.
         all.extend(findings.map(|finding| self.diagnostic(finding)).map(|own| match own.is_error() {
@@ -51,6 +52,18 @@ impl Model<'_> {
         all
     }
 
+    fn open_constants(self, problem: &Problem) -> impl Iterator<Item = Diagnostic> {
+        let is_open = |fluent: &&Fluent| {
+            fluent.constant
+                && fluent.default.is_none()
+                && problem.body.locals.iter().any(|local| local.name == fluent.name)
+        };
+        problem.fluents.iter().filter(is_open).filter_map(move |fluent| {
+            let message = format!("`{}` is given no value, so the planner picks one, as FAPE does", fluent.name);
+            Some(Diagnostic::new(&rules::AMBIGUOUS, self.locate(fluent.origin)?, message).with_severity(Severity::Info))
+        })
+    }
+
     fn unused_fluents(self) -> Vec<Diagnostic> {
         let symbols = self.symbols();
         let mut usage = vec![Usage::default(); symbols.fluents.len()];
@@ -64,7 +77,7 @@ impl Model<'_> {
             let name = &info.name;
             let (severity, message) = match (usage.read, usage.written) {
                 (false, _) if fluent.constant => (Severity::Hint, format!("nothing reads `{name}`")),
-                (false, false) => (Severity::Warning, format!("nothing reads or writes `{name}`")),
+                (false, false) => (Severity::Warning, format!("nothing reads or changes `{name}`")),
                 (false, true) if has_goals => (Severity::Hint, format!("`{name}` is written, but nothing reads it")),
                 (true, false) if has_goals && !fluent.constant => {
                     (Severity::Hint, format!("nothing changes `{name}`, so it could be a `constant`"))

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use salsa::Database;
 
 use super::declarations::{self, Outline, Signatures, Site, Symbols};
+use super::fingerprint::{Stretch, of_files};
 use super::initial::InitialState;
 use super::lower::draft::Draft;
 use super::lower::{self, Environment, Lowered};
@@ -82,6 +83,17 @@ pub(super) fn parsed(db: &dyn Database, piece: Piece) -> Parsed {
 #[salsa::tracked(returns(copy))]
 pub(super) fn has_directive(db: &dyn Database, piece: Piece) -> bool {
     piece.text(db).text().contains(silence::MARK)
+}
+
+#[salsa::tracked(returns(copy))]
+fn piece_fingerprint(db: &dyn Database, piece: Piece) -> Stretch {
+    Stretch::new(piece.text(db).text())
+}
+
+#[salsa::tracked(returns(copy))]
+pub(super) fn fingerprint<'db>(db: &'db dyn Database, model: Files<'db>) -> u64 {
+    let join = |before: Stretch, &piece: &Piece| before.then(piece_fingerprint(db, piece));
+    of_files(model.files(db).iter().map(|file| file.pieces(db).iter().fold(Stretch::EMPTY, join)))
 }
 
 #[salsa::tracked]

@@ -20,7 +20,8 @@ crate::declare_rules! {
     DUPLICATE_NAME("duplicate-name", Error, "fluent boolean level;\nfluent integer level;");
     /// A type would be a subtype of itself.
     CYCLIC_TYPE("cyclic-type", Error, "type Room < Place;\ntype Place < Room;");
-    /// A value is not of the type that is needed where it stands.
+    /// A value is not of the type that is needed where it stands. `!=` between objects of unrelated types is only a
+    /// warning: it is always true.
     TYPE_MISMATCH("type-mismatch", Error, "fluent integer speed := 2;\n[end] speed > true;");
     /// A fluent or a task has too many or too few arguments.
     WRONG_ARGUMENTS("wrong-arguments", Error, "type Robot;\nfluent boolean busy(Robot r) := false;\n[end] busy;");

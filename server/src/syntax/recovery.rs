@@ -5,16 +5,19 @@
 
 use super::ast::{Name, Span};
 use super::lexer::{Token, TokenKind, is_declaration_keyword, is_infix_word, starts_line, tokens};
-use super::parser::{Failure, parse_or_locate};
+use super::parser::{Failure, parse_clean, parse_or_locate};
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
 use super::{convert, habits};
 use crate::source::TextRange;
 
-/// Each error costs a parse of the piece, so a text that is not ANML at all is given up on.
+/// Each error costs several parses, so past this many in one piece, whole statements are given up on.
 const MOST_ERRORS: usize = 40;
 
 /// Adds what can be read of `piece[range]`, and its errors, to `parsed`.
 pub(super) fn read(piece: &str, range: TextRange, parsed: &mut Parsed) {
+    if let Some(tree) = parse_clean(piece[range.clone()].as_bytes(), None) {
+        return convert::statements(&tree, piece, range.start, parsed);
+    }
     let mut recovery = Recovery::new(piece, range.clone(), parsed);
     while recovery.parsed.errors.len() < MOST_ERRORS {
         match parse_or_locate(&recovery.copy) {
@@ -23,10 +26,8 @@ pub(super) fn read(piece: &str, range: TextRange, parsed: &mut Parsed) {
         }
     }
     if let Some(first) = recovery.tokens.first().map(|first| Span::new(first.range.clone())) {
-        if recovery.parsed.errors.len() == MOST_ERRORS {
-            let message = "too many syntax errors: this and some of the statements after it are not read";
-            recovery.parsed.errors.push(SyntaxError::new(ErrorKind::Syntax, first, message));
-        }
+        let message = "this does not parse; there are too many syntax errors nearby to say more";
+        recovery.report(SyntaxError::new(ErrorKind::Syntax, first, message));
         recovery.leave_out(0..recovery.tokens.len());
     }
 }

@@ -139,7 +139,7 @@ impl Lowerer<'_> {
             _ if context.broken => None,
             true => self.initial_value(write, context),
             false if context.contains => {
-                let time = self.point_within(context, span, origin)?;
+                let time = self.point_within(context, false, span, origin)?;
                 self.effect(write, Change::Assign, time, context)
             }
             false => self.set(write, context.when(), context),
@@ -162,14 +162,16 @@ impl Lowerer<'_> {
         let written = self.target_and_value(&before.left, &assignment.right, Use::Write);
         let read =
             written.as_ref().map(|(target, domain, _)| Typed { expr: Expr::Read(target.clone()), domain: *domain });
-        let old = self.comparable(read.as_ref(), before.left.span, &before.right)?;
+        let old = self.comparable(read.as_ref(), before.left.span, Comparison::Equal, &before.right)?;
         let (target, _, value) = written.filter(|_| !context.broken)?;
         self.out.usage.entry(target.fluent).or_default().read = true;
 
         let mut interval = context.when();
         if context.contains {
-            interval =
-                Interval::closed(self.point_within(context, span, origin)?, self.point_within(context, span, origin)?);
+            interval = Interval::closed(
+                self.point_within(context, false, span, origin)?,
+                self.point_within(context, false, span, origin)?,
+            );
             self.draft.constrain(interval.from.clone(), Comparison::Less, interval.to.clone(), origin);
         }
         let mut at_start = context.clone();

@@ -7,7 +7,7 @@ use super::{Lowerer, Typed};
 use crate::analysis::declarations::number;
 use crate::analysis::limits::MAX_NUMBER_LENGTH;
 use crate::analysis::report::Report;
-use crate::analysis::{rules, terms};
+use crate::analysis::{Severity, rules, terms};
 use crate::syntax::ast::{self, Binary, BinaryOperator, ExprKind, InRange, Span, Statement, StatementKind};
 
 pub(super) const INTEGER: Domain = Domain::Integer(None, None);
@@ -195,7 +195,7 @@ impl Lowerer<'_> {
             return Some(Expr::compare(comparison, left?.expr, right?.expr));
         }
         let left = self.expression(&binary.left, self.evident_domain(&binary.right));
-        let right = self.comparable(left.as_ref(), binary.left.span, &binary.right)?;
+        let right = self.comparable(left.as_ref(), binary.left.span, comparison, &binary.right)?;
         Some(equality(comparison, left?.expr, right))
     }
 
@@ -215,7 +215,13 @@ impl Lowerer<'_> {
     }
 
     /// Lowers `right`, which must be something that `left` can be compared with.
-    pub(super) fn comparable(&mut self, left: Option<&Typed>, left_span: Span, right: &ast::Expr) -> Option<Expr> {
+    pub(super) fn comparable(
+        &mut self,
+        left: Option<&Typed>,
+        left_span: Span,
+        comparison: Comparison,
+        right: &ast::Expr,
+    ) -> Option<Expr> {
         let typed = self.expression(right, left.map(|left| left.domain))?;
         let own = left?.domain;
         let comparable = match (own, typed.domain) {
@@ -226,18 +232,25 @@ impl Lowerer<'_> {
             return Some(typed.expr);
         }
         let message = format!(
-            "{} is {} and {} is {}, so they cannot be compared",
+            "{} is {} and {} is {}",
             self.quote(left_span),
             self.describe(own),
             self.quote(right.span),
             self.describe(typed.domain)
         );
-        self.fail(&rules::TYPE_MISMATCH, right.span, message)
+        // FAPE runs such a guard, which rules nothing out.
+        if matches!((comparison, own, typed.domain), (Comparison::NotEqual, Domain::Object(_), Domain::Object(_))) {
+            let report = Report::new(&rules::TYPE_MISMATCH, right.span, format!("{message}, so they always differ"));
+            self.note(report.with_severity(Severity::Warning));
+            return Some(typed.expr);
+        }
+        self.fail(&rules::TYPE_MISMATCH, right.span, format!("{message}, so they cannot be compared"))
     }
 
     fn in_set(&mut self, left: &ast::Expr, members: &[ast::Expr], span: Span) -> Option<Expr> {
         let typed = self.expression(left, None);
-        let members = every(members.iter().map(|member| self.comparable(typed.as_ref(), left.span, member)))?;
+        let members =
+            every(members.iter().map(|member| self.comparable(typed.as_ref(), left.span, Comparison::Equal, member)))?;
         let left = typed?.expr;
         self.copy(terms::size(&left) * members.len() as u64, span)?;
         Some(terms::any(members.into_iter().map(|member| equality(Comparison::Equal, left.clone(), member))))

@@ -157,6 +157,8 @@ struct Lowerer<'a> {
     quantified: u32,
     /// How many statements were left out.
     dropped: usize,
+    /// Where the current statement starts, if it could have been meant as a task.
+    may_be_task: Option<u32>,
     copied_terms: u64,
     suggestions_left: u32,
 }
@@ -176,6 +178,7 @@ pub(super) fn lower(environment: Environment<'_>, parsed: &Parsed, text: &str, p
         scope: Vec::new(),
         quantified: 0,
         dropped: 0,
+        may_be_task: None,
         copied_terms: 0,
         suggestions_left: suggest::PER_PIECE,
     };

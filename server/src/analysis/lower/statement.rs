@@ -99,7 +99,7 @@ impl Lowerer<'_> {
             StatementKind::Quantified(quantified) => self.quantified_statement(quantified, context),
             StatementKind::Motivated if self.in_action => self.note_hierarchy(span, "`motivated` makes this action"),
             // Local constants are declared before any statement is lowered.
-            StatementKind::Fluents(_) if self.in_action && context.is_plain() && !context.broken => {}
+            StatementKind::Fluents(_) if self.in_action && context.is_plain() => {}
             other => self.misplaced(other, span),
         }
     }
@@ -129,6 +129,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn expression_statement(&mut self, expr: &ast::Expr, context: &Context, origin: Origin) -> Option<()> {
+        let is_timed_like_task = !context.goal && context.interval.as_ref().is_none_or(|own| instant(own).is_none());
+        self.may_be_task = (is_timed_like_task && matches!(expr.kind, ExprKind::Path(_))).then_some(expr.span.start);
         match &expr.kind {
             ExprKind::Assignment(assignment) => self.assignment(assignment, context, origin),
             _ if self.is_task(expr) => self.task(expr, context, origin),
@@ -195,7 +197,7 @@ impl Lowerer<'_> {
         }
         let mut interval = context.when();
         if context.contains {
-            interval = Interval::point(self.point_within(context, span, origin)?);
+            interval = Interval::point(self.point_within(context, true, span, origin)?);
         }
         if context.interval.is_none() && !(self.in_action || context.goal || context.is_guarded()) {
             self.note_untimed_goal(&test, span);
@@ -248,7 +250,13 @@ impl Lowerer<'_> {
     }
 
     /// A new time-point that the planner places within the interval of a `contains`.
-    pub(super) fn point_within(&mut self, context: &Context, span: Span, origin: Origin) -> Option<Time> {
+    pub(super) fn point_within(
+        &mut self,
+        context: &Context,
+        is_read: bool,
+        span: Span,
+        origin: Origin,
+    ) -> Option<Time> {
         if !context.is_plain() {
             return self.fail(
                 &rules::UNSUPPORTED,
@@ -258,7 +266,12 @@ impl Lowerer<'_> {
         }
         let name = format!("moment{}", self.draft.locals.len() + 1);
         let point = Base::Point(self.draft.add_point(name, false)).time();
-        self.keep_within([&point, &point], &context.when(), origin);
+        let outer = context.when();
+        self.keep_within([&point, &point], &outer, origin);
+        // A goal's interval that is closed at `end` goes on for ever, so that it sees the last effects.
+        if !self.in_action && is_read && outer.to == Time::end() && !outer.to_open {
+            self.draft.constraints.pop();
+        }
         Some(point)
     }
 
