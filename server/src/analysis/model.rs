@@ -7,7 +7,7 @@ use salsa::Database;
 
 use super::declarations::{Signatures, Site, Symbols};
 use super::limits::MAX_DIAGNOSTICS;
-use super::lower::Lowered;
+use super::lower::{Lowered, LoweredAction};
 use super::queries::{self, Files, Placed, Surroundings};
 use super::report::{Report, Source};
 use super::{Diagnostic, Severity, Snapshot, rules, silence};
@@ -86,11 +86,18 @@ impl<'a> Model<'a> {
 
     /// One action of [`Model::problem`], without the cost of putting all of it together.
     pub fn action(self, id: ActionId) -> Option<&'a Action> {
-        let Source::Declaration { piece, .. } = self.signatures().actions.get(id.index())?.origin.into() else {
-            return None;
-        };
-        let mut actions = self.lowered(self.piece(piece)?).actions.iter().map(|own| &own.action);
-        actions.find(|action| action.name == self.signatures().actions[id.index()].name)
+        self.lowered_action(id).map(|own| &own.action)
+    }
+
+    /// An action as the timing checks see it: as it is written, and then with each of its decompositions.
+    pub fn versions(self, id: ActionId) -> &'a [Action] {
+        self.lowered_action(id).map_or(&[], LoweredAction::versions)
+    }
+
+    fn lowered_action(self, id: ActionId) -> Option<&'a LoweredAction> {
+        let signature = self.signatures().actions.get(id.index())?;
+        let Source::Declaration { piece, .. } = signature.origin.into() else { return None };
+        self.lowered(self.piece(piece)?).actions.iter().find(|own| own.action.name == signature.name)
     }
 
     /// The declarations and the initial values, likewise.

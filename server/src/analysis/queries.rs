@@ -175,8 +175,7 @@ pub(super) fn action_timing<'db>(db: &'db dyn Database, model: Files<'db>, piece
     let world = Surroundings::new(db, model);
     let mut findings: Vec<timing::Finding> = Vec::new();
     for own in &lowered(db, model, piece).actions {
-        let versions = if own.as_written.is_empty() { std::slice::from_ref(&own.action) } else { &own.as_written };
-        for version in versions {
+        for version in own.versions() {
             db.unwind_if_revision_cancelled();
             let known = findings.len();
             for finding in timing::check_action(&world, version) {

@@ -57,9 +57,16 @@ pub(super) struct LoweredAction {
     pub action: Action,
     /// For the timing checks, if that differs: the action with its time-points as written, and then once with
     /// each of its decompositions.
-    pub as_written: Vec<Action>,
+    as_written: Vec<Action>,
     /// Whether no statement was left out.
     pub complete: bool,
+}
+
+impl LoweredAction {
+    /// What the timing checks look at.
+    pub fn versions(&self) -> &[Action] {
+        if self.as_written.is_empty() { std::slice::from_ref(&self.action) } else { &self.as_written }
+    }
 }
 
 #[derive(Debug)]

@@ -265,7 +265,8 @@ impl Lowerer<'_> {
         let locals: Vec<SmolStr> = self.scope.iter().map(|binding| binding.name.clone()).collect();
         let called = path.arguments.is_some();
         let globals = symbols.values.iter().filter(|(_, global)| !called || matches!(global, Global::Fluent(_)));
-        let actions = signatures.names.keys().filter(|_| called && self.may_be_task == Some(name.span.start));
+        let may_be_task = called && self.may_be_task == Some(name.span.start);
+        let actions = signatures.names.keys().filter(|_| may_be_task);
         let names = globals.map(|(name, _)| name).chain(actions).chain(locals.iter().filter(|_| !called));
         let keywords = ["true", "false", "start", "end", "duration", "motivated"].into_iter().filter(|_| !called);
         self.unknown(name, message, names.map(SmolStr::as_str).chain(keywords), declaration)
