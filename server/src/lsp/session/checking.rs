@@ -13,8 +13,9 @@ use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
 use crate::source::FileId;
 
-/// A check that takes longer is cut short, and says so.
+/// A check that needs more is cut short, and says so. Nobody asked for it, so it gets less than a solve.
 const CHECK_TIME: Duration = Duration::from_secs(10);
+const CHECK_BYTES: usize = 200_000_000;
 
 pub struct Running {
     key: FileId,
@@ -80,6 +81,7 @@ impl Session {
         let Some(Stamped { fingerprint, value: problem }) = input.problem else { return self.check = None };
         let mut limits = self.settings.limits(&cancel);
         limits.deadline = Instant::now() + CHECK_TIME;
+        limits.memory = limits.memory.min(CHECK_BYTES);
         let session = self.handle.clone();
         let spawned = workers::spawn("check", move || {
             let check = |problem: Arc<Problem>| {
