@@ -26,7 +26,7 @@ for name, command in pairs({
 end
 
 for group, link in pairs({
-  AnmlHint = 'DiagnosticVirtualTextInfo',
+  AnmlHint = 'DiagnosticVirtualTextOk',
   AnmlHintSummary = 'DiagnosticVirtualTextOk',
   AnmlHintStale = 'Comment',
   AnmlChartTitle = 'Title',

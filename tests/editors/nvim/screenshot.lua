@@ -10,6 +10,9 @@ editor:lua('vim.api.nvim__inspect_cell(1, 0, 0)')
 editor:type(':AnmlSchedule<CR>')
 editor:await('vim.bo.filetype == "anmlschedule" and vim.fn.line("$") > 1')
 vim.wait(1000)
+if editor:eval('line("$")') > 100 then
+  editor:type('100Gzz')
+end
 io.write(editor:lua([[
   vim.cmd('redraw!')
   local normal = vim.api.nvim_get_hl(0, { name = 'Normal' })

@@ -12,8 +12,8 @@ local M = {}
 local NAME = 'anml://schedule'
 local namespace = vim.api.nvim_create_namespace('anml.chart')
 
----The open chart: its buffer, the buffer that it was asked for in, and the model's main file.
----@type { bufnr: integer, source: integer, model: string }?
+---The open chart: its buffer, the buffer that it was asked for in, the model's main file, and the time axis's line.
+---@type { bufnr: integer, source: integer, model: string, axis?: integer }?
 local current
 
 ---@return integer? winid
@@ -34,8 +34,10 @@ local function render(lines)
   vim.api.nvim_buf_set_lines(bufnr, 0, -1, false, texts)
   vim.bo[bufnr].modifiable = false
   vim.api.nvim_buf_clear_namespace(bufnr, namespace, 0, -1)
+  current.axis = nil
   for row, line in ipairs(lines) do
     for _, span in ipairs(line.spans) do
+      current.axis = current.axis or (span.kind == 'axis' and row or nil)
       local group = 'AnmlChart' .. span.kind:gsub('^%l', string.upper)
       vim.api.nvim_buf_set_extmark(bufnr, namespace, row - 1, span.start, { end_col = span['end'], hl_group = group })
     end
@@ -124,6 +126,7 @@ local function open_window(bufnr, height)
   end
   options.signcolumn, options.foldcolumn, options.colorcolumn = 'no', '0', ''
   options.cursorline, options.winfixheight = true, true
+  options.winbar = "%#AnmlChartAxis#%{%v:lua.require'anml.chart'.heading()%}"
   vim.bo[bufnr].filetype = 'anmlschedule'
 end
 
@@ -134,11 +137,22 @@ function M.open(source, schedule)
   current = { bufnr = bufnr, source = source, model = schedule.uri }
   local winid = vim.fn.bufwinid(bufnr)
   if winid == -1 then
-    open_window(bufnr, math.max(3, math.min(#schedule.chart, math.floor(vim.o.lines / 2))))
+    open_window(bufnr, math.max(3, math.min(#schedule.chart + 1, math.floor(vim.o.lines / 2))))
   else
     vim.api.nvim_set_current_win(winid)
   end
   fetch()
+end
+
+---The window bar: the time axis once that has scrolled out of view, and until then the keys.
+---@return string
+function M.heading()
+  local axis = current and current.axis
+  if axis and vim.fn.line('w0') > axis then
+    local text = vim.fn.strcharpart(vim.fn.getline(axis), vim.fn.winsaveview().leftcol, vim.fn.winwidth(0))
+    return (text:gsub('%%', '%%%%'))
+  end
+  return 'Enter: go to the source   q: close'
 end
 
 ---Draws the chart again if it shows this model.

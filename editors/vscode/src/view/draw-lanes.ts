@@ -62,12 +62,10 @@ function drawBar({ frame, layout, selected }: Scene, lane: Lane, row: Row, { ste
     parts.push(shape("rect", { ...uncertain, ...faded }));
   }
   // The lane's name need not be said again.
-  const rest = lane.label === step.action ? step.arguments.join(", ") || step.action : step.action;
+  const texts = lane.label === step.action ? [step.arguments.join(", ") || step.action] : [step.text, step.action];
   const x = Math.max(left, frame.gutter) + 4;
   const room = Math.min(left + width, frame.width) - x - 2;
-  parts.push(
-    ...label(frame, [step.text, rest], { x, y: row.barTop + layout.barHeight / 2, room, small: !layout.roomy }),
-  );
+  parts.push(...label(frame, texts, { x, y: row.barTop + layout.barHeight / 2, room, small: !layout.roomy }));
   return shape("g", attributes, parts, target);
 }
 
@@ -151,8 +149,8 @@ function drawEvents(frame: Frame, { events, top, height }: Lane): Shape[] {
     const before = x - (placed[index - 1]?.x ?? frame.gutter - 8) - 18;
     const after = (placed[index + 1]?.x ?? frame.width) - x - 18;
     return events.kind === "goal"
-      ? label(frame, [text], { ...style, x: x - 9, room: before, anchor: "end" })
-      : label(frame, [text], { ...style, x: x + 9, room: after });
+      ? label(frame, [text, ""], { ...style, x: x - 9, room: before, anchor: "end" })
+      : label(frame, [text, ""], { ...style, x: x + 9, room: after });
   });
   const crowded = placed.filter(({ x }, index) => x - (placed[index - 1]?.x ?? -Infinity) < CROWDED).length > 3;
   if (crowded) {

@@ -27,8 +27,8 @@ export interface Track {
 }
 
 /**
- * The variables that explain most: numbers and those that steps need over an interval, then the busiest. Each fluent
- * gets a turn before any gets a second.
+ * The variables that explain most: numbers and those that steps need over an interval, then the busiest. The
+ * fluents take turns, so that one with many variables does not fill the view.
  */
 export function suggestVariables(plan: Report): string[] {
   const required = new Set(
@@ -38,11 +38,12 @@ export function suggestVariables(plan: Report): string[] {
   const turns = new Map<string, number>();
   return plan.timelines
     .toSorted((a, b) => matters(b) - matters(a) || b.changes.length - a.changes.length)
-    .map(({ variable, fluent, changes }) => {
+    .map((timeline) => {
+      const { variable, fluent, changes } = timeline;
       const turn = turns.get(fluent) ?? 0;
       turns.set(fluent, turn + 1);
       // A variable that changes once says less than a second one of a busy fluent.
-      return { variable, turn: turn + (changes.length > 1 ? 0 : 1.5) };
+      return { variable, turn: changes.length > 1 ? turn - matters(timeline) : turn + 2 };
     })
     .sort((a, b) => a.turn - b.turn)
     .slice(0, PICKED_AT_FIRST)

@@ -69,7 +69,7 @@ interface TextStyle {
   target?: Target;
 }
 
-/** The first of `choices` that fits whole, or else the last one cut short. */
+/** The first of `choices` that fits whole, or else the last one cut short. End with "" for all or nothing. */
 export function label({ palette, measure }: Frame, choices: string[], style: TextStyle): Shape[] {
   if (style.room < 7) return [];
   const size = style.small ? SMALL_FONT_SIZE : FONT_SIZE;
