@@ -2,6 +2,7 @@
 
 use planner_core::model::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
 use planner_core::model::Number;
+use rustc_hash::FxHashMap;
 
 use super::finding::Part;
 use super::frame::{Content, Statement};
@@ -9,6 +10,9 @@ use super::linear::{DURATION, Linear};
 use super::pairs::{Pair, Pairs, Relation};
 use super::range::Range;
 use super::scenario::{Scenario, When};
+
+/// How many ways for parameters to be equal are examined in one action.
+const MAX_ALIASES: usize = 100;
 
 /// What is wrong. Its numbers are places in the frame's statements or constraints, or among the pairs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -111,6 +115,7 @@ pub fn reversed(scenario: &Scenario<'_>, faults: &mut Vec<Fault>) {
 
 /// Statements that get in each other's way.
 pub fn interference(scenario: &Scenario<'_>, pairs: &Pairs<'_>, faults: &mut Vec<Fault>) {
+    let mut ruled_out = FxHashMap::default();
     for (place, pair) in pairs.pairs.iter().enumerate() {
         let Some((flaw, when)) = pair_fault(scenario, pairs, place, pair) else { continue };
         // That `start` and `end` meet in a step of no length is no news, and a plan's length is free.
@@ -119,7 +124,11 @@ pub fn interference(scenario: &Scenario<'_>, pairs: &Pairs<'_>, faults: &mut Vec
         let overlap = |a: usize, b: usize| {
             overlap(scenario, &scenario.frame.statements[a], &scenario.frame.statements[b]) == Some(When::Always)
         };
-        if !trivial && (pair.alias.is_empty() || !pairs.rules_out(&pair.alias, &overlap)) {
+        let mut is_ruled_out = || {
+            let too_many = ruled_out.len() >= MAX_ALIASES;
+            *ruled_out.entry(&pair.alias).or_insert_with(|| too_many || pairs.rules_out(&pair.alias, &overlap))
+        };
+        if !trivial && (pair.alias.is_empty() || !is_ruled_out()) {
             faults.push((flaw, when));
         }
     }

@@ -9,7 +9,7 @@ use super::touches::{Touch, Usage, demands, touches};
 use super::world::{evaluate, is_static, mentions};
 
 /// How many pairs of touches are looked at in one body.
-const MAX_PAIRS: usize = 100_000;
+const MAX_PAIRS: usize = 20_000;
 
 pub struct Pair<'a> {
     /// Places in the frame's statements. Of a write and a read, the write is first.
@@ -73,7 +73,8 @@ impl<'a> Pairs<'a> {
         let statement = |touch: usize| &self.frame.statements[self.touches[touch].statement];
         let is_fixed = |touch: usize| statement(touch).from.terms.is_empty() && statement(touch).to.terms.is_empty();
         let mut order: Vec<usize> = (0..self.touches.len()).collect();
-        order.sort_by_key(|&touch| self.touches[touch].variable.fluent);
+        // Writes go first, so that their pairs are the last to be left out.
+        order.sort_by_key(|&touch| (self.touches[touch].variable.fluent, !self.touches[touch].writes()));
         let mut found = Vec::new();
         for group in order.chunk_by(|&a, &b| self.touches[a].variable.fluent == self.touches[b].variable.fluent) {
             if group.len() == 1 {
@@ -106,11 +107,11 @@ impl<'a> Pairs<'a> {
 
     fn pair(&self, a: &Touch<'a>, b: &Touch<'a>) -> Option<Pair<'a>> {
         let frame = self.frame;
-        let writes = |touch: &Touch<'_>| matches!(touch.usage, Usage::Writes { .. });
-        let (a, b) = if writes(b) && !writes(a) { (b, a) } else { (a, b) };
+
+        let (a, b) = if b.writes() && !a.writes() { (b, a) } else { (a, b) };
         let one_origin = frame.statements[a.statement].origin == frame.statements[b.statement].origin;
         // Goals that contradict each other are for the consistency check, which also knows the initial state.
-        if (!writes(a) && frame.action.is_none()) || (one_origin && writes(a) != writes(b)) {
+        if (!a.writes() && frame.action.is_none()) || (one_origin && a.writes() != b.writes()) {
             return None;
         }
 

@@ -30,6 +30,12 @@ pub enum Usage<'a> {
     },
 }
 
+impl Touch<'_> {
+    pub fn writes(&self) -> bool {
+        matches!(self.usage, Usage::Writes { .. })
+    }
+}
+
 pub fn touches<'a>(frame: &Frame<'a>) -> Vec<Touch<'a>> {
     let mut gatherer = Gatherer { problem: frame.problem, statement: 0, forall: &[], touches: Vec::new() };
     for (place, statement) in frame.statements.iter().enumerate() {

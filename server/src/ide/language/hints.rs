@@ -10,7 +10,7 @@ use crate::timing::{self, Part, Range};
 pub fn offset_hints(model: Model<'_>, file: FileId, range: TextRange) -> Vec<(usize, String)> {
     let world = model.world();
     let mut hints = Vec::new();
-    for action in (0..).map_while(|id| model.action(ActionId(id))) {
+    for action in (0..).map(|id| model.versions(ActionId(id))).take_while(|all| !all.is_empty()).flatten() {
         let Some(name) = model.locate(action.origin).filter(|name| name.file == file) else { continue };
         let piece = model.snapshot().piece_at(file, name.range.start);
         if piece.end < range.start || range.end < piece.start {
@@ -29,7 +29,8 @@ pub fn offset_hints(model: Model<'_>, file: FileId, range: TextRange) -> Vec<(us
             hints.extend(label(point.after_start).filter(|_| !evident).map(|label| (written.end, label)));
         }
     }
-    hints.sort();
+    // An action's own statements come again with each decomposition, and the first hint counts.
+    hints.sort_by_key(|hint| hint.0);
     hints.dedup_by_key(|hint| hint.0);
     hints
 }

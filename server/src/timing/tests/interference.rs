@@ -40,6 +40,13 @@ fn two_effects_at_one_instant() {
 }
 
 #[test]
+fn a_collision_is_found_among_very_many_conditions() {
+    let body = "[start] at(x);".repeat(400) + "[end] at(x) := true; [end] at(x) := false;";
+    let found = super::diagnostics(&action(&body, ""));
+    assert_eq!(found.iter().map(|found| found.rule.code).collect::<Vec<_>>(), ["effects-collide"]);
+}
+
+#[test]
 fn effects_that_may_share_an_instant() {
     clean(action("[end] n :increase 1; [end] n :decrease 2;", ""));
     clean(action("[end] p := true; [end] p := true;", ""));

@@ -43,6 +43,7 @@ impl Completer<'_> {
         for declaration in visible(locals, globals) {
             let rank = match declaration.kind {
                 SymbolKind::Type | SymbolKind::Action | SymbolKind::Label => continue,
+                SymbolKind::Constant if expected.is_none() => 2,
                 SymbolKind::Fluent | SymbolKind::Constant => 1,
                 SymbolKind::Object if expected.is_none_or(|domain| domain == Domain::Boolean) => 4,
                 SymbolKind::Object => 1,

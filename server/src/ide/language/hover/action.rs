@@ -34,7 +34,7 @@ impl Hoverer<'_> {
     }
 
     pub(super) fn duration(&mut self, id: ActionId) -> Timeline {
-        let action = &self.problem[id];
+        let action = self.model.versions(id).first().unwrap_or(&self.problem[id]);
         let timeline = timing::timeline(&self.model.world(), action);
         let source = timeline.bounds.iter().map(|bound| format!("`{bound}`")).collect::<Vec<_>>().join(" and ");
         let mut text = match timeline.durations {

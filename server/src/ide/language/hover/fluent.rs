@@ -1,7 +1,7 @@
 //! Hover on a fluent or a constant: its initial value, who reads and writes it, and its values in the schedule.
 
 use planner_core::model::{
-    Action, Anchor, Effect, Expr, FluentId, InitialValue, Interval, Number, Problem, Time, Value,
+    Action, ActionId, Anchor, Effect, Expr, FluentId, InitialValue, Interval, Number, Problem, Time, Value,
 };
 use planner_core::validate::{Term, Timeline, describe_effect, describe_interval, describe_time, describe_variable};
 
@@ -94,8 +94,9 @@ impl Hoverer<'_> {
         let problem = self.problem;
         let by_actions = |times: fn(&Problem, &Action, FluentId) -> Vec<String>| {
             let mut items = Vec::new();
-            for action in &problem.actions {
-                let mut times = times(problem, action, id);
+            for (place, action) in (0..).zip(&problem.actions) {
+                let versions = self.model.versions(ActionId(place)).iter();
+                let mut times: Vec<_> = versions.flat_map(|version| times(problem, version, id)).collect();
                 let mut seen = rustc_hash::FxHashSet::default();
                 times.retain(|time| seen.insert(time.clone()));
                 items.extend(

@@ -1,6 +1,6 @@
 //! Hover on a time or an interval: where it lies in its action, and what comes just before and after.
 
-use planner_core::model::{Action, Number, Origin};
+use planner_core::model::{Action, Body, Number, Origin};
 
 use super::{Hoverer, few};
 use crate::source::TextRange;
@@ -15,7 +15,10 @@ impl Hoverer<'_> {
         let range = found.first()?.1.clone();
         let origins: Vec<Origin> = found.into_iter().map(|(origin, _)| origin).collect();
         match self.model.action_at(self.file, self.offset) {
-            Some(action) => self.time_in_action(&self.problem[action], &origins),
+            Some(action) => {
+                let version = self.model.versions(action).iter().find(|version| has_statement(&version.body, &origins));
+                self.time_in_action(version?, &origins);
+            }
             None => self.time_in_problem(&origins),
         }
         Some(range)
@@ -84,6 +87,12 @@ impl Hoverer<'_> {
         }));
         self.list("In the schedule:", items);
     }
+}
+
+fn has_statement(body: &Body, origins: &[Origin]) -> bool {
+    let (conditions, effects) =
+        (body.conditions.iter().map(|own| own.origin), body.effects.iter().map(|own| own.origin));
+    conditions.chain(effects).chain(body.holds.iter().map(|own| own.origin)).any(|own| origins.contains(&own))
 }
 
 /// "`end - 4` is 6 after the start of `cycle`, and 4 before its end."

@@ -220,6 +220,29 @@ fn a_fluent_shows_its_values_and_uses() {
 }
 
 #[test]
+fn statements_in_a_decomposition_count() {
+    check(
+        HIERARCHICAL,
+        "action a(Nurse n) { duration := 9; [start] n.at == ward; :decomposition { [end -$0 2] n.hand.free := true; }; };",
+        expect![[r#"
+            `end - 2` is 7 after the start of `a`, and 2 before its end.
+            Around it:
+            - just before, at `start`: needs `Agent.at(n) == ward`
+        "#]],
+    );
+    check(
+        HIERARCHICAL,
+        "action a(Nurse n) { duration := 9; :decomposition { [end - 2] n.hand.fr$0ee := true; }; };",
+        expect![[r#"
+            variable boolean free
+            It has no initial values.
+            Written by:
+            - `a` at `end - 2`
+        "#]],
+    );
+}
+
+#[test]
 fn other_names_show_their_declarations() {
     check(
         FLAT,

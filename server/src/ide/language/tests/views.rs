@@ -49,6 +49,20 @@ fn blocks_comments_and_runs_of_facts_fold() {
 #[test]
 fn hints_resolve_offsets() {
     hints(
+        HIERARCHICAL,
+        "action a(Nurse n) { duration := 9; :decomposition { [end - 2] n.at == ward; }; };",
+        expect![[r#"
+            action a(Nurse n) { duration := 9; :decomposition { [end - 2«= 7»] n.at == ward; }; };
+        "#]],
+    );
+    hints(
+        HIERARCHICAL,
+        "action a(Nurse n) { duration := 9; [t, end] n.at == ward; t :in start + [2, 3]; };",
+        expect![[r#"
+            action a(Nurse n) { duration := 9; [t«= 2 to 3», end] n.at == ward; t :in start + [2, 3]; };
+        "#]],
+    );
+    hints(
         FLAT,
         "action move(Robot r, Room to) { duration := 10; [start + 1, end - 4] busy(r); [end] at(r) := to; [end - 1] { busy(r); at(r) != to; }; };",
         expect![[r#"
