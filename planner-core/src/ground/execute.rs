@@ -75,6 +75,15 @@ impl Task {
         needs.iter().find(|need| !self.holds(&need.test, values))
     }
 
+    /// Whether the conditions of an action allow it to start. Happenings that are applied together can supply
+    /// each other's interval conditions; `alone`, only its own start can.
+    #[inline]
+    pub fn can_start(&self, action: GroundId, values: &[u64], alone: bool) -> bool {
+        let moment = &self.actions[action].moments[0];
+        let is_met = |need: &Need| self.holds(&need.test, values) || moment.touches(&need.test, &self.vocabulary);
+        self.unmet(&moment.reads, values).is_none() && (!alone || moment.during.iter().all(is_met))
+    }
+
     #[inline]
     pub fn number(&self, variable: VarId, values: &[u64]) -> Option<Number> {
         let field = &self.layout.fields[variable];

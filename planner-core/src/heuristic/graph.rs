@@ -185,6 +185,14 @@ impl Graph {
             ..self.moment(Cursor { moment: last, ..from }).writes.end
     }
 
+    /// Whether a step in progress is sure to make `prop` true.
+    pub(super) fn is_pending(&self, task: &Task, situation: Situation<'_>, prop: Prop) -> bool {
+        let unfinished = situation.agenda[1..].iter().filter(|cursor| cursor.moment < task.length(cursor.action));
+        unfinished
+            .flat_map(|&cursor| self.moment(cursor).pending.clone())
+            .any(|effect| self.effects[effect as usize] == prop)
+    }
+
     pub(super) fn seed(&self, task: &Task, situation: Situation<'_>, mut plant: impl FnMut(Prop, Seed)) {
         self.watched
             .iter()

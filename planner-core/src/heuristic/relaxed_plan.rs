@@ -32,8 +32,7 @@ enum Visit {
 pub(crate) struct RelaxedPlan {
     /// Each comes after those that it depends on, and those for the more urgent targets come first.
     pub starts: Vec<PlannedStart>,
-    /// Whether it counts on a timed effect that has yet to happen.
-    pub awaits_timeline: bool,
+    pub(super) ops: Vec<OpId>,
     seen_props: Vec<u32>,
     seen_ops: Vec<u32>,
     epoch: u32,
@@ -56,6 +55,7 @@ impl RelaxedPlan {
     ) -> Option<u32> {
         self.epoch += 1;
         self.starts.clear();
+        self.ops.clear();
         let mut happenings: u32 =
             situation.agenda[1..].iter().map(|cursor| task.length(cursor.action) - cursor.moment).sum();
         let mut timeline_until = situation.agenda[0].moment;
@@ -91,7 +91,7 @@ impl RelaxedPlan {
                 }
             }
         }
-        self.awaits_timeline = timeline_until > situation.agenda[0].moment;
+
         Some(happenings.saturating_add(timeline_until - situation.agenda[0].moment))
     }
 
@@ -99,6 +99,7 @@ impl RelaxedPlan {
         if std::mem::replace(&mut self.seen_ops[op], self.epoch) == self.epoch {
             return;
         }
+        self.ops.push(op);
         if graph.ops[op].moment.is_some_and(|cursor| cursor.moment == 0 && cursor.action.0 as usize >= task.timelines) {
             self.stack.push(Visit::Started(op, purpose));
         }

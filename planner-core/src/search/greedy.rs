@@ -1,7 +1,8 @@
 //! Greedy best-first search on h_FF. A state is evaluated when it is taken from the queue, and the search
 //! runs in slices so that several can share a thread.
 
-use super::envelopes::{PARTS, correction};
+use super::envelopes::PARTS;
+use super::estimator::Estimator;
 use super::lookahead::{Lookahead, Runner};
 use super::novelty::Novelty;
 use super::open::{Entry, Lane, Open};
@@ -12,7 +13,6 @@ use super::world::World;
 use crate::Limit;
 use crate::budget::Claim;
 use crate::ground::Blocked;
-use crate::heuristic::{Additive, Clocks, Flavor, Graph, RelaxedPlan, Timed};
 use crate::schedule::Sequence;
 
 /// Limits are checked after this much work, a unit of which is about one edge of the relaxation.
@@ -27,6 +27,8 @@ pub(super) struct Config {
     pub depth_first: bool,
     pub lookahead: Option<Lookahead>,
     pub novelty: bool,
+    /// Whether a relaxed plan that still fits is kept for the next state.
+    pub reuse_plans: bool,
     /// Whether relaxed plans take the earliest achievers rather than the cheapest, where the time is known.
     pub earliest_achievers: bool,
     /// Whether long actions cost more in the relaxation.
@@ -47,6 +49,7 @@ impl Config {
             depth_first: false,
             lookahead: None,
             novelty: false,
+            reuse_plans: false,
             earliest_achievers: false,
             weigh_durations: false,
             seed: None,
@@ -66,14 +69,11 @@ pub(super) enum Turn {
 pub(super) struct Greedy<'a> {
     world: &'a World<'a>,
     config: Config,
-    graph: &'a Graph,
     pub space: Space<'a>,
     store: Store<'a>,
     open: Open,
-    additive: Additive<'a>,
-    timed: Option<Timed<'a>>,
-    clocks: Clocks,
-    plan: RelaxedPlan,
+    estimator: Estimator<'a>,
+    last_estimated: Option<NodeId>,
     runner: Option<Runner<'a>>,
     novelty: Novelty,
     random: Option<fastrand::Rng>,
@@ -93,29 +93,19 @@ pub(super) struct Greedy<'a> {
 
 impl<'a> Greedy<'a> {
     pub fn new(world: &'a World<'a>, config: Config) -> Result<Greedy<'a>, Limit> {
-        let task = world.task;
-        let is_serial = matches!(config.rules, Rules::Serial(_));
-        let graph = world.graph(if is_serial { Flavor::Guide } else { Flavor::Sound })?;
-        let mut random = config.seed.map(fastrand::Rng::with_seed);
-        let longest = graph.timings.iter().map(|timing| timing.remaining).take_while(|_| config.weigh_durations).max();
-        let additive = Additive::new(graph, |op| {
-            let length = longest.map_or(0, |longest| 8 * graph.timings[op].remaining / longest.max(1)) as u32;
-            random.as_mut().map_or(1 + length, |random| 2 + 2 * length + random.u32(0..2))
-        });
+        let space = Space::new(world, config.rules, config.horizon);
+        let estimator = Estimator::new(world, space.keeper, &config)?;
         Ok(Greedy {
             world,
             config,
-            graph,
-            space: Space::new(world, config.rules, config.horizon),
-            store: Store::new(world, if is_serial { Merge::Loose } else { Merge::Exact }),
+            store: Store::new(world, if space.is_serial() { Merge::Loose } else { Merge::Exact }),
+            space,
             open: Open::default(),
-            additive,
-            timed: (config.horizon.is_some() || task.has_timed_statements()).then(|| Timed::new(graph)),
-            clocks: Clocks::default(),
-            plan: RelaxedPlan::new(graph),
-            runner: config.lookahead.map(|order| Runner::new(world, graph, order)),
+            runner: config.lookahead.map(|order| Runner::new(world, estimator.graph, order)),
+            estimator,
+            last_estimated: None,
             novelty: Novelty::default(),
-            random,
+            random: config.seed.map(|seed| fastrand::Rng::with_seed(!seed)),
             state: State::default(),
             trail: Vec::new(),
             moves: Vec::new(),
@@ -165,7 +155,7 @@ impl<'a> Greedy<'a> {
                 continue;
             };
             parent.into_iter().for_each(|(lane, _)| self.open.spend_turn(lane));
-            if let Some(goal) = self.visit(node)? {
+            if let Some(goal) = self.visit(node, parent.map(|(_, parent)| parent))? {
                 return Ok(Turn::Goal(self.store.path(goal)));
             }
         }
@@ -174,7 +164,7 @@ impl<'a> Greedy<'a> {
 
     fn check_limits(&mut self) -> Result<(), Limit> {
         let pools = self.store.bytes() + self.open.bytes() + self.novelty.bytes() + self.world.task.layout.bytes();
-        self.claim.set(pools + 16 * self.graph.size());
+        self.claim.set(pools + 16 * self.estimator.graph.size());
         self.world.budget.check()
     }
 
@@ -199,14 +189,18 @@ impl<'a> Greedy<'a> {
     }
 
     /// Expands the current state, and the states that lookahead reaches from it. Returns one that is a goal.
-    fn visit(&mut self, mut node: NodeId) -> Result<Option<NodeId>, Limit> {
+    fn visit(&mut self, mut node: NodeId, mut parent: Option<NodeId>) -> Result<Option<NodeId>, Limit> {
         let mut last_value = u32::MAX;
         loop {
             if self.space.is_goal(&self.state) {
                 return Ok(Some(node));
             }
             self.stalled_for += 1;
-            let Some(value) = self.evaluate() else { return Ok(None) };
+            let follows_last = self.last_estimated.take().is_some_and(|last| parent.take() == Some(last));
+            let estimate = self.estimator.estimate(&self.state, follows_last.then_some(&self.trail));
+            self.work += std::mem::take(&mut self.estimator.work);
+            let Some(value) = estimate else { return Ok(None) };
+            self.last_estimated = Some(node);
             self.expand(node, value);
             let (Some(runner), Successors::Serial(serial), true) =
                 (&mut self.runner, &mut self.space.successors, value < last_value)
@@ -214,7 +208,7 @@ impl<'a> Greedy<'a> {
                 return Ok(None);
             };
             self.trail.clear();
-            let (started, tried) = runner.run(serial, &self.plan.starts, &mut self.state, &mut self.trail);
+            let (started, tried) = runner.run(serial, &self.estimator.plan.starts, &mut self.state, &mut self.trail);
             self.work += 200 * started + 4 * tried;
             let Some(further) =
                 (started > 1).then(|| self.store.insert(&self.state, Some(node), &self.trail)).flatten()
@@ -226,30 +220,6 @@ impl<'a> Greedy<'a> {
         }
     }
 
-    /// The heuristic, in parts of a happening. `None` is a dead end.
-    fn evaluate(&mut self) -> Option<u32> {
-        let parts = self.plan_relaxed()?.saturating_mul(PARTS);
-        Some(parts.saturating_add(correction(self.space.keeper, &self.world.usage, &self.state, &self.plan.starts)))
-    }
-
-    fn plan_relaxed(&mut self) -> Option<u32> {
-        let (task, situation) = (self.world.task, self.state.situation());
-        self.work += self.graph.size();
-        if let Some(timed) = &mut self.timed
-            && self.space.keeper.read_clocks(&self.state, &mut self.clocks)
-        {
-            self.work += 2 * self.graph.size();
-            if self.space.keeper.overruns(&self.state, &self.clocks) || !timed.explore(task, situation, &self.clocks) {
-                return None;
-            }
-            if self.config.earliest_achievers {
-                return self.plan.extract(task, self.graph, situation, timed);
-            }
-        }
-        self.additive.begin(task, situation);
-        self.plan.extract(task, self.graph, situation, &mut self.additive)
-    }
-
     fn expand(&mut self, node: NodeId, estimate: u32) {
         self.world.budget.count_expansion();
         if estimate < self.best_value {
@@ -257,7 +227,7 @@ impl<'a> Greedy<'a> {
             self.open.boost();
             self.world.note_state(&self.state.values);
         }
-        let elapsed = (self.clocks.now / 2) as f64 * self.config.time_cost;
+        let elapsed = (self.estimator.clocks.now / 2) as f64 * self.config.time_cost;
         let value = estimate.saturating_add((f64::from(PARTS) * elapsed) as u32);
         let running = (self.state.agenda.len() + self.state.joined.len()) as u32;
         let tie = if self.config.depth_first { !node.0 } else { running.min(63) << 26 | node.0.min((1 << 26) - 1) };
@@ -278,7 +248,7 @@ impl<'a> Greedy<'a> {
     /// For the explanation of a failure: what stops the first step that the relaxed plan has to wait for.
     fn note_waiting_step(&self) {
         let task = self.world.task;
-        let waiting = self.plan.starts.iter().find(|start| start.distance > 0);
+        let waiting = self.estimator.plan.starts.iter().find(|start| start.distance > 0);
         let need =
             waiting.and_then(|start| task.unmet(&task.actions[start.action].moments[0].reads, &self.state.values));
         need.into_iter().for_each(|need| self.world.note_obstacle(Blocked::Condition(need.origin)));
@@ -291,7 +261,7 @@ impl<'a> Greedy<'a> {
             self.space.add_advances(&self.state, &mut self.moves);
         }
         let first_start = self.moves.len();
-        let ready = self.plan.starts.iter().filter(|start| start.distance == 0);
+        let ready = self.estimator.plan.starts.iter().filter(|start| start.distance == 0);
         self.moves.extend(ready.map(|start| Move::from(Act::Start(start.action))));
         if let Some(random) = &mut self.random
             && self.moves.len() > first_start

@@ -3,7 +3,6 @@
 
 use super::serial::Serial;
 use super::state::{Footstep, State};
-use super::successors::can_start;
 use super::world::World;
 use crate::ground::{FactId, GroundId};
 use crate::heuristic::{Graph, PlannedStart};
@@ -88,7 +87,7 @@ impl<'a> Runner<'a> {
         };
         let mut try_start = |action: GroundId, state: &mut State, careful: bool| {
             *tried += 1;
-            can_start(task, action, &state.values, true)
+            task.can_start(action, &state.values, true)
                 && !(careful && self.is_harmful(action, state))
                 && serial.attempt(state, trail, |serial, state, trail| serial.start(state, action, trail))
         };

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod envelopes;
+mod estimator;
 mod exact;
 mod greedy;
 mod incumbent;

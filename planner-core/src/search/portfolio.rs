@@ -41,7 +41,12 @@ enum Member<'a> {
 }
 
 fn filling() -> Config {
-    Config { starts_first: true, depth_first: true, ..Config::new(Rules::Serial(SerialRules::default())) }
+    Config {
+        starts_first: true,
+        depth_first: true,
+        reuse_plans: true,
+        ..Config::new(Rules::Serial(SerialRules::default()))
+    }
 }
 
 fn compressed() -> Config {

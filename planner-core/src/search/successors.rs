@@ -12,19 +12,12 @@ pub(super) struct Starters {
     one_at_a_time: bool,
 }
 
-/// What must hold for `action` to start. Happenings that are applied together can supply each other's
-/// interval conditions; one at a time, only the action's own start can.
+/// What `Task::can_start` asks of `action`.
 fn start_needs(task: &Task, action: GroundId, one_at_a_time: bool) -> impl Iterator<Item = &Need> {
     let moment = &task.actions[action].moments[0];
     let during =
         moment.during.iter().filter(move |need| one_at_a_time && !moment.touches(&need.test, &task.vocabulary));
     moment.reads.iter().chain(during)
-}
-
-pub(super) fn can_start(task: &Task, action: GroundId, values: &[u64], one_at_a_time: bool) -> bool {
-    let moment = &task.actions[action].moments[0];
-    let is_met = |need: &Need| task.holds(&need.test, values) || moment.touches(&need.test, &task.vocabulary);
-    task.unmet(&moment.reads, values).is_none() && (!one_at_a_time || moment.during.iter().all(is_met))
 }
 
 impl Starters {
@@ -55,7 +48,7 @@ impl Starters {
         filed
             .chain(&self.unfiled)
             .copied()
-            .filter(|&action| can_start(task, action, values, self.one_at_a_time))
+            .filter(|&action| task.can_start(action, values, self.one_at_a_time))
             .for_each(visit);
     }
 }

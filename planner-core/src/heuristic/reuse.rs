@@ -1,0 +1,69 @@
+//! Carries a relaxed plan over to the next state. If a move took steps of the plan and made nothing false
+//! that the rest counts on, the rest is a relaxed plan as it stands, and no exploration is needed.
+
+use super::graph::{Graph, Prop, Situation};
+use super::relaxed_plan::RelaxedPlan;
+use crate::ground::{Cursor, FactId, Store, Task};
+
+#[derive(Default)]
+pub(crate) struct Reuse {
+    /// The state that the plan is for.
+    values: Vec<u64>,
+    happenings: u32,
+    /// For each proposition, how many of the plan's operators and goals need it. Empty until first needed.
+    needed_by: Vec<u32>,
+}
+
+impl Reuse {
+    /// Records that the plan has just been extracted in a state.
+    pub fn reset(&mut self, values: &[u64], happenings: u32) {
+        values.clone_into(&mut self.values);
+        self.happenings = happenings;
+        self.needed_by.clear();
+    }
+
+    /// Takes the happenings `taken` off the plan, and returns what is left of its length. On `None` the
+    /// plan is spoilt, and must be extracted afresh.
+    pub fn carry_over(
+        &mut self,
+        task: &Task,
+        graph: &Graph,
+        plan: &mut RelaxedPlan,
+        taken: impl Iterator<Item = Cursor> + Clone,
+        situation: Situation<'_>,
+    ) -> Option<u32> {
+        if self.needed_by.is_empty() {
+            self.needed_by.resize(graph.props, 0);
+            let needs = plan.ops.iter().flat_map(|&op| graph.preconditions(op)).chain(&graph.goal);
+            needs.for_each(|&prop| self.needed_by[prop] += 1);
+        }
+        for cursor in taken.clone() {
+            task.actions[cursor.action].schema?;
+            self.happenings = self.happenings.checked_sub(1)?;
+            if cursor.moment == 0 {
+                plan.starts.remove(plan.starts.iter().position(|start| start.action == cursor.action)?);
+                graph.preconditions(graph.starts[cursor.action]).iter().for_each(|&prop| self.needed_by[prop] -= 1);
+            }
+        }
+        let can_be_spared = |prop: Prop| self.needed_by[prop] == 0 || graph.is_pending(task, situation, prop);
+        let is_safe = |fact: FactId| task.layout.has(situation.values, fact) || can_be_spared(Prop(fact.0));
+        let mut writes = taken.flat_map(|cursor| task.moment(cursor).changes());
+        let keeps_facts = writes.all(|write| {
+            write.guard == crate::ground::Test::True
+                && (task.layout.fields[write.variable].counted
+                    || is_safe(task.layout.fact(&self.values, write.variable)))
+                && !matches!(write.store, Store::Set(fact) if !is_safe(fact))
+        });
+        let keeps_tests =
+            || graph.derived.iter().all(|d| can_be_spared(d.prop) || task.holds(&d.test, situation.values));
+        if !keeps_facts || !keeps_tests() {
+            return None;
+        }
+        self.values.copy_from_slice(situation.values);
+        for start in &mut plan.starts {
+            let is_ready = task.can_start(start.action, situation.values, true);
+            start.distance = if is_ready { 0 } else { start.distance.max(1) };
+        }
+        Some(self.happenings)
+    }
+}
