@@ -120,7 +120,10 @@ impl Model<'_> {
         match &fix.edit {
             timing::Edit::OpenStart if parts.shared_time => {
                 let time = parts.time?;
-                let own = format!("({} ", &text[time.start + 1..time.end]);
+                let own = match is_all {
+                    true => format!("(start, end{} ", &text[time.end - 1..time.end]),
+                    false => format!("({} ", &text[time.start + 1..time.end]),
+                };
                 make(&[(parts.expression.start..parts.expression.start, &own)])
             }
             timing::Edit::OpenStart if is_all => {

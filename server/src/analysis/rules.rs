@@ -100,7 +100,7 @@ crate::declare_rules! {
         "missing-value",
         Warning,
         "type Robot;\ninstance Robot r1, r2;\nconstant integer speed(Robot r);\nspeed(r1) := 2;\n\
-         action move(Robot r) {\n   duration := 10 / speed(r);\n};",
+         action move(Robot r) {\n   duration := 10 / speed(r);\n};\n[end] speed(r1) > 0;",
     );
     /// The on-save check reached its limit of time, memory or size, so it may have missed something.
     CHECK_CUT_SHORT("check-cut-short", Info, "");

@@ -12,7 +12,7 @@ use super::queries::{self, File, Files, Piece, Placed};
 use super::{Diagnostic, Model, placing};
 use crate::source::{FileId, Text, TextRange};
 use crate::syntax::PieceText;
-use crate::syntax::split::{self, Cut, PieceKind};
+use crate::syntax::split::{self, BlockPart, Cut};
 
 #[salsa::db]
 #[derive(Clone, Default)]
@@ -137,11 +137,14 @@ impl Workspace {
         let first = starts.partition_point(|&start| start < replaced.start).saturating_sub(3);
         let mut kept = pieces.len();
         let mut cuts = Vec::new();
-        for cut in split::pieces(text, starts.get(first).copied().unwrap_or(0)) {
-            let end = cut.range.end;
+        let starts_inside =
+            |place: usize| pieces.get(place).is_some_and(|own| own.text(&self.now.db).block().starts_inside());
+        for cut in split::pieces(text, starts.get(first).copied().unwrap_or(0), starts_inside(first)) {
+            let (end, inside) = (cut.range.end, cut.block.ends_inside());
             cuts.push(cut);
             if end > replaced.start + length
                 && let Ok(next) = starts.binary_search(&(end - length + replaced.len()))
+                && starts_inside(next) == inside
             {
                 kept = next;
                 break;
@@ -160,8 +163,7 @@ impl Workspace {
     /// The pieces for `cuts`. Old ones with the same text stay as they are, and the others are used in order.
     fn renew(&mut self, old: &[Piece], text: &str, cuts: &[Cut]) -> Vec<Piece> {
         let db = &self.now.db;
-        let same =
-            |piece: Piece, cut: &Cut| piece.kind(db) == cut.kind && *piece.text(db).text() == text[cut.range.clone()];
+        let same = |piece: Piece, cut: &Cut| piece.text(db).is(text, cut);
         let head = old.iter().zip(cuts).take_while(|(piece, cut)| same(**piece, cut)).count();
         let tail = old[head..]
             .iter()
@@ -182,7 +184,7 @@ impl Workspace {
             });
         }
         for piece in unused {
-            piece.set_text(&mut self.now.db).to(PieceText::new("", &Cut { range: 0..0, kind: PieceKind::Run }));
+            piece.set_text(&mut self.now.db).to(PieceText::new("", &Cut::run(0..0, BlockPart::None)));
             self.spare.push(piece);
         }
         pieces.extend(&old[old.len() - tail..]);
@@ -191,11 +193,10 @@ impl Workspace {
 
     fn refill(&mut self, piece: Piece, text: &str, cut: &Cut) -> Piece {
         let db = &mut self.now.db;
-        let same_kind = piece.kind(db) == cut.kind;
-        if !same_kind {
+        if piece.kind(db) != cut.kind {
             piece.set_kind(db).to(cut.kind);
         }
-        if !same_kind || *piece.text(db).text() != text[cut.range.clone()] {
+        if !piece.text(db).is(text, cut) {
             let next = piece.text(db).successor(text, cut);
             piece.set_text(db).to(next);
         }

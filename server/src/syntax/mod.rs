@@ -25,7 +25,7 @@ pub const MAX_DEPTH: usize = 200;
 /// Where `text` has syntax errors or nests too deeply.
 pub fn errors(text: &str) -> Vec<TextRange> {
     let mut errors = Vec::new();
-    for cut in split::pieces(text, 0) {
+    for cut in split::pieces(text, 0, false) {
         let parsed = PieceText::new(text, &cut).read();
         errors.extend(parsed.errors.iter().map(|error| error.span.offset_by(cut.range.start)));
     }

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
+use planner_core::model::Anchor;
 use tree_sitter::{InputEdit, Point, Tree};
 
-use super::ast::{Name, Span, Statement};
-use super::split::{self, Cut, PieceKind};
+use super::ast::{Expr, ExprKind, Name, Span, Statement, StatementKind, Time, TimeKind};
+use super::split::{self, BlockPart, Cut, PieceKind};
 use super::{convert, facts, parser, recovery};
 use crate::source::TextRange;
 
@@ -60,13 +61,20 @@ pub struct Broken {
 pub struct PieceText {
     text: Box<str>,
     kind: PieceKind,
+    block: BlockPart,
     edited_tree: Option<Tree>,
     tree: OnceLock<Tree>,
 }
 
 impl PieceText {
     pub fn new(file: &str, cut: &Cut) -> PieceText {
-        PieceText { text: file[cut.range.clone()].into(), kind: cut.kind, edited_tree: None, tree: OnceLock::new() }
+        PieceText {
+            text: file[cut.range.clone()].into(),
+            kind: cut.kind,
+            block: cut.block,
+            edited_tree: None,
+            tree: OnceLock::new(),
+        }
     }
 
     /// The piece that takes this one's place after an edit.
@@ -92,6 +100,15 @@ impl PieceText {
         &self.text
     }
 
+    pub fn block(&self) -> BlockPart {
+        self.block
+    }
+
+    /// Whether this is what `cut` cuts out of `file`.
+    pub fn is(&self, file: &str, cut: &Cut) -> bool {
+        (self.kind, self.block) == (cut.kind, cut.block) && *self.text == file[cut.range.clone()]
+    }
+
     pub fn tree(&self) -> &Tree {
         self.tree.get_or_init(|| parser::reparse(&self.text, self.edited_tree.as_ref()))
     }
@@ -110,33 +127,61 @@ impl PieceText {
     }
 
     fn read_run(&self, parsed: &mut Parsed) {
-        let (mut unread, mut at) = (0, 0);
-        while at < self.text.len() {
-            match facts::read(&self.text, at) {
-                Some((fact, end)) => {
-                    self.read_with_grammar(unread..at, parsed);
-                    parsed.statements.push(fact);
-                    (unread, at) = (end, end);
-                }
-                None => at = split::statement(&self.text, at).end,
+        let text = &*self.text;
+        let (time, inside) = match self.block {
+            BlockPart::None => return read_statements(text, 0, parsed),
+            BlockPart::Opens { at } => {
+                let (time, inside) = split::block_header(text, at).unwrap_or((0..0, 0));
+                read_statements(&text[..time.start], 0, parsed);
+                (Span::new(time), inside)
             }
+            _ => (Span::default(), 0),
+        };
+        let end = text.len() - usize::from(self.block == BlockPart::Closes);
+        let outside = std::mem::take(&mut parsed.statements);
+        read_statements(&text[..end], inside, parsed);
+        let span = time.to(Span::new(end..end));
+        let block = Statement { kind: StatementKind::Block(std::mem::replace(&mut parsed.statements, outside)), span };
+        let start = TimeKind::Point(Expr { kind: ExprKind::Anchor(Anchor::Start), span: time });
+        let time = Box::new(Time { kind: start, from_open: false, to_open: false, span: time });
+        parsed
+            .statements
+            .push(Statement { kind: StatementKind::Timed { time, contains: false, body: Box::new(block) }, span });
+        if self.block == BlockPart::Unclosed {
+            let last = Span::new(text.floor_char_boundary(end - 1)..end);
+            parsed.errors.push(SyntaxError::new(ErrorKind::Syntax, last, "a `}` is missing after this"));
         }
-        self.read_with_grammar(unread..at, parsed);
     }
+}
 
-    fn read_with_grammar(&self, range: TextRange, parsed: &mut Parsed) {
-        if self.text[range.clone()].trim_ascii().is_empty() {
-            return;
+/// Reads `text[start..]`: plain facts by the shortcut, and each stretch between them by the grammar.
+fn read_statements(text: &str, start: usize, parsed: &mut Parsed) {
+    let (mut unread, mut at) = (start, start);
+    while at < text.len() {
+        match facts::read(text, at) {
+            Some((fact, end)) => {
+                read_with_grammar(text, unread..at, parsed);
+                parsed.statements.push(fact);
+                (unread, at) = (end, end);
+            }
+            None => at = split::statement(text, at, false).end,
         }
-        if let Some(tree) = parser::parse_clean(self.text[range.clone()].as_bytes(), None) {
-            return convert::statements(&tree, &self.text, range.start, parsed);
-        }
-        let mut at = range.start;
-        while at < range.end {
-            let end = split::statement(&self.text, at).end;
-            recovery::read(&self.text, at..end, parsed);
-            at = end;
-        }
+    }
+    read_with_grammar(text, unread..at, parsed);
+}
+
+fn read_with_grammar(text: &str, range: TextRange, parsed: &mut Parsed) {
+    if text[range.clone()].trim_ascii().is_empty() {
+        return;
+    }
+    if let Some(tree) = parser::parse_clean(text[range.clone()].as_bytes(), None) {
+        return convert::statements(&tree, text, range.start, parsed);
+    }
+    let mut at = range.start;
+    while at < range.end {
+        let end = split::statement(text, at, false).end;
+        recovery::read(text, at..end, parsed);
+        at = end;
     }
 }
 

@@ -8,6 +8,7 @@ use crate::source::TextRange;
 
 const MEAN_RUN: u32 = 128;
 const LONGEST_RUN: usize = 1024;
+const LONGEST_BLOCK: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PieceKind {
@@ -17,18 +18,49 @@ pub enum PieceKind {
     Run,
 }
 
+/// What a run has to do with a `[start] { … }` block that is too long to be one piece.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockPart {
+    None,
+    /// Its last statement, which comes after this offset in the piece, opens one.
+    Opens {
+        at: usize,
+    },
+    Continues,
+    Closes,
+    /// It holds the last statements of one whose `}` is missing.
+    Unclosed,
+}
+
+impl BlockPart {
+    pub fn starts_inside(self) -> bool {
+        !matches!(self, BlockPart::None | BlockPart::Opens { .. })
+    }
+
+    pub fn ends_inside(self) -> bool {
+        matches!(self, BlockPart::Opens { .. } | BlockPart::Continues)
+    }
+}
+
 /// A piece's place in its file. Pieces cover the file; comments go with the statement after them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cut {
     pub range: TextRange,
     pub kind: PieceKind,
+    pub block: BlockPart,
 }
 
-/// The pieces from `from` on, which must be 0 or the end of a piece.
-pub fn pieces(text: &str, mut from: usize) -> impl Iterator<Item = Cut> {
+impl Cut {
+    pub fn run(range: TextRange, block: BlockPart) -> Cut {
+        Cut { range, kind: PieceKind::Run, block }
+    }
+}
+
+/// The pieces from `from` on, which must be 0 or the end of a piece. `inside` is whether that ends inside a block.
+pub fn pieces(text: &str, mut from: usize, mut inside: bool) -> impl Iterator<Item = Cut> {
     std::iter::from_fn(move || {
-        let cut = (from < text.len()).then(|| piece(text, from))?;
-        from = cut.range.end;
+        let cut = (from < text.len()).then(|| if inside { part_of_block(text, from) } else { piece(text, from) })?;
+        (from, inside) = (cut.range.end, cut.block.ends_inside());
         Some(cut)
     })
 }
@@ -45,21 +77,71 @@ pub fn difference(old: &str, new: &str) -> (TextRange, TextRange) {
 fn piece(text: &str, start: usize) -> Cut {
     let mut end = start;
     for count in 1.. {
-        let statement = statement(text, end);
+        if let Some(cut) = long_block(text, end) {
+            return Cut::run(start..cut, BlockPart::Opens { at: end - start });
+        }
+        let statement = statement(text, end, false);
         if statement.is_action && count == 1 {
-            return Cut { range: start..statement.end, kind: PieceKind::Action };
+            return Cut { range: start..statement.end, kind: PieceKind::Action, block: BlockPart::None };
         } else if statement.is_action {
             break;
         }
         end = statement.end;
-        // What follows a `;` on its line may be a PDDL comment, which is recognised by that `;`.
-        let at_line_end = || code_tokens(text, end).next().is_none_or(|next| starts_line(text, next.range.start));
-        let marked = (statement.hash >> 16).is_multiple_of(MEAN_RUN);
-        if end == text.len() || count >= LONGEST_RUN || (marked && at_line_end()) {
+        if end == text.len() || ends_run(text, &statement, count) {
             break;
         }
     }
-    Cut { range: start..end, kind: PieceKind::Run }
+    Cut::run(start..end, BlockPart::None)
+}
+
+fn ends_run(text: &str, statement: &Statement, count: usize) -> bool {
+    // What follows a `;` on its line may be a PDDL comment, which is recognised by that `;`.
+    let at_line_end = || code_tokens(text, statement.end).next().is_none_or(|next| starts_line(text, next.range.start));
+    count >= LONGEST_RUN || ((statement.hash >> 16).is_multiple_of(MEAN_RUN) && at_line_end())
+}
+
+/// The `[start]` of a `[start] {` that stands after `start`, and the offset after the brace.
+pub(super) fn block_header(text: &str, start: usize) -> Option<(TextRange, usize)> {
+    let mut tokens = code_tokens(text, start);
+    let mut next =
+        |wanted: &[&str]| tokens.next().filter(|token| wanted.contains(&token.text(text))).map(|token| token.range);
+    let (open, _, close, brace) = (next(&["["])?, next(&["start", "0"])?, next(&["]"])?, next(&["{"])?);
+    Some((open.start..close.end, brace.end))
+}
+
+/// Whether a statement of the block comes after `offset`.
+fn block_goes_on(text: &str, offset: usize) -> bool {
+    let mut tokens = code_tokens(text, offset);
+    tokens.next().is_some_and(|next| match next.text(text) {
+        "}" => false,
+        word => !is_declaration_keyword(word) || !tokens.next().is_some_and(|name| is_declared_name(text, &name)),
+    })
+}
+
+/// Where to make the first cut, if the statement after `start` is a block of very many initial values.
+fn long_block(text: &str, start: usize) -> Option<usize> {
+    let (_, mut end) = block_header(text, start)?;
+    for _ in 0..LONGEST_BLOCK {
+        end = block_goes_on(text, end).then(|| statement(text, end, true).end)?;
+    }
+    block_goes_on(text, end).then_some(end)
+}
+
+fn part_of_block(text: &str, start: usize) -> Cut {
+    let mut end = start;
+    for count in 1.. {
+        let statement = statement(text, end, true);
+        end = statement.end;
+        if !block_goes_on(text, end) {
+            break;
+        } else if ends_run(text, &statement, count) {
+            return Cut::run(start..end, BlockPart::Continues);
+        }
+    }
+    match code_tokens(text, end).next().filter(|next| next.text(text) == "}") {
+        Some(brace) => Cut::run(start..brace.range.end, BlockPart::Closes),
+        None => Cut::run(start..end, BlockPart::Unclosed),
+    }
 }
 
 pub(super) struct Statement {
@@ -68,8 +150,9 @@ pub(super) struct Statement {
     hash: u32,
 }
 
-/// The top-level statement after `start`. One that is not closed ends where a declaration clearly begins.
-pub(super) fn statement(text: &str, start: usize) -> Statement {
+/// The statement after `start`. One that is not closed ends where a declaration clearly begins, or, `in_block`,
+/// before the `}` of that block.
+pub(super) fn statement(text: &str, start: usize, in_block: bool) -> Statement {
     let mut tokens = code_tokens(text, start);
     let mut statement = Statement { end: start, is_action: false, hash: 0 };
     let mut opener = "";
@@ -83,6 +166,9 @@ pub(super) fn statement(text: &str, start: usize) -> Statement {
             } else if declares && interrupts(text, &token, statement.end, opener, depth) {
                 return statement;
             }
+        }
+        if in_block && depth == 0 && word == "}" && !opener.is_empty() {
+            return statement;
         }
         if opener.is_empty() {
             opener = word;
@@ -129,7 +215,7 @@ mod tests {
     use super::*;
 
     fn cut(text: &str) -> Vec<&str> {
-        pieces(text, 0).map(|cut| text[cut.range].trim()).collect()
+        pieces(text, 0, false).map(|cut| text[cut.range].trim()).collect()
     }
 
     #[test]

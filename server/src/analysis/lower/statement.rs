@@ -124,6 +124,8 @@ impl Lowerer<'_> {
 
     fn timed(&mut self, time: &ast::Time, contains: bool, body: &Statement, context: &Context) {
         let (interval, site) = self.annotation(time, false).unzip();
+        // The later pieces of a long block have its time, but not the text of it.
+        let site = site.filter(|site| site.whole != Span::default());
         let broken = context.broken || interval.is_none();
         self.statement(body, &Context { interval, site, contains, broken, ..context.clone() });
     }

@@ -10,6 +10,7 @@ use crate::analysis::declarations::{Global, PointKind};
 use crate::analysis::report::Report;
 use crate::analysis::{Access, Severity, Symbol, rules, terms};
 use crate::syntax::ast::{self, BinaryOperator, ExprKind, InRange, Name, Span, TimeKind};
+use crate::syntax::code_tokens;
 
 /// A sum of times and of numbers, each with whether it is subtracted.
 #[derive(Clone, Default)]
@@ -168,14 +169,35 @@ impl Lowerer<'_> {
         if kind == PointKind::Label {
             return self.add_span_points(&name.text, shared);
         }
-        // Any name may be a time-point, so a misspelt keyword would otherwise pass for one.
-        let meant = suggest::closest(&name.text, ["start", "end", "all"]);
-        if let Some(meant) = meant {
-            let message =
-                format!("`{}` is read as the name of a new time-point{}", name.text, suggest::offer(&name.text, meant));
-            self.note(Report::new(&rules::AMBIGUOUS, name.span, message).with_replacement(name.span, meant));
-        }
+        self.doubt_point(name);
         self.draft.add_point(name.text.to_string(), shared)
+    }
+
+    /// Any name may be a time-point, so a misspelt keyword or constant would otherwise pass for one.
+    fn doubt_point(&mut self, name: &Name) {
+        let written = name.span.text(self.text);
+        let uses =
+            self.text.matches(written).nth(1).map_or(1, |_| {
+                code_tokens(self.text, 0).filter(|token| token.text(self.text) == written).take(2).count()
+            });
+        let is_numbered = written.ends_with(|last: char| last.is_ascii_digit());
+        let report = match (suggest::closest(written, ["start", "end", "all"]).filter(|_| !is_numbered), uses) {
+            (Some(meant), 1) => {
+                let message = format!("there is no time `{written}`{}", suggest::offer(written, meant));
+                Report::new(&rules::UNKNOWN_NAME, name.span, message).with_replacement(name.span, meant)
+            }
+            (Some(meant), _) => {
+                let message = format!("`{written}` is read as a new time-point{}", suggest::offer(written, meant));
+                Report::new(&rules::AMBIGUOUS, name.span, message).with_replacement(name.span, meant)
+            }
+            (None, 1) if self.in_action => {
+                let message =
+                    format!("`{written}` is not declared, so it is read as a time-point that can be anywhere");
+                Report::new(&rules::AMBIGUOUS, name.span, message)
+            }
+            (None, _) => return,
+        };
+        self.note(report);
     }
 
     /// Adds the start and the end of something, and returns the place of the start.
