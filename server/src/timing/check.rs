@@ -1,6 +1,6 @@
 //! Runs the checks for any objects at all, then for each set of numbers that the actual objects give.
 
-use planner_core::model::{Comparison, Number, Origin};
+use planner_core::model::{Comparison, Expr, Number, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::{self, Fault, Flaw};
@@ -12,6 +12,7 @@ use super::pairs::{Pairs, Relation};
 use super::report::Report;
 use super::scenario::{Scenario, When};
 use super::terms::Alias;
+use super::world::mentions;
 
 /// How many choices of objects are tried for an action with time-points inside it.
 const MAX_CHOICES: usize = 20_000;
@@ -76,7 +77,9 @@ fn faults_with(frame: &Frame<'_>, pairs: &Pairs<'_>, values: &[(Unknown, Number)
     let mut found = Vec::new();
     faults::outside(&scenario, &mut found);
     // Objects that make a step take no time, like a trip from a place to itself, are no fault.
-    if values.is_empty() || scenario.durations.single() != Some(Number::ZERO) {
+    let by_objects =
+        |&(unknown, _): &(Unknown, Number)| mentions(frame.expression(unknown), |part| matches!(part, Expr::Bound(_)));
+    if !values.iter().any(by_objects) || scenario.durations.single() != Some(Number::ZERO) {
         faults::reversed(&scenario, &mut found);
         if !pairs.pairs.is_empty() {
             faults::interference(&scenario.fitted(), pairs, &mut found);

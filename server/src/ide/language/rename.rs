@@ -1,7 +1,7 @@
 //! Renaming, which is refused wherever it would change what a name means.
 
 use super::navigation::{declaration_at, in_each_model, references};
-use crate::analysis::{Declaration, Model, Symbol};
+use crate::analysis::{Declaration, Model, Symbol, SymbolKind};
 use crate::source::{FileId, Location, TextRange, normalize_name};
 use crate::syntax::{KEYWORDS, is_name};
 
@@ -57,11 +57,19 @@ fn clash(model: Model<'_>, symbol: Symbol, name: &str) -> Option<Declaration> {
                 (a, b) => a == b,
             }
     };
-    if let Some(global) = model.declarations().into_iter().find(rivals) {
-        return Some(global);
+    let globals = model.declarations();
+    if let Some(global) = globals.iter().find(|global| rivals(global)) {
+        return Some(global.clone());
     }
     if own.owner.is_some() || namespace(symbol) != Namespace::Values {
         return None;
+    }
+    // A name in a time is a time-point only while nothing else has that name, in whichever action it stands.
+    if !matches!(symbol, Symbol::Local(_)) {
+        let mut locals = globals.iter().flat_map(|action| super::symbols::locals(model, action));
+        if let Some(point) = locals.find(|local| local.kind == SymbolKind::TimePoint && rivals(local)) {
+            return Some(point);
+        }
     }
     let uses = model.references(symbol);
     let in_scope = |Location { file, range }: &Location| model.locals_at(*file, range.start).into_iter().find(rivals);

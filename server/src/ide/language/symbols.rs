@@ -31,7 +31,8 @@ pub fn outline(model: Model<'_>, file: FileId) -> Vec<OutlineItem> {
     items
 }
 
-fn locals(model: Model<'_>, action: &Declaration) -> Vec<Declaration> {
+/// An action's local constants, time-points and labels.
+pub fn locals(model: Model<'_>, action: &Declaration) -> Vec<Declaration> {
     if action.kind != SymbolKind::Action {
         return Vec::new();
     }

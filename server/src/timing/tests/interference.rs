@@ -80,6 +80,20 @@ fn effects_that_meet_for_one_duration_or_object() {
 }
 
 #[test]
+fn start_and_end_collide_only_in_an_action_that_never_takes_time() {
+    check(
+        action("duration := k; [start] p := true; [end] p := false;", "constant integer k := 0;"),
+        expect![[r#"
+        error[effects-collide] at «[end] p := false»: `p` is written twice at one instant: `start` is `end` in `a`, which lasts 0
+          «[start] p := true»: `p := true` happens at `start`
+          «duration := k»: `a` lasts 0
+          «k := 0»: `k` is 0
+    "#]],
+    );
+    clean(action("duration := size(x); [start] p := true; [end] p := false;", "size(hall) := 0; size(lab) := 1;"));
+}
+
+#[test]
 fn values_that_may_be_equal() {
     check(
         action("[end] here := x; [end] here := y;", ""),

@@ -1,6 +1,6 @@
 //! Hover on a time or an interval: where it lies in its action, and what comes just before and after.
 
-use planner_core::model::{Action, Body, Number, Origin};
+use planner_core::model::{Action, ActionId, Body, Number, Origin};
 
 use super::{Hoverer, few};
 use crate::source::TextRange;
@@ -16,8 +16,13 @@ impl Hoverer<'_> {
         let origins: Vec<Origin> = found.into_iter().map(|(origin, _)| origin).collect();
         match self.model.action_at(self.file, self.offset) {
             Some(action) => {
-                let version = self.model.versions(action).iter().find(|version| has_statement(&version.body, &origins));
+                let version = self
+                    .model
+                    .versions(action)
+                    .iter()
+                    .find(|version| statements(&version.body).any(|own| origins.contains(&own)));
                 self.time_in_action(version?, &origins);
+                self.scheduled_times(action, &origins);
             }
             None => self.time_in_problem(&origins),
         }
@@ -50,7 +55,6 @@ impl Hoverer<'_> {
             };
             self.list(&title, neighbours(order, origins, &first.name, &last.name));
         }
-        self.scheduled_times(origins);
     }
 
     fn time_in_problem(&mut self, origins: &[Origin]) {
@@ -72,8 +76,13 @@ impl Hoverer<'_> {
         self.list("The nearest timed effects on its variable:", items.into_iter().flatten().collect());
     }
 
-    fn scheduled_times(&mut self, origins: &[Origin]) {
+    fn scheduled_times(&mut self, action: ActionId, origins: &[Origin]) {
         let Some(solved) = self.known.solved else { return };
+        let action = &self.problem[action];
+        let Some(then) = solved.problem.actions.iter().find(|then| then.name == action.name) else { return };
+        // A change of layout keeps the schedule and may change the origins, so statements go by their places.
+        let places = statements(&action.body).zip(statements(&then.body));
+        let origins: Vec<Origin> = places.filter(|(now, _)| origins.contains(now)).map(|(_, then)| then).collect();
         let mut found = Vec::new();
         for (step, trace) in solved.plan.steps.iter().zip(&solved.trace.steps) {
             let conditions = trace.conditions.iter().map(|own| (own.origin, own.from, own.to));
@@ -89,10 +98,10 @@ impl Hoverer<'_> {
     }
 }
 
-fn has_statement(body: &Body, origins: &[Origin]) -> bool {
+fn statements(body: &Body) -> impl Iterator<Item = Origin> + '_ {
     let (conditions, effects) =
         (body.conditions.iter().map(|own| own.origin), body.effects.iter().map(|own| own.origin));
-    conditions.chain(effects).chain(body.holds.iter().map(|own| own.origin)).any(|own| origins.contains(&own))
+    conditions.chain(effects).chain(body.holds.iter().map(|own| own.origin))
 }
 
 /// "`end - 4` is 6 after the start of `cycle`, and 4 before its end."

@@ -128,6 +128,12 @@ fn a_rename_reaches_every_use() {
 fn a_rename_that_would_clash_is_refused() {
     renamed(
         FLAT,
+        "constant integer de$0lay := 1; action a(Robot r) { [t] busy(r); };",
+        "t",
+        expect!["`t` would clash with `t`, on line 8 of model.anml."],
+    );
+    renamed(
+        FLAT,
         "action move(Robot r, Room to) {\n[start] at(r) != to;\n[end] a$0t(r) := to;\n};\n",
         "hall",
         expect!["`hall` would clash with `instance Room hall`, on line 2 of model.anml."],

@@ -1,6 +1,7 @@
 //! Every feature at random places of damaged models.
 
 use super::{FLAT, Fixture, HIERARCHICAL};
+use crate::analysis::Model;
 use crate::format;
 use crate::ide::language::*;
 use crate::source::TextRange;
@@ -58,6 +59,12 @@ fn no_feature_panics_or_points_outside_the_text() {
     }
 }
 
+/// The problem without its origins, which may change with the layout.
+fn meaning(model: Model<'_>) -> String {
+    let text = format!("{:?}", model.problem());
+    text.split("Origin(").map(|rest| rest.trim_start_matches(|digit: char| digit.is_ascii_digit())).collect()
+}
+
 fn exercise(text: &str, random: &mut fastrand::Rng) {
     let fixture = Fixture::new(text);
     let (model, file) = (fixture.model(), fixture.file);
@@ -68,7 +75,7 @@ fn exercise(text: &str, random: &mut fastrand::Rng) {
     assert!(folds(fixture.snapshot.text(file)).iter().all(|fold| fold.first < fold.last));
     if let Ok(once) = format::format(text, format::Options::default()) {
         assert_eq!(format::format(&once, format::Options::default()).as_ref(), Ok(&once));
-        assert_eq!(Fixture::new(&once).model().problem(), model.problem());
+        assert_eq!(meaning(Fixture::new(&once).model()), meaning(model));
     }
     for _ in 0..12 {
         let offset = text.floor_char_boundary(random.usize(..=text.len()).max(random.usize(..=text.len())));
