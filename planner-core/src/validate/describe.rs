@@ -1,7 +1,7 @@
 //! Expressions, times and effects as ANML writes them.
 
 use crate::model::{Anchor, Change, Domain, Effect, Expr, Interval, Number, Operator, Parameter, Problem};
-use crate::model::{Time, Value, Variable};
+use crate::model::{FluentId, Time, Value, Variable};
 
 /// What to print for a name in scope. The entry at place `i` of a scope stands for `Expr::Bound(i)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,9 +29,17 @@ pub fn describe(problem: &Problem, expr: &Expr, scope: &[Term]) -> String {
     Printer::print(problem, scope, |printer| printer.expr(expr, Level::Or))
 }
 
-/// A variable, such as `at(r0)`.
+/// A variable, such as `at(r0)`. A fluent named `Robot.at` is a member of its first argument: `r0.at`.
 pub fn describe_variable(problem: &Problem, variable: &Variable, scope: &[Term]) -> String {
     Printer::print(problem, scope, |printer| printer.variable(variable))
+}
+
+pub(super) fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Value]) -> String {
+    describe_variable(
+        problem,
+        &Variable { fluent, arguments: arguments.iter().copied().map(Expr::Value).collect() },
+        &[],
+    )
 }
 
 /// A time-point, such as `end - 4`.
@@ -123,10 +131,16 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&mut self, variable: &'a Variable) {
-        self.text += &self.problem[variable.fluent].name;
-        if !variable.arguments.is_empty() {
+        let (mut name, mut arguments) = (self.problem[variable.fluent].name.as_str(), variable.arguments.as_slice());
+        if let (Some((_, member)), [owner, rest @ ..]) = (name.split_once('.'), arguments) {
+            self.expr(owner, Level::Atom);
+            self.text += ".";
+            (name, arguments) = (member, rest);
+        }
+        self.text += name;
+        if !arguments.is_empty() {
             self.text += "(";
-            self.list(&variable.arguments, ", ", Level::Or);
+            self.list(arguments, ", ", Level::Or);
             self.text += ")";
         }
     }

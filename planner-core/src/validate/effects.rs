@@ -165,7 +165,7 @@ fn combine<'w>(
     together: impl Iterator<Item = &'w Write> + Clone,
 ) -> Result<Value, Failure> {
     let (problem, timeline) = (judge.world.problem, &judge.history.timelines[timeline]);
-    let variable = || problem.call_name(&problem[timeline.fluent].name, &timeline.arguments);
+    let variable = || timeline.name(problem);
     let writer = |write: &Write| judge.writer(judge.actors[write.actor].step);
     let fail = |write: &Write, violation| {
         Failure::new(&judge.actors[write.actor], write.statement, Moment::after(write.time), violation)

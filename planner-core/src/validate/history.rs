@@ -6,8 +6,9 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use super::describe::variable_name;
 use super::world::World;
-use crate::model::{FluentId, Number, Origin, Value};
+use crate::model::{FluentId, Number, Origin, Problem, Value};
 
 /// A place on the time line, fine enough to tell before an instant's effects from after them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -84,6 +85,11 @@ impl ValueChange {
 }
 
 impl Timeline {
+    /// The variable, as a model writes it.
+    pub fn name(&self, problem: &Problem) -> String {
+        variable_name(problem, self.fluent, &self.arguments)
+    }
+
     /// The value that a condition at `time` reads.
     pub fn value_at(&self, time: Number) -> Option<Value> {
         self.value_given(self.split(Moment::at(time)).0)

@@ -6,6 +6,7 @@
 //! roundings, over values of the locals that the plan leaves open, and over the orders that
 //! uncontrollable durations allow.
 
+mod accesses;
 mod actor;
 mod conditions;
 mod describe;

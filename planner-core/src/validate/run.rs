@@ -1,6 +1,7 @@
 //! One run of a plan whose durations and locals are all chosen, and the wording of its failures.
 
 use super::actor::{Actor, Statement};
+use super::describe::variable_name;
 use super::evaluate::{Gap, Reader};
 use super::history::{History, Moment, ValueChange};
 use super::world::World;
@@ -114,7 +115,7 @@ impl<'a> Judge<'a> {
         let problem = self.world.problem;
         let mut words = Vec::new();
         for (fluent, arguments) in reader.variables(expr) {
-            let variable = problem.call_name(&problem[fluent].name, &arguments);
+            let variable = variable_name(problem, fluent, &arguments);
             if violation.values.iter().any(|known| known.variable == variable) {
                 continue;
             }
@@ -172,7 +173,7 @@ impl<'a> Judge<'a> {
             let Some(timeline) = self.history.get(fluent, &arguments) else { continue };
             let mut now = timeline.split(Moment::at(time)).1.iter().take_while(|change| change.time == time);
             if let Some(write) = now.find(|change| change.step != reader.actor.step) {
-                let variable = problem.call_name(&problem[fluent].name, &arguments);
+                let variable = variable_name(problem, fluent, &arguments);
                 let message = format!(
                     "{} reads `{variable}` at {time}, the instant at which {} writes it; PDDL wants them apart",
                     reader.actor.name(problem),

@@ -2,6 +2,7 @@
 
 use super::actor::{Actor, Statement, cast};
 use super::conditions::stretch;
+use super::describe::variable_name;
 use super::effects::Write;
 use super::evaluate::Reader;
 use super::history::{Moment, Timeline};
@@ -166,7 +167,7 @@ fn timed_effect(problem: &Problem, actor: &Actor, write: &Write) -> TimedEffect 
         until: write.until,
         text,
         origin: actor.origin(write.statement).unwrap_or_default(),
-        variable: problem.call_name(&problem[write.fluent].name, &write.arguments),
+        variable: variable_name(problem, write.fluent, &write.arguments),
         value: Some(write.value),
     }
 }

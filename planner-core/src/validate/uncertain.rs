@@ -73,9 +73,10 @@ impl<'a> Trial<'a> {
         }
         let slack: Vec<Number> =
             self.ranges.iter().map(|&(least, most)| most.minus(least)).collect::<Result<_, _>>()?;
-        let mut complete = true;
+        let groups = races::groups(self.world, &self.with(&longest)?, &slack)?;
+        let mut complete = groups.is_some();
         let (mut lasting, mut passing) = ((Vec::new(), vec![Vec::new()]), Vec::new());
-        for Group { steps, races, lasting: lasts } in races::groups(self.world, &self.with(&longest)?, &slack)? {
+        for Group { steps, races, lasting: lasts } in groups.unwrap_or_default() {
             if steps.len() > MOST_STEPS {
                 complete = false;
                 continue;

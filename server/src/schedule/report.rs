@@ -365,7 +365,7 @@ impl Reporter<'_> {
             source: (self.locate)(change.origin),
         };
         ReportTimeline {
-            variable: self.problem.call_name(&fluent.name, &timeline.arguments),
+            variable: timeline.name(self.problem),
             fluent: fluent.name.clone(),
             arguments: self.names(&timeline.arguments),
             kind: match fluent.domain {

@@ -1,12 +1,15 @@
 //! A Gantt chart as an SVG file that stands alone: no script, no font and no link.
 
+use rustc_hash::FxHashSet;
 use unicode_width::UnicodeWidthStr;
 
 use super::text_chart::fit;
 use super::{Exact, Report, ReportEffect, ReportStep, ticks};
 
-/// A plan with more steps than this gets a lane for each action, and not a row for each step.
+/// A plan with more steps than this gets lanes, and not a row for each step.
 const MOST_ROWS: usize = 40;
+/// Lanes are by action and first argument if that gives no more than this, and otherwise by action.
+const MOST_LANES: usize = 64;
 const ROW: f64 = 24.0;
 const BAR: f64 = 16.0;
 const MARGIN: f64 = 16.0;
@@ -21,7 +24,9 @@ const STYLE: &str = "@media (prefers-color-scheme: dark) { .paper { fill: #1e1e1
 
 /// Steps that share a label, in rows within which none overlap.
 struct Lane<'a> {
-    label: &'a str,
+    label: String,
+    /// How many of the steps' arguments the label shows.
+    shown: usize,
     rows: Vec<Vec<&'a ReportStep>>,
 }
 
@@ -45,7 +50,7 @@ pub fn svg(report: &Report) -> String {
     let timed: Vec<&ReportEffect> =
         report.timed_effects.iter().filter(|effect| effect.time.0.to_f64() <= span).collect();
     if !timed.is_empty() {
-        lanes.push(Lane { label: "timed effects", rows: vec![Vec::new()] });
+        lanes.push(Lane { label: "timed effects".to_owned(), shown: 0, rows: vec![Vec::new()] });
     }
     let label_width = lanes.iter().map(|lane| lane.label.width()).max().unwrap_or(0).min(LONGEST_LABEL);
     let left = 2.0 * MARGIN + label_width as f64 * CHARACTER;
@@ -66,7 +71,7 @@ pub fn svg(report: &Report) -> String {
         if place % 2 == 0 {
             chart.line(format!(r##"<rect class="band" y="{y}" width="{width}" height="{depth}" fill="#f4f5f7"/>"##));
         }
-        chart.label(MARGIN, y + 16.0, "", fit(lane.label, label_width).trim_end());
+        chart.label(MARGIN, y + 16.0, "", fit(&lane.label, label_width).trim_end());
         y += depth;
     }
     for (time, label) in ticks(span, plot / 80.0) {
@@ -74,30 +79,41 @@ pub fn svg(report: &Report) -> String {
         chart.line(format!(r##"<path class="grid" d="M{x:.1} {}V{bottom}" stroke="#d5d8dc"/>"##, TOP - 4.0));
         chart.label(x, TOP - 9.0, r#" text-anchor="middle""#, &label);
     }
-    for (place, row) in lanes.iter().flat_map(|lane| &lane.rows).enumerate() {
+    for (place, (row, shown)) in lanes.iter().flat_map(|lane| lane.rows.iter().map(|row| (row, lane.shown))).enumerate()
+    {
         let y = TOP + ROW * place as f64 + (ROW - BAR) / 2.0;
-        row.iter().for_each(|step| chart.step(step, y, report.steps.len() > MOST_ROWS));
+        row.iter().for_each(|step| chart.step(step, y, shown));
     }
     timed.iter().for_each(|effect| chart.effect(effect, bottom - ROW / 2.0));
     chart.legend(report, bottom + 24.0);
     chart.text + "</svg>\n"
 }
 
-fn lanes<'a>(report: &'a Report, actions: &[&'a str]) -> Vec<Lane<'a>> {
+fn lanes<'a>(report: &'a Report, actions: &[&str]) -> Vec<Lane<'a>> {
     if report.steps.len() <= MOST_ROWS {
-        return report.steps.iter().map(|step| Lane { label: &step.text, rows: vec![vec![step]] }).collect();
+        let lane = |step: &'a ReportStep| Lane { label: step.text.clone(), shown: usize::MAX, rows: vec![vec![step]] };
+        return report.steps.iter().map(lane).collect();
     }
-    let lane = |&label: &&'a str| {
-        let mut rows: Vec<Vec<&ReportStep>> = Vec::new();
-        for step in report.steps.iter().filter(|step| step.action == label) {
-            match rows.iter_mut().find(|row| row.last().is_some_and(|last| last.end <= step.start)) {
-                Some(row) => row.push(step),
-                None => rows.push(vec![step]),
-            }
+    let subjects: FxHashSet<_> = report.steps.iter().map(|step| (&step.action, step.arguments.first())).collect();
+    let shown = usize::from(subjects.len() <= MOST_LANES);
+    let mut lanes: Vec<Lane> = Vec::new();
+    for step in actions.iter().flat_map(|action| report.steps.iter().filter(move |step| step.action == *action)) {
+        let label = match &step.arguments[..] {
+            [first, _, ..] if shown > 0 => format!("{}({first}, …)", step.action),
+            [_] if shown > 0 => step.text.clone(),
+            _ => step.action.clone(),
+        };
+        let place = lanes.iter().position(|lane| lane.label == label).unwrap_or_else(|| {
+            lanes.push(Lane { label, shown, rows: Vec::new() });
+            lanes.len() - 1
+        });
+        let rows = &mut lanes[place].rows;
+        match rows.iter_mut().find(|row| row.last().is_some_and(|last| last.end <= step.start)) {
+            Some(row) => row.push(step),
+            None => rows.push(vec![step]),
         }
-        Lane { label, rows }
-    };
-    actions.iter().map(lane).collect()
+    }
+    lanes
 }
 
 impl Chart<'_> {
@@ -114,7 +130,7 @@ impl Chart<'_> {
         self.line(format!(r##"<text class="ink" x="{x:.1}" y="{y}" fill="#222"{attributes}>{}</text>"##, escape(text)));
     }
 
-    fn step(&mut self, step: &ReportStep, y: f64, in_lane: bool) {
+    fn step(&mut self, step: &ReportStep, y: f64, shown: usize) {
         let colour =
             COLOURS[self.actions.iter().position(|&action| action == step.action).unwrap_or(0) % COLOURS.len()];
         let (from, to) = (self.x(step.start), self.x(step.end));
@@ -138,7 +154,10 @@ impl Chart<'_> {
             self.line(span(from, y + BAR - 3.0, (to - from).max(2.0), &title));
         }
         let marks: Vec<&ReportEffect> = step.effects.iter().filter(|effect| inside(effect.time)).collect();
-        let caption = if in_lane { step.arguments.join(", ") } else { step.exact.duration.clone() };
+        let caption = match step.arguments.get(shown..) {
+            Some(others @ [_, ..]) => others.join(", "),
+            _ => step.exact.duration.clone(),
+        };
         if caption.width() as f64 * 6.1 + 6.0 < width {
             self.line(format!(
                 r##"<text x="{:.1}" y="{}" font-size="10" fill="#111">{}</text>"##,
@@ -148,7 +167,7 @@ impl Chart<'_> {
             ));
         }
         // Marks would hide a narrow bar.
-        marks.iter().filter(|_| to - from >= 12.0).for_each(|effect| self.effect(effect, y));
+        marks.iter().filter(|_| to - from >= 24.0).for_each(|effect| self.effect(effect, y));
         self.line("</g>".to_owned());
     }
 

@@ -140,9 +140,9 @@ fn the_text_chart_has_a_line_for_each_step() {
 
         start   end  step                    ╷0              ╷2             ╷4
             0     0  check-out(van1)         │
-            0     1  load(box, van1, hub)    ████████
-            1  17/7  drive(van1, hub, shop)          ███████████
-          2.5   4.5  unload-all(van1, shop)                     ████████████████
+            0     1  load(box, van1, hub)    ━━━━━━━━
+            1  17/7  drive(van1, hub, shop)          ━━━━━━━━━━━
+          2.5   4.5  unload-all(van1, shop)                     ━━━━━━━━━━━━━━━━
 
         goal at(box, shop): reached at 4.5
         goal forall (parcel x) { not at(x, shop) or stamped(x); }: holds from the start"#]]

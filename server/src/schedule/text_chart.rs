@@ -6,6 +6,10 @@ use super::{Exact, Place, Report, ReportStep, ticks};
 
 /// The bars get this many columns, however narrow the window is.
 const LEAST_COLUMNS: usize = 20;
+/// A shorter bar would be all marks.
+const LEAST_MARKED: usize = 5;
+const LEGEND: [(char, &str); 3] =
+    [('◆', "effect inside a step"), ('═', "condition inside a step"), ('░', "uncertain end")];
 
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct ChartLine {
@@ -68,13 +72,13 @@ fn bars(report: &Report, width: usize) -> Vec<ChartLine> {
     let mut drawn = String::new();
     for (place, step) in report.steps.iter().enumerate() {
         let bar = bar(step, |time| column(time.0.to_f64()), columns);
-        drawn.extend(['◆', '░'].into_iter().filter(|&mark| bar.contains(mark)));
+        drawn += &bar;
         let text =
             format!("{:>starts$}  {:>ends$}  {}  {bar}", step.exact.start, step.exact.end, fit(&step.text, labels));
         lines.push(ChartLine { step: Some(place), ..ChartLine::new(text, step.source.as_ref()) });
     }
-    let legend = [('◆', "◆ effect inside a step"), ('░', "░ uncertain end")];
-    let legend: Vec<&str> = legend.iter().filter(|(mark, _)| drawn.contains(*mark)).map(|(_, words)| *words).collect();
+    let used = LEGEND.iter().filter(|(mark, _)| drawn.contains(*mark));
+    let legend: Vec<String> = used.map(|(mark, words)| format!("{mark} {words}")).collect();
     if !legend.is_empty() {
         lines.push(ChartLine::new(legend.join("   "), None));
     }
@@ -84,16 +88,18 @@ fn bars(report: &Report, width: usize) -> Vec<ChartLine> {
 fn bar(step: &ReportStep, column: impl Fn(Exact) -> usize, columns: usize) -> String {
     let first = column(step.start).min(columns - 1);
     let last = column(step.end).clamp(first + 1, columns);
+    let cell = |time| column(time).clamp(first, last - 1);
     let mut cells = vec![' '; last];
-    cells[first..].fill(if step.start == step.end { '│' } else { '█' });
-    if let Some(earliest) = step.earliest_end.filter(|&earliest| earliest < step.end) {
-        cells[column(earliest).clamp(first, last - 1)..].fill('░');
+    cells[first..].fill(if step.start == step.end { '│' } else { '━' });
+    let inside = |time| last - first >= LEAST_MARKED && step.start < time && time < step.end;
+    for condition in step.conditions.iter().filter(|condition| inside(condition.from) || inside(condition.to)) {
+        cells[cell(condition.from)..column(condition.to).clamp(cell(condition.from) + 1, last)].fill('═');
     }
-    // A short bar would be all marks.
-    for effect in
-        step.effects.iter().filter(|effect| last - first > 2 && step.start < effect.time && effect.time < step.end)
-    {
-        cells[column(effect.time).clamp(first, last - 1)] = '◆';
+    if let Some(earliest) = step.earliest_end.filter(|&earliest| earliest < step.end) {
+        cells[cell(earliest)..].fill('░');
+    }
+    for effect in step.effects.iter().filter(|effect| inside(effect.time)) {
+        cells[column(effect.time).clamp(first + 1, last - 2)] = '◆';
     }
     cells.into_iter().collect()
 }

@@ -239,6 +239,32 @@ fn a_trace_has_times_values_and_when_goals_are_reached() {
 }
 
 #[test]
+fn a_member_prints_after_its_owner() {
+    let mut problem = problem([]);
+    problem.fluents[0].name = "Robot.holds".to_owned();
+    let member = Variable { fluent: FluentId(0), arguments: vec![Expr::Bound(0), Expr::number(2)] };
+    assert_eq!(describe_variable(&problem, &member, &[Term::Name("r")]), "r.holds(2)");
+}
+
+#[test]
+fn a_universal_goal_does_not_tie_uncertain_steps_together() {
+    let index = vec![Parameter {
+        name: "k".to_owned(),
+        domain: Domain::Integer(Some(Number::ZERO), Some(Number::integer(99))),
+    }];
+    let own = Variable { fluent: FluentId(P), arguments: vec![Expr::Bound(0)] };
+    let mut problem =
+        problem([effects([Effect::new(end(0), own.clone(), Change::Assign, Expr::boolean(false), Origin(0))])]);
+    (problem.fluents[0].parameters, problem.actions[0].parameters) = (index.clone(), index.clone());
+    problem.actions[0].duration_kind = DurationKind::Uncontrollable;
+    problem.actions[0].body.duration = vec![bound(Comparison::GreaterOrEqual, 2), bound(Comparison::LessOrEqual, 6)];
+    let never = Expr::Forall(index, Box::new(Expr::Not(Box::new(Expr::Read(own)))));
+    problem.body.conditions.push(need(Interval::closed(start(0), end(0)), never));
+    let steps = (0..100).map(|k| Step::new(Number::ZERO, ActionId(0), vec![Value::Number(k.into())], 6.into()));
+    assert_eq!(validate(&problem, &Plan::new(steps.collect())), Ok(()));
+}
+
+#[test]
 fn expressions_print_with_the_parentheses_that_they_need() {
     let problem = problem([]);
     let sum = Expr::arithmetic(Operator::Add, read(N), Expr::Bound(0));

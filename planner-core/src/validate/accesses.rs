@@ -1,0 +1,242 @@
+//! Lists what a plan may read and write, and when that can be under uncontrollable durations.
+
+use super::actor::{Actor, Statement};
+use super::evaluate::Reader;
+use super::footprint::{Pattern, Survey, expressions, statements};
+use super::history::{History, Moment};
+use super::world::World;
+use crate::model::{
+    Anchor, ArithmeticError, Change, Comparison, Effect, Expr, Number, Parameter, Semantics, Time, Value,
+};
+
+/// When a happening can be. If it moves with a step's duration, `latest` goes with the longest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Point {
+    pub earliest: Number,
+    pub latest: Number,
+    pub mover: Option<usize>,
+}
+
+impl Point {
+    fn fixed(time: Number) -> Point {
+        Point { earliest: time, latest: time, mover: None }
+    }
+
+    pub fn overlaps(self, other: Point) -> bool {
+        self.earliest <= other.latest && other.earliest <= self.latest
+    }
+}
+
+/// What decides whether two writes of one variable can swap without a trace.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Manner {
+    Assigns,
+    /// A PDDL add or delete.
+    Sets(bool),
+    /// An increase or a decrease: upwards, downwards, or either.
+    Shifts(Option<bool>),
+}
+
+pub(super) struct Write {
+    pub point: Point,
+    pub pattern: Pattern,
+    pub manner: Manner,
+}
+
+pub(super) struct Read {
+    pub from: Point,
+    /// `None` for a goal that goes on for ever.
+    pub to: Option<Point>,
+    pub patterns: Vec<Pattern>,
+    /// Whether what is read goes into an effect.
+    pub lasting: bool,
+    /// Whether it is a bound on one variable, which holds between any two values that meet it.
+    pub convex: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Accesses {
+    pub writes: Vec<Write>,
+    pub reads: Vec<Read>,
+    /// The steps that can be the last to end, if some time-point depends on which is.
+    pub last_steps: Vec<usize>,
+}
+
+/// `actors` have their longest durations, and each can be shorter by its `slack`.
+pub(super) fn list(world: &World, actors: &[Actor], slack: &[Number]) -> Result<Accesses, ArithmeticError> {
+    let mut least_makespan = Number::ZERO;
+    for (step, &slack) in actors.iter().zip(slack).filter(|(actor, _)| actor.step.is_some()) {
+        least_makespan = least_makespan.max(step.end.minus(slack)?);
+    }
+    let mut lister = Lister { world, actors, slack, least_makespan, found: Accesses::default() };
+    for actor in actors.iter().take_while(|_| world.tick()) {
+        statements(actor).try_for_each(|statement| lister.statement(actor, statement))?;
+    }
+    Ok(lister.found)
+}
+
+type Listed = Result<(), ArithmeticError>;
+
+struct Lister<'a> {
+    world: &'a World<'a>,
+    actors: &'a [Actor<'a>],
+    slack: &'a [Number],
+    least_makespan: Number,
+    found: Accesses,
+}
+
+impl Lister<'_> {
+    /// Where a time-point can be. The plan's end is the latest of several ends, so it gives one for each.
+    fn points(&mut self, actor: &Actor, time: &Time) -> Result<Vec<Point>, ArithmeticError> {
+        let Ok(latest) = Reader::new(self.world, &History::default(), actor, Moment::Final).time(time) else {
+            return Ok(Vec::new());
+        };
+        let moving = |step: usize, latest: Number| {
+            Ok(Point { earliest: latest.minus(self.slack[step])?, latest, mover: Some(step) })
+        };
+        match (time.anchor, actor.step) {
+            (Anchor::End, Some(step)) if self.slack[step] > Number::ZERO => Ok(vec![moving(step, latest)?]),
+            (Anchor::End, None) => {
+                if self.found.last_steps.is_empty() {
+                    let late = self.actors.iter().filter(|actor| actor.end > self.least_makespan);
+                    self.found.last_steps = late.filter_map(|actor| actor.step).collect();
+                }
+                let offset = latest.minus(actor.end)?;
+                let ends = self.found.last_steps.iter().map(|&step| moving(step, self.actors[step].end.plus(offset)?));
+                ends.chain([self.least_makespan.plus(offset).map(Point::fixed)]).collect()
+            }
+            _ => Ok(vec![Point::fixed(latest)]),
+        }
+    }
+
+    fn statement(&mut self, actor: &Actor, statement: Statement) -> Listed {
+        let (body, survey) = (actor.body, Survey::of(self.world, actor));
+        match statement {
+            Statement::Duration(place) => self.read_at(actor, &Time::start(), [&body.duration[place].value], false)?,
+            Statement::Condition(place) => {
+                let (interval, end) = (&body.conditions[place].interval, Time::end());
+                let for_ever = actor.step.is_none() && interval.to == end && !interval.to_open;
+                if !(for_ever && interval.from == end && !interval.from_open) {
+                    let times = (&interval.from, (!for_ever).then_some(&interval.to));
+                    self.condition(&mut actor.clone(), times, &[], &body.conditions[place].test)?;
+                }
+            }
+            Statement::Effect(place) => {
+                let effect = &body.effects[place];
+                effect.guards.iter().try_for_each(|guard| self.read_at(actor, &guard.time, [&guard.test], true))?;
+                self.read_at(actor, &effect.time, effect.target.arguments.iter().chain([&effect.value]), true)?;
+                self.write(actor, &effect.time, survey.pattern(&effect.target), manner(&survey, effect))?;
+                for guard in &effect.guards {
+                    self.read(actor, (&guard.time, Some(&effect.time)), Vec::new(), false, false)?;
+                }
+            }
+            Statement::Hold(place) => {
+                let hold = &body.holds[place];
+                self.read_at(actor, &hold.from, hold.target.arguments.iter().chain([&hold.value]), true)?;
+                self.read(actor, (&hold.from, Some(&hold.to)), Vec::new(), false, false)?;
+                self.write(actor, &hold.from, survey.pattern(&hold.target), Manner::Assigns)?;
+                self.write(actor, &hold.to, survey.pattern(&hold.target), Manner::Assigns)?;
+            }
+            Statement::Declaration => {}
+        }
+        let mut reads_duration = false;
+        for expr in expressions(body, statement) {
+            expr.walk(&mut |part| reads_duration |= *part == Expr::Duration);
+        }
+        // Ordering an end against its own extremes tries the shortest duration, the longest and one between.
+        for end in if reads_duration { self.points(actor, &Time::end())? } else { Vec::new() } {
+            let lasting = !matches!(statement, Statement::Condition(_));
+            let against =
+                |time| Read { from: end, to: Some(Point::fixed(time)), patterns: Vec::new(), lasting, convex: false };
+            self.found.reads.extend([end.earliest, end.latest].map(against));
+        }
+        Ok(())
+    }
+
+    /// Lists each conjunct by itself, since writes of different conjuncts' variables can swap freely.
+    /// `open` are universal names that still need their values.
+    fn condition(
+        &mut self,
+        actor: &mut Actor,
+        times: (&Time, Option<&Time>),
+        open: &[Parameter],
+        test: &Expr,
+    ) -> Listed {
+        let world = self.world;
+        match (open.split_first(), test) {
+            (Some((name, rest)), _) => {
+                world.problem.values(name.domain).take_while(|_| world.tick()).try_for_each(|value| {
+                    actor.scope.push(value);
+                    let listed = self.condition(actor, times, rest, test);
+                    actor.scope.pop();
+                    listed
+                })
+            }
+            (None, Expr::And(parts)) => parts.iter().try_for_each(|part| self.condition(actor, times, &[], part)),
+            (None, Expr::Forall(names, inner)) => self.condition(actor, times, names, inner),
+            (None, _) => {
+                let patterns = Survey::of(world, actor).reads([test]);
+                let is_bound = matches!(test, Expr::Compare(comparison, left, right)
+                    if *comparison != Comparison::NotEqual && [left, right].iter().any(|side| matches!(***side, Expr::Read(_))));
+                let convex = is_bound && matches!(&patterns[..], [only] if only.is_one_variable());
+                self.read(actor, times, patterns, false, convex)
+            }
+        }
+    }
+
+    fn write(&mut self, actor: &Actor, time: &Time, pattern: Pattern, manner: Manner) -> Listed {
+        let points = self.points(actor, time)?;
+        self.found.writes.extend(points.into_iter().map(|point| Write { point, pattern: pattern.clone(), manner }));
+        Ok(())
+    }
+
+    fn read_at<'e>(
+        &mut self,
+        actor: &Actor,
+        time: &Time,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        lasting: bool,
+    ) -> Listed {
+        let patterns = Survey::of(self.world, actor).reads(exprs);
+        if patterns.is_empty() { Ok(()) } else { self.read(actor, (time, Some(time)), patterns, lasting, false) }
+    }
+
+    /// With no patterns, this only says that the order of the two times matters.
+    fn read(
+        &mut self,
+        actor: &Actor,
+        (from, to): (&Time, Option<&Time>),
+        patterns: Vec<Pattern>,
+        lasting: bool,
+        convex: bool,
+    ) -> Listed {
+        let ends = match to {
+            Some(to) => self.points(actor, to)?.into_iter().map(Some).collect(),
+            None => vec![None],
+        };
+        for first in self.points(actor, from)? {
+            let ends = ends.iter().filter(|&&last| Some(from) != to || last == Some(first));
+            self.found.reads.extend(ends.map(|&last| Read {
+                from: first,
+                to: last,
+                patterns: patterns.clone(),
+                lasting,
+                convex,
+            }));
+        }
+        Ok(())
+    }
+}
+
+fn manner(survey: &Survey, effect: &Effect) -> Manner {
+    match (effect.change, survey.fixed_value(&effect.value)) {
+        (Change::Assign, Some(Value::Boolean(truth))) if survey.world.problem.semantics == Semantics::Pddl => {
+            Manner::Sets(truth)
+        }
+        (Change::Assign, _) => Manner::Assigns,
+        (change, Some(Value::Number(amount))) => {
+            Manner::Shifts(Some((amount >= Number::ZERO) == (change == Change::Increase)))
+        }
+        _ => Manner::Shifts(None),
+    }
+}
