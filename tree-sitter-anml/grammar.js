@@ -52,6 +52,7 @@ export default grammar({
         $.decomposition,
         $.motivated_statement,
         $.goal_statement,
+        $.annotation,
         $._statement,
         ';',
       ),
@@ -74,6 +75,8 @@ export default grammar({
         choice(
           seq(field('kind', choice('fluent', 'constant', 'variable', 'function')), field('type', $._type)),
           field('kind', 'predicate'),
+          // FAPE's resources, such as `consumable float`. Their words are common names, so they are not keywords.
+          seq(field('kind', $.identifier), field('type', $.primitive_type)),
         ),
         commaSeparated($.declarator),
         ';',
@@ -95,8 +98,9 @@ export default grammar({
         field('body', $.block),
       ),
 
-    // unified-planning writes `::("InstantaneousAction")`.
-    annotation: ($) => seq('::', '(', commaSeparated(choice($.string, $.number, $.boolean)), ')'),
+    // unified-planning writes `::("InstantaneousAction")` in an action's head, and FAPE `::(contingent(t))` as a
+    // statement.
+    annotation: ($) => seq('::', '(', commaSeparated(choice($.string, $._expression)), optional($.block), ')'),
 
     parameters: ($) => seq('(', optional(commaSeparated($.parameter)), ')'),
 

@@ -201,6 +201,7 @@ action b() {
    when [end] p { [start] n := 2; };
    when [start] p { [all] p := false; };
    start >= 10;
+   ::(contingent(t))
 };",
         expect![[r#"
             2 «integer» warning[unsupported]: `i` has endlessly many values, and the planner needs a finite choice such as `integer [0, 10]`
@@ -213,6 +214,7 @@ action b() {
             11 «[start] n := 2» warning[unsupported]: the test of this `when` may come after its effect, and the planner needs it at or before
             12 «p := false» warning[unsupported]: under `when`, the planner takes only changes at an instant
             13 «start >= 10» warning[unsupported]: inside an action, the planner compares a time only with another, as in `end < start + 20`
+            14 «::(contingent(t))» warning[unsupported]: the planner does not take annotations, which say who picks a time-point or when it is seen
         "#]],
     );
 }

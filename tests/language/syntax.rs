@@ -106,6 +106,7 @@ fluent boolean p, q;
 fluent integer n = 0;
 fluent bool r;
 int count;
+const integer most := 2;
 # a remark
 action a() {
    [start] !p&&q || True;
@@ -123,31 +124,33 @@ action a() {
             3 «bool» error[unknown-name]: there is no type `bool`; ANML writes `boolean`
                 fix: fluent boolean r;
             4 «int» error[foreign-syntax]: a declaration starts with `fluent` or `constant`, as in `fluent integer count;`
-            5 «#» error[foreign-syntax]: a comment starts with `//` in ANML, not with `#`
+            5 «const» error[foreign-syntax]: a declaration starts with `fluent` or `constant`
+                fix: constant integer most := 2;
+            6 «#» error[foreign-syntax]: a comment starts with `//` in ANML, not with `#`
                 fix: // a remark
-            7 «!» error[foreign-syntax]: ANML writes `not`, not `!`
+            8 «!» error[foreign-syntax]: ANML writes `not`, not `!`
                 fix: [start] not p&&q || True;
-            7 «&&» error[foreign-syntax]: ANML writes `and`, not `&&`
+            8 «&&» error[foreign-syntax]: ANML writes `and`, not `&&`
                 fix: [start] !p and q || True;
-            7 «||» error[foreign-syntax]: ANML writes `or`, not `||`
+            8 «||» error[foreign-syntax]: ANML writes `or`, not `||`
                 fix: [start] !p&&q or True;
-            7 «True» error[unknown-name]: `True` is not declared; did you mean `true`? Names that differ only in case are different
+            8 «True» error[unknown-name]: `True` is not declared; did you mean `true`? Names that differ only in case are different
                 fix: [start] !p&&q || true;
                 fix: fluent boolean True;
-            8 «=» error[foreign-syntax]: ANML writes `==` to compare and `:=` to assign, not `=`
+            9 «=» error[foreign-syntax]: ANML writes `==` to compare and `:=` to assign, not `=`
                 fix: [start] p == true;
                 fix: [start] p := true;
-            9 «=» error[foreign-syntax]: ANML writes `==` to compare, not `=`
+            10 «=» error[foreign-syntax]: ANML writes `==` to compare, not `=`
                 fix: [start] not (n == 2);
-            10 «<>» error[foreign-syntax]: ANML writes `!=`, not `<>`
+            11 «<>» error[foreign-syntax]: ANML writes `!=`, not `<>`
                 fix: [start] n != 2;
-            11 «+=» error[foreign-syntax]: ANML writes `:increase`, not `+=`
+            12 «+=» error[foreign-syntax]: ANML writes `:increase`, not `+=`
                 fix: [end] n :increase 1;
-            12 «++» error[foreign-syntax]: ANML writes `:increase 1`, not `++`
+            13 «++» error[foreign-syntax]: ANML writes `:increase 1`, not `++`
                 fix: [end] n :increase 1 ;
-            13 «->» error[foreign-syntax]: ANML writes `:->`, not `->`
+            14 «->» error[foreign-syntax]: ANML writes `:->`, not `->`
                 fix: [all] p == true :-> false;
-            14 «if» error[foreign-syntax]: ANML writes a conditional effect as `when [start] test { … }`
+            15 «if» error[foreign-syntax]: ANML writes a conditional effect as `when [start] test { … }`
         "#]],
     );
 }

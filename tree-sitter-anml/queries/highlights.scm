@@ -23,6 +23,7 @@
 ["(" ")" "[" "]" "{" "}"] @punctuation.bracket
 ["," ";" "." ":" "::"] @punctuation.delimiter
 
+(fluent_declaration kind: (identifier) @keyword)
 (instance_declaration name: (identifier) @constant)
 (declarator name: (identifier) @property)
 (action_declaration name: (identifier) @function)

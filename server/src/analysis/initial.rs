@@ -1,24 +1,21 @@
 //! The initial state: finds variables with two values, and works out the values that are not written out.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use planner_core::model::{ArithmeticError, Domain, Expr, FluentId, InitialValue, Origin, Problem, Value};
-use rustc_hash::{FxHashMap, FxHasher};
-use smallvec::SmallVec;
 
 use super::declarations::{Symbols, domain_name};
 use super::limits::MAX_DERIVED_VALUES;
 use super::lower::{InitialFormula, Lowered, Strength};
 use super::report::Report;
+use super::variable_index::VariableIndex;
 use super::{Rule, rules, terms};
 
 /// It shares the pieces' facts and holds only an index to them, as every edit to a fact builds it anew.
 pub(super) struct InitialState {
     runs: Vec<Arc<Lowered>>,
     derived: Vec<(InitialValue, Strength)>,
-    /// By the hash of a variable. One whose hash is taken goes under the next number.
-    index: FxHashMap<u64, Entry>,
+    index: VariableIndex<Entry>,
     /// For each fluent, each arrangement of wildcards that it has.
     patterns: Vec<Vec<Vec<bool>>>,
     pub defaults: Vec<Option<(Value, Origin)>>,
@@ -37,12 +34,6 @@ enum Fault {
     Arithmetic(ArithmeticError),
     OutOfRange(Value, Domain),
     TooMany,
-}
-
-fn hash(fluent: FluentId, arguments: &[Option<Value>]) -> u64 {
-    let mut hasher = FxHasher::default();
-    (fluent, arguments).hash(&mut hasher);
-    hasher.finish()
 }
 
 fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Option<Value>]) -> String {
@@ -66,13 +57,12 @@ impl InitialState {
         let mut state = InitialState {
             runs: runs.clone(),
             derived: Vec::new(),
-            index: FxHashMap::default(),
+            index: VariableIndex::with_capacity(runs.iter().map(|run| run.facts.len()).sum()),
             patterns: vec![Vec::new(); problem.fluents.len()],
             defaults: vec![None; problem.fluents.len()],
             reports: Vec::new(),
             budget: MAX_DERIVED_VALUES,
         };
-        state.index.reserve(runs.iter().map(|run| run.facts.len()).sum());
         for (place, run) in (0..).zip(&runs) {
             for (index, fact) in (0..).zip(&run.facts) {
                 state.insert(problem, fact, Strength::Single, Entry(place, index));
@@ -105,7 +95,7 @@ impl InitialState {
                 let pairs = || earlier.arguments.iter().zip(&later.arguments);
                 let shared: Vec<Option<Value>> = pairs().map(|(a, b)| a.or(*b)).collect();
                 let agree = pairs().all(|(a, b)| a.is_none() || b.is_none() || a == b);
-                (agree && self.find(later.fluent, &shared).is_err()).then(|| {
+                (agree && self.index.get(later.fluent, shared.iter().map(Option::as_ref)).is_none()).then(|| {
                     let (name, value) =
                         (variable_name(problem, later.fluent, &shared), problem.value_name(earlier.value));
                     let message =
@@ -130,12 +120,10 @@ impl InitialState {
     }
 
     fn covering(&self, fluent: FluentId, arguments: &[Value]) -> Option<Entry> {
-        let exact: SmallVec<[_; 4]> = arguments.iter().copied().map(Some).collect();
-        self.find(fluent, &exact).ok().or_else(|| {
+        self.index.get(fluent, arguments.iter().map(Some)).or_else(|| {
             let matching = self.patterns[fluent.index()].iter().filter_map(|pattern| {
-                let key: SmallVec<[_; 4]> =
-                    pattern.iter().zip(&exact).map(|(&wild, own)| own.filter(|_| !wild)).collect();
-                Some((pattern.iter().filter(|&&wild| wild).count(), self.find(fluent, &key).ok()?))
+                let key = pattern.iter().zip(arguments).map(|(&wild, own)| (!wild).then_some(own));
+                Some((pattern.iter().filter(|&&wild| wild).count(), self.index.get(fluent, key)?))
             });
             matching.min().map(|(_, entry)| entry)
         })
@@ -148,33 +136,17 @@ impl InitialState {
         }
     }
 
-    /// The entry with exactly these arguments, or the free key where it would go.
-    fn find(&self, fluent: FluentId, arguments: &[Option<Value>]) -> Result<Entry, u64> {
-        let mut key = hash(fluent, arguments);
-        loop {
-            let entry = *self.index.get(&key).ok_or(key)?;
-            let known = self.entry(entry).0;
-            if known.fluent == fluent && known.arguments == arguments {
-                return Ok(entry);
-            }
-            key = key.wrapping_add(1);
-        }
-    }
-
     /// Returns whether the variable had no entry yet.
     fn insert(&mut self, problem: &Problem, new: &InitialValue, strength: Strength, entry: Entry) -> bool {
-        let first = match self.find(new.fluent, &new.arguments) {
-            Ok(first) => first,
-            Err(key) => {
-                self.index.insert(key, entry);
-                if new.arguments.contains(&None) {
-                    let pattern: Vec<bool> = new.arguments.iter().map(Option::is_none).collect();
-                    let patterns = &mut self.patterns[new.fluent.index()];
-                    patterns.extend((!patterns.contains(&pattern)).then_some(pattern));
-                }
-                return true;
+        let first = self.index.get_or_insert(new.fluent, &new.arguments, entry);
+        if first == entry {
+            if new.arguments.iter().any(Option::is_none) {
+                let pattern: Vec<bool> = new.arguments.iter().map(Option::is_none).collect();
+                let patterns = &mut self.patterns[new.fluent.index()];
+                patterns.extend((!patterns.contains(&pattern)).then_some(pattern));
             }
-        };
+            return true;
+        }
         let (first, first_strength) = self.entry(first);
         let is_reported = self.reports.last().is_some_and(|last| last.place == new.origin.into());
         if first.value != new.value && first_strength == strength && !is_reported {

@@ -21,6 +21,7 @@ mod report;
 pub mod rules;
 mod silence;
 mod terms;
+mod variable_index;
 mod workspace;
 
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Rule, Severity};

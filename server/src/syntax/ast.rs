@@ -57,14 +57,23 @@ pub struct Statement {
 #[derive(Clone, Debug, PartialEq)]
 pub enum StatementKind {
     Types(Box<Types>),
-    Instances { type_name: Name, names: Vec<Name> },
+    Instances {
+        type_name: Name,
+        names: Vec<Name>,
+    },
     Fluents(Box<Fluents>),
     Action(Box<Action>),
     Decomposition(Vec<Statement>),
     Motivated,
+    /// FAPE's `::(…)`, which says who picks a time-point or when it is seen.
+    Annotation,
     Goal(Box<Statement>),
     Expression(Expr),
-    Timed { time: Box<Time>, contains: bool, body: Box<Statement> },
+    Timed {
+        time: Box<Time>,
+        contains: bool,
+        body: Box<Statement>,
+    },
     Block(Vec<Statement>),
     When(Box<When>),
     Quantified(Box<Quantified>),

@@ -20,6 +20,16 @@ pub(super) fn c_operator(piece: &str, span: Span) -> Option<SyntaxError> {
     Some(respelled(piece, span, wanted))
 }
 
+/// The error for a word that stands where `fluent` does, unless it is one of FAPE's kinds of resource.
+pub(super) fn declaration_word(piece: &str, span: Span) -> Option<SyntaxError> {
+    let wanted = match span.text(piece) {
+        "consumable" | "producible" | "reusable" | "replenishable" => return None,
+        "const" => "constant",
+        _ => "fluent",
+    };
+    Some(habit(span, "a declaration starts with `fluent` or `constant`").with_replacement(wanted))
+}
+
 fn respelled(piece: &str, span: Span, wanted: &str) -> SyntaxError {
     let tight_before = piece[..span.start as usize].ends_with(|c| !is_space(c) && c != '(');
     let tight_after = !piece[span.end as usize..].starts_with(is_space);

@@ -95,22 +95,42 @@ pub fn outline(parsed: &Parsed, text: &str, piece: u32) -> (Outline, Vec<Site>) 
     (outliner.outline, outliner.sites)
 }
 
-/// Calls `found` on each name that stands alone in a time, and so is a time-point unless it is declared.
-/// Decompositions have their own.
-pub fn implicit_points<'a>(statement: &'a Statement, found: &mut impl FnMut(&'a Name)) {
-    fn head(expr: &Expr) -> Option<&Name> {
-        let ExprKind::Sum(terms) = &expr.kind else { return expr.as_name() };
-        let anchored = terms.iter().any(|(_, term)| matches!(term.kind, ExprKind::Anchor(_) | ExprKind::AnchorOf(..)));
-        terms.iter().filter(|(subtracted, _)| !anchored && !subtracted).find_map(|(_, term)| head(term))
+/// The name that a time is measured from, if it is not `start` or `end`.
+fn time_head(expr: &Expr) -> Option<&Name> {
+    let ExprKind::Sum(terms) = &expr.kind else { return expr.as_name() };
+    let is_anchored = anchors(expr) > 0;
+    terms.iter().filter(|(subtracted, _)| !is_anchored && !subtracted).find_map(|(_, term)| time_head(term))
+}
+
+fn anchors(expr: &Expr) -> usize {
+    match &expr.kind {
+        ExprKind::Sum(terms) => terms.iter().map(|(_, term)| anchors(term)).sum(),
+        kind => usize::from(matches!(kind, ExprKind::Anchor(_) | ExprKind::AnchorOf(..))),
     }
+}
+
+/// Calls `found` on each name that stands where a time must, and so is a time-point unless it is declared.
+/// Decompositions have their own. Outside an action, `end < name` compares with a number.
+pub fn implicit_points<'a>(statement: &'a Statement, in_action: bool, found: &mut impl FnMut(&'a Name)) {
     statement.walk(&mut |inner| {
-        if let StatementKind::Timed { time, .. } = &inner.kind {
-            match &time.kind {
-                TimeKind::Point(point) => head(point).into_iter().for_each(&mut *found),
-                TimeKind::Interval(from, to) => head(from).into_iter().chain(head(to)).for_each(&mut *found),
-                TimeKind::All(_) => {}
-            }
-        }
+        let times = match &inner.kind {
+            StatementKind::Timed { time, .. } => match &time.kind {
+                TimeKind::Point(point) => [Some(point), None],
+                TimeKind::Interval(from, to) => [Some(from), Some(to)],
+                TimeKind::All(_) => [None; 2],
+            },
+            StatementKind::Expression(expr) => match &expr.kind {
+                ExprKind::InRange(test) if test.assigns => {
+                    test.base.as_ref().map_or([None; 2], |(base, _)| [Some(&test.left), Some(base)])
+                }
+                ExprKind::Binary(pair) if in_action && anchors(&pair.left) + anchors(&pair.right) == 1 => {
+                    [Some(&pair.left), Some(&pair.right)]
+                }
+                _ => [None; 2],
+            },
+            _ => [None; 2],
+        };
+        times.into_iter().flatten().filter_map(time_head).for_each(&mut *found);
         !matches!(inner.kind, StatementKind::Decomposition(_) | StatementKind::Action(_))
     });
 }
@@ -166,7 +186,7 @@ impl Outliner<'_> {
             }
             _ => {
                 labels(statement, &mut |name, labelled| self.point(name, PointKind::Label, labelled));
-                implicit_points(statement, &mut |name| self.point(name, PointKind::TimePoint, name.span));
+                implicit_points(statement, false, &mut |name| self.point(name, PointKind::TimePoint, name.span));
                 self.note_number(statement);
             }
         }

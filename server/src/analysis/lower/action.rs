@@ -1,6 +1,6 @@
 //! Lowers an action: its parameters, its local names, its statements and its decompositions.
 
-use planner_core::model::{Action, DurationKind, Expr, Parameter};
+use planner_core::model::{Action, Comparison, DurationKind, Expr, Parameter};
 
 use super::draft::{Draft, DraftLocal, LOCAL};
 use super::names::Use;
@@ -10,7 +10,9 @@ use super::{LoweredAction, Lowerer, Typed};
 use crate::analysis::declarations::{Global, PointKind, implicit_points, labels};
 use crate::analysis::report::Report;
 use crate::analysis::{Access, Severity, Symbol, SymbolKind, rules, terms};
-use crate::syntax::ast::{self, Declarator, Fluents, Span, Statement, StatementKind};
+use crate::syntax::ast::{
+    self, BinaryOperator, Declarator, ExprKind, Fluents, Span, Statement, StatementKind, TypeKind,
+};
 
 /// A definition is copied into each use, so a chain of them could otherwise nest without limit.
 const LARGEST_DEFINITION: u64 = 200;
@@ -75,10 +77,21 @@ impl Lowerer<'_> {
     /// Lowers all but the decompositions. Local names may be used above their declarations.
     fn body(&mut self, statements: &[Statement], visible: Span) {
         let own = || statements.iter().filter(|statement| !matches!(statement.kind, StatementKind::Decomposition(_)));
+        let mut by_equation = Vec::new();
         for statement in own() {
             statement.walk(&mut |inner| match &inner.kind {
                 StatementKind::Fluents(fluents) => {
-                    self.local_constants(fluents, inner.span, visible);
+                    for declarator in &fluents.declarators {
+                        match defining_equation(fluents, declarator, statements) {
+                            Some(value) => by_equation.push((fluents, declarator, value, inner.span)),
+                            None => self.declare_constant(
+                                fluents,
+                                declarator,
+                                declarator.default.as_ref(),
+                                [inner.span, visible],
+                            ),
+                        }
+                    }
                     false
                 }
                 StatementKind::Quantified(quantified) => !quantified.universal,
@@ -88,6 +101,9 @@ impl Lowerer<'_> {
                 let start = self.add_points(name, PointKind::Label, false);
                 self.bind(Declared { name, kind: SymbolKind::Label, whole, visible }, Meaning::Label(start));
             });
+        }
+        for (fluents, declarator, value, whole) in by_equation {
+            self.declare_constant(fluents, declarator, Some(value), [whole, visible]);
         }
         own().for_each(|statement| self.declare_points(statement, visible));
         own().for_each(|statement| self.statement(statement, &Context::default()));
@@ -101,7 +117,7 @@ impl Lowerer<'_> {
             }
             true
         });
-        implicit_points(statement, &mut |name| {
+        implicit_points(statement, true, &mut |name| {
             let is_global = matches!(self.symbols.values.get(&name.text), Some(Global::Object(_) | Global::Fluent(_)));
             if !is_global && self.binding(&name.text).is_none() && !quantified.contains(&&name.text) {
                 let place = self.add_points(name, PointKind::TimePoint, false);
@@ -113,19 +129,28 @@ impl Lowerer<'_> {
         });
     }
 
-    fn local_constants(&mut self, fluents: &Fluents, whole: Span, visible: Span) {
-        for declarator in &fluents.declarators {
-            let meaning = Meaning::Value(self.local_constant(fluents, declarator));
-            self.bind(Declared { name: &declarator.name, kind: SymbolKind::LocalConstant, whole, visible }, meaning);
-        }
+    fn declare_constant(
+        &mut self,
+        fluents: &Fluents,
+        declarator: &Declarator,
+        value: Option<&ast::Expr>,
+        [whole, visible]: [Span; 2],
+    ) {
+        let meaning = Meaning::Value(self.local_constant(fluents, declarator, value));
+        self.bind(Declared { name: &declarator.name, kind: SymbolKind::LocalConstant, whole, visible }, meaning);
     }
 
-    fn local_constant(&mut self, fluents: &Fluents, declarator: &Declarator) -> Option<Typed> {
+    fn local_constant(
+        &mut self,
+        fluents: &Fluents,
+        declarator: &Declarator,
+        value: Option<&ast::Expr>,
+    ) -> Option<Typed> {
         if !fluents.constant || !declarator.parameters.is_empty() {
             let message = "an action can declare only constants with no parameters; declare this at the top level";
             return self.fail(&rules::MISPLACED, declarator.span, message);
         }
-        let Some(definition) = &declarator.default else {
+        let Some(definition) = value else {
             let domain = self.finite_domain(&fluents.value_type, &declarator.name)?;
             let parameter = Parameter { name: declarator.name.text.to_string(), domain };
             self.draft.locals.push(DraftLocal { parameter, is_point: false, shared: false });
@@ -135,7 +160,8 @@ impl Lowerer<'_> {
         let expr = self.new_value(definition, domain, &declarator.name, Use::Read)?;
         if !terms::is_static(&self.symbols.problem, &expr) {
             let message = format!(
-                "the planner needs a definition that cannot change; to keep a fluent's value, write `[start] {} == …;`",
+                "the planner needs a definition that cannot change; to keep a fluent's value, give `{0}` a finite type \
+                 and write `[start] {0} == …;`",
                 declarator.name.text
             );
             return self.fail(&rules::UNSUPPORTED, definition.span, message);
@@ -168,4 +194,31 @@ impl Lowerer<'_> {
         }
         variants
     }
+}
+
+/// The `value` of a statement `n == value;` for a local `constant integer n;`. FAPE has no other way to name a
+/// number, and the planner could not try every integer.
+fn defining_equation<'s>(
+    fluents: &Fluents,
+    declarator: &Declarator,
+    statements: &'s [Statement],
+) -> Option<&'s ast::Expr> {
+    if declarator.default.is_some() || !matches!(fluents.value_type.kind, TypeKind::Number { range: None, .. }) {
+        return None;
+    }
+    let is_it = |expr: &ast::Expr| expr.as_name().is_some_and(|name| name.text == declarator.name.text);
+    let defines = |value: &ast::Expr| {
+        let mut plain = true;
+        value.walk(&mut |part| plain &= !is_it(part) && !matches!(part.kind, ExprKind::Duration | ExprKind::Anchor(_)));
+        plain
+    };
+    statements.iter().find_map(|statement| match &statement.kind {
+        StatementKind::Expression(ast::Expr { kind: ExprKind::Binary(pair), .. })
+            if pair.operator == BinaryOperator::Compare(Comparison::Equal) =>
+        {
+            let sides = [(&pair.left, &pair.right), (&pair.right, &pair.left)];
+            sides.into_iter().find(|(name, value)| is_it(name) && defines(value)).map(|(_, value)| value)
+        }
+        _ => None,
+    })
 }

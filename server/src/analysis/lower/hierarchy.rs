@@ -44,23 +44,9 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn task(&mut self, expr: &ast::Expr, context: &Context, origin: Origin) -> Option<()> {
-        let (label, inner) = match &expr.kind {
-            ExprKind::Labelled(label, inner) => (Some(label), &**inner),
-            _ => (None, expr),
-        };
-        let is_task = self.is_task(inner);
-        self.note_hierarchy(expr.span, if is_task { "this task is" } else { "this label is" });
-        let [start, end] = match label {
-            Some(label) if !is_task => {
-                let [start, end] = self.label(label)?;
-                let mut inside = context.clone();
-                (inside.interval, inside.contains) = (Some(Interval::closed(start.clone(), end.clone())), false);
-                self.expression_statement(inner, &inside, origin)?;
-                self.draft.constrain(start.clone(), Comparison::LessOrEqual, end.clone(), origin);
-                [start, end]
-            }
-            _ => self.network(expr, None, origin)?,
-        };
+        let is_label = matches!(&expr.kind, ExprKind::Labelled(_, inner) if !self.is_task(inner));
+        self.note_hierarchy(expr.span, if is_label { "this label is" } else { "this task is" });
+        let [start, end] = self.network(expr, None, context, origin)?;
         match &context.interval {
             _ if context.broken => return None,
             Some(outer) if varies(&outer.from) || varies(&outer.to) => {}
@@ -79,14 +65,27 @@ impl Lowerer<'_> {
         self.point(label).filter(|(kind, _)| *kind == PointKind::Label).map(|(_, start)| extent(start))
     }
 
-    fn network(&mut self, expr: &ast::Expr, labelled: Option<Extent>, origin: Origin) -> Option<Extent> {
+    fn network(
+        &mut self,
+        expr: &ast::Expr,
+        labelled: Option<Extent>,
+        context: &Context,
+        origin: Origin,
+    ) -> Option<Extent> {
         let (name, arguments) = match &expr.kind {
-            ExprKind::Labelled(label, inner) if labelled.is_none() => {
+            ExprKind::Labelled(label, inner) => {
                 let own = self.label(label);
-                return self.network(inner, own, origin);
+                return self.network(inner, labelled.or(own), context, origin);
             }
-            ExprKind::Path(Path { receiver: None, name, arguments: Some(arguments) }) => (name, arguments),
-            _ => return self.fail(&rules::MISPLACED, expr.span, "expected a task here, such as `move(r, to)`"),
+            ExprKind::Path(Path { name, arguments: Some(arguments), .. }) if self.is_task(expr) => (name, arguments),
+            _ => {
+                let [start, end] = labelled.unwrap_or_else(|| extent(self.add_span_points("…", false)));
+                let mut inside = context.clone();
+                (inside.interval, inside.contains) = (Some(Interval::closed(start.clone(), end.clone())), false);
+                self.expression_statement(expr, &inside, origin)?;
+                self.draft.constrain(start.clone(), Comparison::LessOrEqual, end.clone(), origin);
+                return Some([start, end]);
+            }
         };
         let [start, end] = labelled.unwrap_or_else(|| extent(self.add_span_points(&name.text, false)));
         if !is_group(name) {
@@ -94,7 +93,7 @@ impl Lowerer<'_> {
             self.call_action(name, arguments, expr.span)?;
             return Some([start, end]);
         }
-        let members = every(arguments.iter().map(|member| self.network(member, None, origin)))?;
+        let members = every(arguments.iter().map(|member| self.network(member, None, context, origin)))?;
         let whole = Interval::closed(start, end);
         members.iter().for_each(|[start, end]| self.keep_within([start, end], &whole, origin));
         for pair in members.windows(2).filter(|_| name.text == "ordered") {
@@ -105,11 +104,7 @@ impl Lowerer<'_> {
 
     fn call_action(&mut self, name: &Name, arguments: &[ast::Expr], span: Span) -> Option<()> {
         let signatures = (self.signatures)();
-        let Some(&id) = signatures.names.get(&name.text) else {
-            self.visit(arguments);
-            let actions = signatures.names.keys().map(|name| name.as_str());
-            return self.unknown(name, format!("there is no action `{}`", name.text), actions, None);
-        };
+        let id = *signatures.names.get(&name.text)?;
         self.record(name.span, Symbol::Action(id), Access::Read);
         let signature = &signatures.actions[id.index()];
         let Some(parameters) = &signature.parameters else {

@@ -98,6 +98,11 @@ impl Lowerer<'_> {
             StatementKind::When(when) => self.when(when, &context.shared()),
             StatementKind::Quantified(quantified) => self.quantified_statement(quantified, context),
             StatementKind::Motivated if self.in_action => self.note_hierarchy(span, "`motivated` makes this action"),
+            StatementKind::Annotation => {
+                let message =
+                    "the planner does not take annotations, which say who picks a time-point or when it is seen";
+                self.note(Report::new(&rules::UNSUPPORTED, span, message));
+            }
             // Local constants are declared before any statement is lowered.
             StatementKind::Fluents(_) if self.in_action && context.is_plain() => {}
             other => self.misplaced(other, span),

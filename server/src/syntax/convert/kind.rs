@@ -35,6 +35,7 @@ kinds! {
     TimedStatement = "timed_statement",
     WhenStatement = "when_statement",
     Quantified = "quantified_statement" | "quantified_expression",
+    Annotation = "annotation",
     Block = "block",
     Guard = "guard",
     Parameters = "parameters",

@@ -7,12 +7,12 @@ use smallvec::SmallVec;
 use tree_sitter::{Node, Tree, TreeCursor};
 
 use self::kind::Kind;
-use super::MAX_DEPTH;
 use super::ast::{
     Action, Declarator, Fluents, Name, Parameter, Quantified, Range, Span, Statement, StatementKind, Time, TimeKind,
     Type, TypeKind, Types, When,
 };
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
+use super::{MAX_DEPTH, habits};
 
 /// Adds the statements of `tree`, which was parsed from `piece[base..]`, to `parsed`.
 pub(super) fn statements(tree: &Tree, piece: &str, base: usize, parsed: &mut Parsed) {
@@ -131,11 +131,24 @@ impl<'t, 'p> Converter<'t, 'p> {
             Kind::ActionDeclaration => self.action(children)?,
             Kind::Decomposition => StatementKind::Decomposition(self.block(last)),
             Kind::MotivatedStatement => StatementKind::Motivated,
+            Kind::Annotation => self.annotation(children)?,
             Kind::GoalStatement => StatementKind::Goal(Box::new(self.statement(last)?)),
             Kind::WhenStatement => self.when(children)?,
             Kind::Quantified => StatementKind::Quantified(self.quantified(children, span)?),
             other => unreachable!("the grammar has no statement {other:?}"),
         })
+    }
+
+    /// What is inside has no meaning here, and is converted only so that its nesting is limited too.
+    fn annotation(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
+        for &child in children.iter().filter(|child| child.is_named()) {
+            match Kind::of(child) {
+                Kind::Block => drop(self.statement(child)?),
+                Kind::Other => {}
+                _ => drop(self.expression(child)?),
+            }
+        }
+        Some(StatementKind::Annotation)
     }
 
     fn timed_guard(&mut self, time: Node<'t>, test: Node<'t>) -> Option<StatementKind> {
@@ -177,12 +190,15 @@ impl<'t, 'p> Converter<'t, 'p> {
 
     fn fluents(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
         let keyword = self.span(children[0]);
+        if Kind::of(children[0]) == Kind::Identifier {
+            self.parsed.errors.extend(habits::declaration_word(self.piece, keyword));
+        }
         let (value_type, declarators) = match keyword.text(self.piece) {
             "predicate" => (Type { kind: TypeKind::Boolean, span: keyword }, &children[1..]),
             _ => (self.value_type(children[1])?, &children[2..]),
         };
         Some(StatementKind::Fluents(Box::new(Fluents {
-            constant: keyword.text(self.piece) == "constant",
+            constant: matches!(keyword.text(self.piece), "constant" | "const"),
             head: keyword.to(value_type.span),
             value_type,
             declarators: declarators.iter().step_by(2).map(|&node| self.declarator(node)).collect::<Option<_>>()?,
@@ -201,6 +217,7 @@ impl<'t, 'p> Converter<'t, 'p> {
 
     fn action(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
         let annotations = if children.len() == 5 { self.children(children[3]) } else { Children::new() };
+        self.annotation(&annotations)?;
         Some(StatementKind::Action(Box::new(Action {
             name: self.name(children[1]),
             parameters: self.list(children[2], Self::parameter)?,
