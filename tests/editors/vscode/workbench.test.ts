@@ -27,6 +27,10 @@ function step(name: string, body: () => Promise<void>): void {
       await body();
     } catch (error) {
       broken = true;
+      await workbench.page
+        .locator(".statusbar-item[id$=notifications]")
+        .click({ timeout: 5000 })
+        .catch(() => undefined);
       await workbench.page.screenshot({ path: path.join(PROJECT, "target", "vscode-failure.png") });
       throw error;
     }
@@ -42,6 +46,7 @@ async function openAlone(name: string): Promise<void> {
 before(() =>
   workbench.start({
     "kiln.anml": KILN.replace("start + 15", "start + 75"),
+    "gluing.anml": example("gluing.anml"),
     "line.anml": productionLine(20),
     "orbiter.anml": example("orbiter.anml").replace("[start + 30] received", "[start + 22] received"),
     "endless.anml": fs.readFileSync(path.join(PROJECT, "tests", "editors", "models", "endless.anml"), "utf8"),
@@ -57,9 +62,12 @@ step("a mistake is underlined and explained, and mending it clears it", async ()
   await workbench.goToLine(lineOf("start + 15"));
   await press("End");
   for (const key of Array<string>("5] hot := true;".length).fill("ArrowLeft")) await press(key);
-  await workbench.command("Show or Focus Hover");
-  await workbench.page.locator(".monaco-hover").getByText("point-outside-action").waitFor();
-  await press("Escape");
+  // Anything that redraws the editor, such as hints arriving, closes a hover.
+  await eventually(async () => {
+    await workbench.command("Show or Focus Hover");
+    await workbench.page.locator(".monaco-hover").getByText("point-outside-action").waitFor({ timeout: 5000 });
+  });
+  await workbench.command("View: Focus First Editor Group");
   await press("Backspace");
   await press("1");
   await workbench.line(/start\s\+\s15/).waitFor();
@@ -183,22 +191,19 @@ step("an edit makes the schedule stale, the key solves again, and Clear removes 
   await workbench.chart.locator("#notice").waitFor({ state: "hidden" });
 
   await press("Control+Home");
-  await workbench.lens("Clear").click();
-  await workbench.chart.getByText("There is no schedule").waitFor();
+  await workbench.clickLens("Clear", workbench.chart.getByText("There is no schedule"));
   await workbench.command("File: Save");
 });
 
 step("Shorten, the schedule block and a saved plan work from their commands", async () => {
-  await workbench.lens("Solve").click();
-  await workbench.lens("Shorten").click();
-  await workbench.chart
-    .locator("#summary")
-    .getByText(/optimal|shortest/)
-    .waitFor();
+  await workbench.clickLens("Solve", bar("fire"));
+  await workbench.clickLens("Shorten", workbench.chart.locator("#summary").getByText("optimal"));
   await workbench.command("ANML: Write Schedule into File");
-  await workbench.command("File: Save");
   const saved = (name: string): string => fs.readFileSync(path.join(workbench.folder, name), "utf8");
-  await eventually(() => assert.match(saved("kiln.anml"), /\/\/ end of schedule\n$/));
+  await eventually(async () => {
+    await workbench.command("File: Save");
+    assert.match(saved("kiln.anml"), /\/\/ end of schedule\n$/);
+  });
 
   await workbench.command("ANML: Save Schedule as a Plan File");
   await workbench.line(/^0:\s/).first().waitFor();
@@ -220,9 +225,9 @@ step("a model that has never been saved is solved", async () => {
   await workbench.command("View: Revert and Close Editor");
 });
 
-step("the Solve lens charts a longer plan, of which only the rows in view are drawn", async () => {
+step("of a longer plan, only the rows in view are drawn", async () => {
   await openAlone("line.anml");
-  await workbench.lens("Solve").click();
+  await workbench.solveButton.click();
   await workbench.chart
     .locator("#summary")
     .getByText(/\b6\d steps/)
@@ -253,6 +258,7 @@ step("the status item shows progress and cancels", async () => {
 
 step("a new time limit applies without a restart", async () => {
   const server = workbench.serverProcesses();
+  assert.equal(server.length, 1);
   workbench.configure({ "anml.solve.timeLimit": 0.3 });
   await eventually(async () => {
     await workbench.command("ANML: Solve");
@@ -263,13 +269,13 @@ step("a new time limit applies without a restart", async () => {
 });
 
 step("a crashed server is explained and comes back", async () => {
-  await openAlone("kiln.anml");
+  await openAlone("gluing.anml");
   const [server, ...others] = workbench.serverProcesses();
   assert.ok(server !== undefined && others.length === 0);
   process.kill(server, "SIGKILL");
   await workbench.notification("The ANML server stopped and has been restarted").waitFor();
   await workbench.solveButton.click();
-  await bar("fire").waitFor();
+  await bar("press(lid)").waitFor();
 });
 
 step("a missing server is explained, and mending the setting starts it", async () => {
@@ -279,5 +285,6 @@ step("a missing server is explained, and mending the setting starts it", async (
   workbench.configure({});
   await eventually(() => assert.equal(workbench.serverProcesses().length, 1));
   await button("Solve").click();
-  await bar("fire").waitFor();
+  await workbench.chart.locator("#notice").waitFor({ state: "hidden" });
+  await bar("press(lid)").waitFor();
 });

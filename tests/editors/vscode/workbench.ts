@@ -178,6 +178,8 @@ export class Workbench {
       await this.page.locator(".quick-input-box input").fill(text, { timeout: 5000 });
       await row.click({ timeout: 5000 });
     });
+    // Left over the editor, the pointer would open hovers of its own.
+    await this.page.mouse.move(0, 0);
   }
 
   /** The lines of the editor that hold `text`, with their hints. */
@@ -189,8 +191,13 @@ export class Workbench {
     return this.page.locator(".editor-instance .active-line-number").first().innerText();
   }
 
-  lens(title: string): Locator {
-    return this.page.locator(".codelens-decoration a").filter({ hasText: title });
+  /** Clicks a code lens until `outcome` shows. VS Code drops a click on a lens that it is refreshing. */
+  async clickLens(title: string, outcome: Locator): Promise<void> {
+    const lens = this.page.locator(".codelens-decoration a").filter({ hasText: title });
+    await eventually(async () => {
+      if (await lens.isVisible()) await lens.click({ timeout: 5000 });
+      await outcome.waitFor({ timeout: 5000 });
+    });
   }
 
   notification(text: string | RegExp): Locator {

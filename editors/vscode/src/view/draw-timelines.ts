@@ -37,7 +37,8 @@ export function suggestVariables(plan: Report): string[] {
   const matters = ({ variable, kind }: Timeline): number => Number(kind !== "boolean" || required.has(variable));
   const turns = new Map<string, number>();
   return plan.timelines
-    .toSorted((a, b) => matters(b) - matters(a) || b.changes.length - a.changes.length)
+    .filter(({ changes }) => changes.some(({ time }) => time > 0))
+    .sort((a, b) => matters(b) - matters(a) || b.changes.length - a.changes.length)
     .map((timeline) => {
       const { variable, fluent, changes } = timeline;
       const turn = turns.get(fluent) ?? 0;
