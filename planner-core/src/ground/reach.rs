@@ -179,7 +179,7 @@ fn publish(actions: &[GroundAction], lowering: &Lowering<'_>, is_known: &mut Vec
     }
 }
 
-/// Names the action with the most instances, unless the work was cancelled or had hardly begun.
+/// Names the action with the most instances, unless the work was cancelled or no action is out of the ordinary.
 fn blame(problem: &Problem, limit: Limit, made: &[u64]) -> Failure {
     let possible = |index: usize| {
         let action = &problem.actions[index];
@@ -187,7 +187,7 @@ fn blame(problem: &Problem, limit: Limit, made: &[u64]) -> Failure {
         sizes.map(|size| size.unwrap_or(1)).fold(1, u64::saturating_mul)
     };
     match (0..made.len()).max_by_key(|&index| (made[index], possible(index))) {
-        Some(index) if limit != Limit::Cancelled && possible(index) > 10_000 => {
+        Some(index) if limit != Limit::Cancelled && possible(index) > MOST_ACTIONS / 4 => {
             Failure::Exploded { limit, action: ActionId(index as u32), made: made[index], possible: possible(index) }
         }
         _ => Failure::Stopped(limit),

@@ -7,6 +7,9 @@ use crate::model::Number;
 /// A numeric test that needs more repeats than this counts as this many.
 const MOST_REPEATS: u32 = 100_000;
 
+/// What an unmet goal counts as in a plan for a few goals: more than any of them is likely to take.
+const UNMET_GOAL: u32 = 1000;
+
 pub(crate) trait Explorer {
     /// What best makes `prop` true. `None` if nothing does.
     fn support(&mut self, prop: Prop) -> Option<Support>;
@@ -33,6 +36,9 @@ pub(crate) struct RelaxedPlan {
     /// Each comes after those that it depends on, and those for the more urgent targets come first.
     pub starts: Vec<PlannedStart>,
     pub(super) ops: Vec<OpId>,
+    /// If set, the plan is for only so many of the unmet goals.
+    focus: Option<usize>,
+    targets: Vec<Prop>,
     seen_props: Vec<u32>,
     seen_ops: Vec<u32>,
     epoch: u32,
@@ -41,8 +47,13 @@ pub(crate) struct RelaxedPlan {
 }
 
 impl RelaxedPlan {
-    pub fn new(graph: &Graph) -> RelaxedPlan {
-        RelaxedPlan { seen_props: vec![0; graph.props], seen_ops: vec![0; graph.ops.len()], ..RelaxedPlan::default() }
+    pub fn new(graph: &Graph, focus: Option<usize>) -> RelaxedPlan {
+        RelaxedPlan {
+            focus,
+            seen_props: vec![0; graph.props],
+            seen_ops: vec![0; graph.ops.len()],
+            ..RelaxedPlan::default()
+        }
     }
 
     /// The number of happenings in the plan. `None` is a dead end.
@@ -56,11 +67,30 @@ impl RelaxedPlan {
         self.epoch += 1;
         self.starts.clear();
         self.ops.clear();
+        let mut targets = std::mem::take(&mut self.targets);
+        targets.clear();
+        targets.extend(graph.targets(task, situation));
+        let is_open = targets.iter().all(|&target| explorer.support(target).is_some());
+        let happenings = is_open.then(|| {
+            let left_out = self.focus.map_or(0, |focus| narrow(&mut targets, focus, task, graph, situation, explorer));
+            self.follow(&targets, task, graph, situation, explorer).saturating_add(left_out)
+        });
+        self.targets = targets;
+        happenings
+    }
+
+    fn follow(
+        &mut self,
+        targets: &[Prop],
+        task: &Task,
+        graph: &Graph,
+        situation: Situation<'_>,
+        explorer: &mut impl Explorer,
+    ) -> u32 {
         let mut happenings: u32 =
             situation.agenda[1..].iter().map(|cursor| task.length(cursor.action) - cursor.moment).sum();
         let mut timeline_until = situation.agenda[0].moment;
-        for target in graph.targets(task, situation) {
-            explorer.support(target)?;
+        for &target in targets {
             self.stack.push(Visit::Prop(target));
             // An action that is started for an early effect must also be able to finish.
             while let Some(visit) = self.stack.pop().or_else(|| self.to_finish.pop().map(Visit::Prop)) {
@@ -92,7 +122,7 @@ impl RelaxedPlan {
             }
         }
 
-        Some(happenings.saturating_add(timeline_until - situation.agenda[0].moment))
+        happenings.saturating_add(timeline_until - situation.agenda[0].moment)
     }
 
     fn visit_op(&mut self, task: &Task, graph: &Graph, op: OpId, purpose: Prop) {
@@ -106,6 +136,32 @@ impl RelaxedPlan {
         let unseen = graph.preconditions(op).iter().rev().filter(|&&prop| self.seen_props[prop] != self.epoch);
         self.stack.extend(unseen.map(|&prop| Visit::Prop(prop)));
     }
+}
+
+/// Keeps the running steps' targets and the `focus` most pressing unmet goals: the timed ones in order, then
+/// the nearest. Returns what the unmet goals count as.
+fn narrow(
+    targets: &mut Vec<Prop>,
+    focus: usize,
+    task: &Task,
+    graph: &Graph,
+    situation: Situation<'_>,
+    explorer: &mut impl Explorer,
+) -> u32 {
+    targets.clear();
+    targets.extend(situation.agenda[1..].iter().filter_map(|cursor| graph.finished[cursor.action]));
+    let commitments = targets.len();
+    let mut is_unmet = |&prop: &Prop| explorer.support(prop).is_some() && explorer.distance(prop) > 0;
+    let timeline = situation.agenda[0];
+    let timed =
+        task.actions[timeline.action].moments[timeline.moment as usize..].iter().flat_map(|moment| moment.needs());
+    targets.extend(timed.filter_map(|need| graph.prop_of(&need.test)).filter(&mut is_unmet));
+    let untimed = targets.len();
+    targets.extend(graph.goal.iter().copied().filter(&mut is_unmet));
+    targets[untimed..].sort_unstable_by_key(|&prop| (explorer.distance(prop), prop));
+    let unmet = (targets.len() - commitments) as u32;
+    targets.truncate(commitments + focus);
+    if unmet == 0 { task.length(timeline.action) - timeline.moment } else { unmet.saturating_mul(UNMET_GOAL) }
 }
 
 /// The further happenings that a threshold needs, beyond the one step that the relaxation asks for.

@@ -148,17 +148,53 @@ impl Timekeeper<'_> {
 
     /// Fills in the state's earliest times. False if the state does not know how late it is.
     pub fn read_clocks(&self, state: &State, clocks: &mut Clocks) -> bool {
-        let Some(now) = state.zone.least(Zone::NOW, ORIGIN) else { return false };
-        clocks.now = now;
         clocks.horizon = self.horizon.map(|horizon| 2 * horizon);
+        self.measure(state, ORIGIN, clocks).is_some()
+    }
+
+    fn measure(&self, state: &State, reference: usize, clocks: &mut Clocks) -> Option<()> {
+        let now = state.zone.least(Zone::NOW, reference)?;
+        clocks.now = now;
         clocks.due.clear();
         clocks.due.extend(state.agenda.iter().zip(self.clocks(&state.agenda)).map(|(&cursor, first_clock)| {
             let pending = (!self.is_finished(cursor)).then(|| self.time(first_clock, cursor));
-            pending
-                .and_then(|(clock, offset)| Some(state.zone.least(clock, ORIGIN)? + 2 * offset))
-                .map_or(now, |due| due.max(now))
+            let due = pending.and_then(|(clock, offset)| Some(state.zone.least(clock, reference)? + 2 * offset));
+            due.map_or(now, |due| due.max(now))
         }));
-        true
+        Some(())
+    }
+
+    /// The running step that has the least time left to get a condition that is false now.
+    pub fn most_pressed(&self, state: &State) -> Option<usize> {
+        let time_left = |slot: usize| {
+            let cursor = state.agenda[slot];
+            let is_unmet = |&moment: &u32| {
+                self.task.unmet(&self.task.moment(Cursor { moment, ..cursor }).reads, &state.values).is_some()
+            };
+            let moment = (cursor.moment..self.task.length(cursor.action)).find(is_unmet)?;
+            Some((self.most_time_until(state, slot, moment), slot))
+        };
+        (1..state.agenda.len()).filter_map(time_left).min().map(|(_, slot)| slot)
+    }
+
+    /// Fills in the earliest times as measured by the clock of an entry's next moment, shifted so that the
+    /// present is about 0. Returns that entry's moments on the same clock, with their times.
+    pub fn read_clocks_of<'s>(
+        &'s self,
+        state: &'s State,
+        slot: usize,
+        clocks: &mut Clocks,
+    ) -> Option<impl Iterator<Item = (Cursor, i64)> + use<'s>> {
+        let (cursor, first_clock) = (state.agenda[slot], self.first_clock(&state.agenda, slot));
+        let (reference, _) = self.time(first_clock, cursor);
+        self.measure(state, reference, clocks)?;
+        let shift = clocks.now & !1;
+        clocks.due.iter_mut().chain([&mut clocks.now]).for_each(|time| *time -= shift);
+        let moments = (cursor.moment..self.task.length(cursor.action)).map(move |moment| Cursor { moment, ..cursor });
+        Some(moments.filter_map(move |cursor| {
+            let (clock, offset) = self.time(first_clock, cursor);
+            (clock == reference).then_some((cursor, 2 * offset - shift))
+        }))
     }
 
     /// Whether a step in progress cannot end before the horizon.

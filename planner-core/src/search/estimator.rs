@@ -18,6 +18,8 @@ pub(super) struct Estimator<'a> {
     pub clocks: Clocks,
     additive: Additive<'a>,
     timed: Option<Timed<'a>>,
+    /// Looks at time from the point of view of one running step.
+    relative: Option<(Timed<'a>, Clocks)>,
     reuse: Option<Reuse>,
     earliest_achievers: bool,
     /// The work done since the search last collected it.
@@ -38,11 +40,16 @@ impl<'a> Estimator<'a> {
             world,
             keeper,
             graph,
-            plan: RelaxedPlan::new(graph),
+            plan: RelaxedPlan::new(graph, config.focus),
             clocks: Clocks::default(),
             additive,
             timed: (config.horizon.is_some() || world.task.has_timed_statements()).then(|| Timed::new(graph)),
-            reuse: config.reuse_plans.then(Reuse::default),
+            reuse: (config.reuse_plans && config.focus.is_none()).then(Reuse::default),
+            relative: config.watch_running_steps.then(|| {
+                let mut timed = Timed::new(graph);
+                timed.keeps_windows = false;
+                (timed, Clocks::default())
+            }),
             earliest_achievers: config.earliest_achievers,
             work: 0,
         })
@@ -51,8 +58,27 @@ impl<'a> Estimator<'a> {
     /// The heuristic, in parts of a happening. `None` is a dead end. `since_last` is how the state came
     /// from the one that was evaluated last, if it did.
     pub fn estimate(&mut self, state: &State, since_last: Option<&[Footstep]>) -> Option<u32> {
+        if self.strands_a_step(state) {
+            return None;
+        }
         let parts = self.happenings(state, since_last)?.saturating_mul(PARTS);
         Some(parts.saturating_add(correction(self.keeper, &self.world.usage, state, &self.plan.starts)))
+    }
+
+    /// Whether a running step has a condition ahead that cannot be met in time.
+    fn strands_a_step(&mut self, state: &State) -> bool {
+        let (task, graph) = (self.world.task, self.graph);
+        let Some((timed, clocks)) = &mut self.relative else { return false };
+        let pressed = self.keeper.most_pressed(state);
+        let Some(mut moments) = pressed.and_then(|slot| self.keeper.read_clocks_of(state, slot, clocks)) else {
+            return false;
+        };
+        self.work += 2 * graph.size();
+        timed.explore(task, state.situation(), clocks);
+        moments.any(|(cursor, due)| {
+            let mut props = task.moment(cursor).reads.iter().filter_map(|need| graph.prop_of(&need.test));
+            props.any(|prop| timed.time(prop).is_none_or(|time| time > due))
+        })
     }
 
     fn happenings(&mut self, state: &State, since_last: Option<&[Footstep]>) -> Option<u32> {

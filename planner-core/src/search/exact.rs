@@ -32,7 +32,8 @@ impl<'a> Exact<'a> {
     }
 
     fn at_level(world: &'a World<'a>, rules: InstantRules, horizon: Option<i64>) -> Result<Exact<'a>, Limit> {
-        let search = Greedy::new(world, Config { horizon, ..Config::new(Rules::Instants(rules)) })?;
+        let search =
+            Greedy::new(world, Config { horizon, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) })?;
         Ok(Exact { world, rules, horizon, search })
     }
 

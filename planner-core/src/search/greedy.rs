@@ -29,6 +29,11 @@ pub(super) struct Config {
     pub novelty: bool,
     /// Whether a relaxed plan that still fits is kept for the next state.
     pub reuse_plans: bool,
+    /// If set, relaxed plans are for only so many goals at a time.
+    pub focus: Option<usize>,
+    /// Whether to check that running steps can still get their later conditions in time.
+    pub watch_running_steps: bool,
+    pub merge: Merge,
     /// Whether relaxed plans take the earliest achievers rather than the cheapest, where the time is known.
     pub earliest_achievers: bool,
     /// Whether long actions cost more in the relaxation.
@@ -50,6 +55,9 @@ impl Config {
             lookahead: None,
             novelty: false,
             reuse_plans: false,
+            focus: None,
+            watch_running_steps: false,
+            merge: if matches!(rules, Rules::Serial(_)) { Merge::Loose } else { Merge::Exact },
             earliest_achievers: false,
             weigh_durations: false,
             seed: None,
@@ -98,7 +106,7 @@ impl<'a> Greedy<'a> {
         Ok(Greedy {
             world,
             config,
-            store: Store::new(world, if space.is_serial() { Merge::Loose } else { Merge::Exact }),
+            store: Store::new(world, config.merge),
             space,
             open: Open::default(),
             runner: config.lookahead.map(|order| Runner::new(world, estimator.graph, order)),
