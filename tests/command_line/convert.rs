@@ -41,6 +41,18 @@ fn a_plan_for_either_encoding_maps_back() {
 }
 
 #[test]
+fn offsets_may_depend_on_parameters_and_goals_may_have_deadlines() {
+    let model = PAINT.replace("start + 5", "start + drying(i)")
+        + "constant integer drying(Item i); instance Item lid; drying(door) := 5; drying(lid) := 2; [4, 6] wrapped(lid);";
+    for encoding in ["clip", "container"] {
+        round_trip(&model, encoding);
+        let folder = Folder::with(&[("m.anml", &model.replace("[4, 6]", "[3, 6]"))]);
+        folder.run(&format!("convert m.anml --to pddl --encoding {encoding} -o .")).exits(0);
+        folder.run("solve domain.pddl problem.pddl").exits(1);
+    }
+}
+
+#[test]
 fn the_parts_of_an_action_cannot_drift_apart() {
     let folder = Folder::with(&[("m.anml", PAINT)]);
     for (encoding, plan) in [
@@ -60,7 +72,7 @@ fn what_pddl_cannot_say_is_refused_by_name() {
     for (old, new, name) in [
         ("duration := 8", "duration :in [6, 8]", "an uncontrollable duration"),
         ("[end] wrapped(i) := true", "[all] wrapped(i) := true", "an assignment over an interval"),
-        ("[end] wrapped(door)", "[20] wrapped(door)", "a goal at another time"),
+        ("[end] wrapped(door)", "[20, end] wrapped(door)", "a goal that lasts until the end"),
         ("duration := 8;", "duration >= 5; [end - 2] dry(i);", "order depends on the duration"),
     ] {
         let folder = Folder::with(&[("m.anml", &PAINT.replace(old, new))]);

@@ -42,6 +42,10 @@ pub(super) fn shifted(expr: &Expr, from: usize, by: usize) -> Expr {
     expr
 }
 
+pub(super) fn literal(expr: &Expr) -> Option<Value> {
+    if let &Expr::Value(value) = expr { Some(value) } else { None }
+}
+
 pub(super) fn conjuncts(expr: &Expr) -> Vec<&Expr> {
     match expr {
         Expr::And(parts) => parts.iter().flat_map(conjuncts).collect(),

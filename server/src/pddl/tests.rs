@@ -140,3 +140,29 @@ fn deep_nesting_is_refused_and_long_sums_are_not_deep() {
     let action = format!("(:action a :precondition (= (+ {}) 50000) :effect (q))", "1 ".repeat(50_000));
     assert!(is_valid(&action, "(:goal (q))", "(a)"));
 }
+
+#[test]
+fn mutated_files_never_panic_and_those_without_errors_convert_to_sound_anml() {
+    let spaced = DEPOT.concat().replace('(', "( ").replace(')', " )");
+    let words: Vec<&str> =
+        spaced.lines().filter(|line| !line.starts_with(';')).flat_map(str::split_whitespace).collect();
+    let atoms: Vec<usize> = (0..words.len()).filter(|&place| !["(", ")"].contains(&words[place])).collect();
+    let (mut rng, mut converted) = (fastrand::Rng::with_seed(4), 0);
+    for _ in 0..500 {
+        let mut mutated = words.clone();
+        mutated[atoms[rng.usize(..atoms.len())]] = if rng.u8(..4) == 0 { "" } else { words[rng.usize(..words.len())] };
+        let text = mutated.join(" ");
+        let reading = read(&[&text]);
+        if reading.diagnostics.iter().all(|found| !found.is_error()) {
+            let anml = crate::convert::to_anml(&reading.problem).unwrap();
+            let mut workspace = crate::analysis::Workspace::default();
+            let file = workspace.set_file("m.anml".as_ref(), &anml);
+            let errors = Vec::from_iter(
+                workspace.snapshot().model(&[file]).diagnostics().into_iter().filter(|found| found.is_error()),
+            );
+            assert_eq!(errors, [], "{text}\n{anml}");
+            converted += 1;
+        }
+    }
+    assert!(converted > 20, "{converted}");
+}

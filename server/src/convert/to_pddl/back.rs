@@ -37,12 +37,12 @@ impl Pddl {
         let problem = &self.folded;
         let runs = self.runs(problem, encoded, plan)?;
         let direct = Plan::new(runs.iter().map(|run| run.step.clone()).collect());
-        if validate(problem, &direct).is_ok() {
-            return Ok(direct);
-        }
         let gaps = (2..=5).filter_map(|places| Number::ratio(1, 10i128.pow(places)).ok());
-        let mut delayed = gaps.filter_map(|gap| reorder(problem, &runs, gap).ok().flatten());
-        Ok(delayed.find(|plan| validate(problem, plan).is_ok()).unwrap_or(direct))
+        let delayed = gaps.filter_map(|gap| reorder(problem, &runs, gap).ok().flatten());
+        let mut candidates = std::iter::once(direct.clone()).chain(delayed);
+        let mut plan = candidates.find(|plan| validate(problem, plan).is_ok()).unwrap_or(direct);
+        plan.steps.iter_mut().for_each(|step| step.action = self.originals[step.action.index()]);
+        Ok(plan)
     }
 
     fn runs(&self, problem: &Problem, encoded: &Problem, plan: &Plan) -> Result<Vec<Run<'_>>, (usize, String)> {

@@ -4,18 +4,20 @@
 //! two of its time-points. Clips (Fox, Long and Halsey 2004) or a container (Smith 2003) keep the chain tight.
 
 mod back;
+mod cases;
 mod chain;
 mod formula;
+mod goals;
 mod operator;
 mod state;
 mod timeline;
 mod vocabulary;
 
-use planner_core::model::{Anchor, Change, Domain, Expr, Interval, Number, Problem, Time, Value};
+use planner_core::model::{ActionId, Anchor, Change, Domain, Number, Problem, Value};
 
-use super::{Refusal, exprs, refuse};
+use super::exprs::literal;
+use super::{Refusal, refuse};
 use chain::Chain;
-use formula::Translator;
 use vocabulary::Vocabulary;
 
 /// How the parts of a split action are held together.
@@ -30,17 +32,19 @@ pub enum Encoding {
 pub struct Pddl {
     pub domain: String,
     pub problem: String,
-    /// One for each action of the model.
+    /// One for each action of `folded`.
     chains: Vec<Chain>,
     vocabulary: Vocabulary,
     /// The model, with literals for its offsets.
     folded: Problem,
+    /// The model's own action for each of those.
+    originals: Vec<ActionId>,
 }
 
 pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> {
     let mut problem = original.clone();
     let initial = state::initial_state(original)?;
-    state::fold_constants(&mut problem, &initial);
+    let originals = cases::make_offsets_literal(&mut problem, &initial)?;
     let mut vocabulary = Vocabulary::of(&problem, &initial)?;
     let mut chains = Vec::new();
     let mut operators = String::new();
@@ -49,12 +53,13 @@ pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> 
         chains.push(chain);
         operators += &text;
     }
+    let goals = goals::encode(&problem, &mut vocabulary)?;
+    operators.extend(goals.watches.iter().map(operator::Operator::text));
     let constants = vocabulary.mentioned.take();
     let mut facts: Vec<String> =
         initial.iter().flat_map(|entry| vocabulary.facts(entry.fluent, &entry.arguments, entry.value)).collect();
     facts.extend(vocabulary.integer_values());
-    let timed = timed_literals(&problem, &vocabulary)?;
-    let goals = goals(&problem, &vocabulary)?;
+    let (timed, goals) = ([timed_literals(&problem, &vocabulary)?, goals.facts].concat(), goals.tests);
     let requirements = requirements(&[operators.as_str(), &goals.concat()].concat(), &vocabulary, !timed.is_empty());
     facts.extend(timed);
 
@@ -76,6 +81,7 @@ pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> 
         chains,
         vocabulary,
         folded: problem,
+        originals,
     })
 }
 
@@ -106,34 +112,9 @@ fn requirements(text: &str, vocabulary: &Vocabulary, timed: bool) -> String {
     all.iter().filter(|(_, used)| *used).map(|(name, _)| *name).collect::<Vec<_>>().join(" ")
 }
 
-fn goals(problem: &Problem, vocabulary: &Vocabulary) -> Result<Vec<String>, Refusal> {
-    let body = &problem.body;
-    if let Some(bound) = body.duration.first() {
-        return refuse(bound.origin, "a bound on the makespan");
-    } else if let Some(hold) = body.holds.first() {
-        return refuse(hold.origin, "a transition or an assignment over an interval");
-    } else if let Some(local) = body.locals.first() {
-        return Err(Refusal {
-            construct: format!("the problem's named time-point or local constant `{}`", local.name),
-            origin: None,
-        });
-    }
-    let mut goals = Vec::new();
-    for goal in &body.conditions {
-        if goal.interval != Interval::point(Time::end()) {
-            return refuse(goal.origin, "a goal at another time than `[end]`");
-        }
-        for part in exprs::conjuncts(&goal.test) {
-            goals.push(Translator::new(problem, vocabulary, &[], goal.origin).condition(part, true)?);
-        }
-    }
-    Ok(goals)
-}
-
 fn timed_literals(problem: &Problem, vocabulary: &Vocabulary) -> Result<Vec<String>, Refusal> {
     let mut literals = Vec::new();
     for effect in &problem.body.effects {
-        let literal = |expr: &Expr| if let &Expr::Value(value) = expr { Some(value) } else { None };
         let arguments: Option<Vec<Value>> = effect.target.arguments.iter().map(literal).collect();
         let is_plain = effect.change == Change::Assign && effect.guards.is_empty() && effect.forall.is_empty();
         let (Anchor::Start, Some(Value::Number(time))) = (effect.time.anchor, literal(&effect.time.offset)) else {

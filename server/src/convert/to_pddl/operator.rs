@@ -1,5 +1,7 @@
 //! One PDDL action as it is put together, and its text.
 
+pub(super) const ANY_DURATION: &str = "(and (>= ?duration 0.001) (<= ?duration 1000000))";
+
 /// Where in a PDDL action something stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Slot {

@@ -1,9 +1,7 @@
-//! The initial state with its wildcards and defaults written out, and the constants that it settles.
+//! The initial state with its wildcards and defaults written out.
 
-use planner_core::model::{Expr, FluentId, Problem, Value};
-use rustc_hash::FxHashMap;
+use planner_core::model::{FluentId, Problem, Value};
 
-use crate::convert::exprs::{in_body, rewrite};
 use crate::convert::{Refusal, refuse};
 
 /// How many variables of one fluent are written out.
@@ -47,31 +45,4 @@ pub(super) fn initial_state(problem: &Problem) -> Result<Vec<Fact>, Refusal> {
         }
     }
     Ok(facts)
-}
-
-/// Works out the numeric constants that have literal arguments, so that offsets and durations become literals.
-pub(super) fn fold_constants(problem: &mut Problem, initial: &[Fact]) {
-    let is_number = |fact: &&Fact| problem[fact.fluent].constant && matches!(fact.value, Value::Number(_));
-    let constants: FxHashMap<_, _> =
-        initial.iter().filter(is_number).map(|fact| ((fact.fluent, fact.arguments.clone()), fact.value)).collect();
-    let literal = |expr: &Expr| if let &Expr::Value(value) = expr { Some(value) } else { None };
-    let folded = |expr: &Expr| match expr {
-        Expr::Read(variable) => {
-            constants.get(&(variable.fluent, variable.arguments.iter().map(literal).collect::<Option<_>>()?)).copied()
-        }
-        Expr::Arithmetic(operator, left, right) => match (literal(left)?, literal(right)?) {
-            (Value::Number(left), Value::Number(right)) => operator.apply(left, right).ok().map(Value::Number),
-            _ => None,
-        },
-        _ => None,
-    };
-    for body in problem.actions.iter_mut().map(|action| &mut action.body).chain([&mut problem.body]) {
-        for expr in in_body(body) {
-            rewrite(expr, &mut |part| {
-                if let Some(value) = folded(part) {
-                    *part = Expr::Value(value);
-                }
-            });
-        }
-    }
 }

@@ -6,6 +6,8 @@ use planner_core::model::{Action, Anchor, Comparison, DurationKind, Expr, Number
 
 use crate::convert::{Refusal, refuse};
 
+const OUTSIDE: &str = "a time-point outside its action";
+
 pub(super) type Point = (Anchor, Number);
 
 #[derive(Clone)]
@@ -54,8 +56,8 @@ impl Timeline {
         let mut points: BTreeSet<Point> = first.into_iter().chain(last).collect();
         for (time, origin) in times {
             match timeline.point(time) {
-                None => return refuse(origin, "a time-point whose offset depends on the action's parameters"),
-                point if point < first || point > last => return refuse(origin, "a time-point outside its action"),
+                None => return refuse(origin, "a time-point whose offset is not a constant"),
+                point if point < first || point > last => return refuse(origin, OUTSIDE),
                 point => points.extend(point),
             }
         }
@@ -87,6 +89,11 @@ impl Timeline {
             }
         }
         Ok(timeline)
+    }
+
+    /// False if a time-point is outside the action, so that no step of it is valid.
+    pub fn can_run(problem: &Problem, action: &Action) -> bool {
+        !Timeline::of(problem, action).is_err_and(|refusal| refusal.construct == OUTSIDE)
     }
 
     fn point(&self, time: &Time) -> Option<Point> {

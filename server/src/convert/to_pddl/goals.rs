@@ -1,0 +1,80 @@
+//! Goals. One at a fixed time or over a fixed interval becomes an action that has to span it.
+
+use planner_core::model::{Anchor, Condition, Interval, Number, Problem, Time, Value};
+
+use super::formula::Translator;
+use super::operator::{ANY_DURATION, Operator, Slot};
+use super::vocabulary::Vocabulary;
+use crate::convert::exprs::{conjuncts, literal};
+use crate::convert::{Refusal, refuse};
+
+/// Until when the watch over a goal from time 0 may start.
+const AT_ONCE: &str = "0.001";
+
+#[derive(Default)]
+pub(super) struct Goals {
+    pub tests: Vec<String>,
+    pub watches: Vec<Operator>,
+    /// The initial facts and timed literals that the watches need.
+    pub facts: Vec<String>,
+}
+
+pub(super) fn encode(problem: &Problem, vocabulary: &mut Vocabulary) -> Result<Goals, Refusal> {
+    let body = &problem.body;
+    if let Some(bound) = body.duration.first() {
+        return refuse(bound.origin, "a bound on the makespan");
+    } else if let Some(hold) = body.holds.first() {
+        return refuse(hold.origin, "a transition or an assignment over an interval");
+    } else if let Some(local) = body.locals.first() {
+        let construct = format!("the problem's named time-point or local constant `{}`", local.name);
+        return Err(Refusal { construct, origin: None });
+    }
+    let mut goals = Goals::default();
+    for goal in &body.conditions {
+        let mut translator = Translator::new(problem, vocabulary, &[], goal.origin);
+        let tests = conjuncts(&goal.test)
+            .into_iter()
+            .map(|part| translator.condition(part, true))
+            .collect::<Result<Vec<_>, _>>()?;
+        if goal.interval == Interval::point(Time::end()) {
+            goals.tests.extend(tests);
+        } else {
+            goals.watch(vocabulary, goal, &tests)?;
+        }
+    }
+    Ok(goals)
+}
+
+impl Goals {
+    fn watch(&mut self, vocabulary: &mut Vocabulary, goal: &Condition, tests: &[String]) -> Result<(), Refusal> {
+        let fixed = |time: &Time| match (time.anchor, literal(&time.offset)) {
+            (Anchor::Start, Some(Value::Number(time))) if time >= Number::ZERO && !time.to_string().contains('/') => {
+                Ok(time)
+            }
+            (Anchor::Start, _) => refuse(goal.origin, "a goal at a time that is no exact decimal"),
+            (Anchor::End, _) => refuse(goal.origin, "a goal that lasts until the end, or is measured from it"),
+        };
+        let (from, to) = (fixed(&goal.interval.from)?, fixed(&goal.interval.to)?);
+        if from > to || (from == to && (goal.interval.from_open || goal.interval.to_open)) {
+            return Ok(());
+        }
+        let name = format!("watch-{}", self.watches.len() + 1);
+        let [early, late, done] = ["early", "late", "done"].map(|purpose| format!("({name}-{purpose})"));
+        let mut watch = Operator { name, duration: Some(ANY_DURATION.to_owned()), ..Operator::default() };
+        watch.need(Slot::Start, &early);
+        for test in tests {
+            watch.need(Slot::Over, test);
+            if from == Number::ZERO && !goal.interval.from_open {
+                watch.need(Slot::Start, test);
+            }
+        }
+        watch.need(Slot::End, &late);
+        watch.add(Slot::End, &done);
+        let from = if from == Number::ZERO { AT_ONCE.to_owned() } else { from.to_string() };
+        self.facts.extend([early.clone(), format!("(at {from} (not {early}))"), format!("(at {to} {late})")]);
+        vocabulary.predicates.extend([early, late, done.clone()]);
+        self.tests.push(done);
+        self.watches.push(watch);
+        Ok(())
+    }
+}
