@@ -146,13 +146,28 @@ fn a_flood_of_errors_is_cut_and_says_so() {
 }
 
 #[test]
+fn a_buffer_past_the_size_limit_is_refused_until_it_shrinks() {
+    let mut client = Client::start();
+    let uri = "untitled:large";
+    client.open_uri(uri, &format!("//{}\n{BAKERY}", " ".repeat(anml::source::MAX_FILE_BYTES)));
+    assert_eq!(client.codes(uri), ["limit-exceeded"]);
+    assert_eq!(client.command("anml.solve", uri)["state"], "refused");
+    change(&mut client, uri, json!([{ "range": range((0, 0), (1, 0)), "text": "" }]));
+    client.solve(uri);
+}
+
+#[test]
 fn deep_nesting_does_not_overflow_a_stack() {
     let mut client = Client::start();
     for (depth, is_refused) in [(anml::syntax::MAX_DEPTH - 10, false), (50_000, true)] {
-        let goal = format!("[end] {}baked(pie){}", "(".repeat(depth), ")".repeat(depth));
+        let goal = format!("[end] {}baked(pie){}", "not (".repeat(depth / 4 * 2), ")".repeat(depth / 4 * 2));
         let uri = client.open(&format!("{depth}.anml"), &BAKERY.replace("[end] baked(pie)", &goal));
         assert_eq!(!client.diagnostics(&uri).is_empty(), is_refused);
         client.at("textDocument/hover", &uri, "(bak$0ed(pie))");
+        let params = json!({ "textDocument": { "uri": uri }, "options": { "tabSize": 3, "insertSpaces": true } });
+        for method in ["formatting", "semanticTokens/full", "foldingRange", "documentSymbol"] {
+            client.request(&format!("textDocument/{method}"), params.clone());
+        }
         assert_eq!(client.command("anml.solve", &uri)["state"], if is_refused { "refused" } else { "solved" });
         client.close(&uri);
     }

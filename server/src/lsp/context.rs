@@ -29,9 +29,9 @@ pub type Documents = FxHashMap<FileId, Document>;
 /// The files that a document is analysed with.
 #[derive(Clone, Default, PartialEq)]
 pub struct Link {
-    /// The model's files, its main file last. Empty for a plan that has no model.
+    /// The model's files, its main file last. Empty for a plan that has no model, and for a file that is too large.
     pub files: Vec<FileId>,
-    /// Why a file that it should have is missing.
+    /// Why a file that it should have is left out.
     pub fault: Option<Diagnostic>,
 }
 

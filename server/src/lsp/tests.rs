@@ -55,8 +55,8 @@ fn a_panic_costs_only_its_own_request() {
     let document = json!({ "uri": "untitled:a", "languageId": "anml", "version": 1, "text": "type A;" });
     exchange(json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }));
     // More panics than there are workers.
-    for method in ["panic/handler", "panic/session", "panic/worker"].repeat(5) {
-        let answer = exchange(json!({ "id": 2, "method": method, "params": document }));
+    for (method, id) in ["panic/handler", "panic/session", "panic/worker"].repeat(5).into_iter().zip(10..) {
+        let answer = exchange(json!({ "id": id, "method": method, "params": document }));
         assert_eq!(answer["error"]["code"], -32603, "{method}");
     }
     let change = json!({ "textDocument": { "uri": "untitled:a", "version": 2 }, "contentChanges": [{ "text": "" }] });

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::analysis::cancellable;
 
-/// Only the pages that are touched take memory.
-const STACK_BYTES: usize = 64 << 20;
+/// Twice the command line's. Only the pages that are touched take memory.
+const STACK_BYTES: usize = 16 << 20;
 /// One for diagnostics, one for a long request, and one that stays free for hover and completion.
 const POOL_SIZE: usize = 3;
 

@@ -2,6 +2,7 @@
 
 use tower_lsp::lsp_types::{self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
 
+use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::analysis::{Diagnostic, Related, Severity};
 use crate::ide::schedule::{block, plan};
 use crate::lsp::context::Context;
@@ -12,6 +13,7 @@ pub fn gather(cx: &Context) -> Vec<Diagnostic> {
     if let Some(fault) = &cx.link.fault {
         // Without the missing file, every name would be reported as unknown.
         let syntax = match cx.is_plan() {
+            _ if *fault.rule == LIMIT_EXCEEDED => Vec::new(),
             true => plan::syntax_errors(cx.snapshot.text(cx.file), cx.file),
             false => cx.link.files.iter().flat_map(|&file| cx.snapshot.syntax_errors(file)).collect(),
         };

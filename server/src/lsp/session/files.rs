@@ -56,6 +56,11 @@ impl Files {
         self.documents.get(&file).is_some_and(|document| document.is_plan)
     }
 
+    /// Such a buffer is kept in step, and is not analysed until it shrinks.
+    pub fn is_too_large(&self, file: FileId) -> bool {
+        self.workspace.text(file).len() > source::MAX_FILE_BYTES
+    }
+
     pub fn open_files(&self) -> Vec<FileId> {
         let mut open: Vec<_> = self.documents.keys().copied().filter(|&file| self.is_open(file)).collect();
         open.sort();
@@ -92,7 +97,7 @@ impl Files {
         let path = tidy(path);
         let known = self.workspace.file_id(&path);
         if let Some(file) = known.filter(|&file| self.is_open(file)) {
-            return Ok(file);
+            return if self.is_too_large(file) { Err(ReadError::TooLarge) } else { Ok(file) };
         }
         let stamp = Stamp::of(&path);
         if let Some(file) = known.filter(|file| self.stamps.get(file) == Some(&stamp)) {

@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::Session;
 use super::files::tidy;
+use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::analysis::{Diagnostic, pairing};
 use crate::ide::schedule::{plan, rules};
 use crate::lsp::context::Link;
-use crate::source::{FileId, Location};
+use crate::source::{FileId, Location, ReadError};
 
 impl Session {
     /// Brings the units in line with the open documents and the disk.
@@ -63,9 +64,10 @@ impl Session {
 
         let mut owners = FxHashMap::default();
         for (&key, link) in &links {
+            owners.insert(key, key);
             for &file in &link.files {
                 let is_preferred = !owners.contains_key(&file) || self.favourites.get(&file) == Some(&key);
-                if file == key || (is_preferred && !links.contains_key(&file)) {
+                if is_preferred && !links.contains_key(&file) {
                     owners.insert(file, key);
                 }
             }
@@ -103,6 +105,10 @@ impl Session {
 
     /// A file, its domain, and that domain's own.
     pub(super) fn link_of(&mut self, main: FileId) -> Link {
+        if self.files.is_too_large(main) {
+            let fault = Diagnostic::new(&LIMIT_EXCEEDED, Location::new(main, 0..0), ReadError::TooLarge.to_string());
+            return Link { files: Vec::new(), fault: Some(fault) };
+        }
         let mut link = Link { files: vec![main], fault: None };
         while let Some(path) = self.domain_path(link.files[0]) {
             match self.files.load(&path) {
@@ -128,6 +134,9 @@ impl Session {
     }
 
     fn link_of_plan(&mut self, file: FileId) -> Link {
+        if self.files.is_too_large(file) {
+            return self.link_of(file);
+        }
         let text = self.files.workspace.text(file).clone();
         let path = self.files.disk_path(file).map(ToOwned::to_owned);
         let path = path.or_else(|| Some(self.roots.first()?.join("untitled.plan")));

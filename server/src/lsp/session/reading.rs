@@ -37,7 +37,7 @@ impl Session {
         work: impl Fn(&Context) -> Option<T> + Send + Sync + 'static,
         reply: Reply<Option<T>>,
     ) {
-        match self.files.find_open(uri) {
+        match self.files.find_open(uri).filter(|&file| !self.files.is_too_large(file)) {
             Some(file) => self.answer_at(file, self.files.version(file), scope, Arc::new(work), reply),
             None => drop(reply.send(Ok(None))),
         }
@@ -142,7 +142,7 @@ impl Session {
         for path in models_under(&self.roots) {
             files.extend(self.files.load(&path).ok().filter(|file| !files.contains(file)));
         }
-        files.retain(|&file| !self.files.is_plan(file));
+        files.retain(|&file| !self.files.is_plan(file) && !self.files.is_too_large(file));
         self.search_files(files.into(), Vec::new(), work, reply);
     }
 

@@ -6,7 +6,9 @@
 use serde_json::Value;
 
 /// The longest body, with room for the largest file that the analysis accepts after JSON's escaping.
-const MAX_BODY: usize = 512 << 20;
+const MAX_BODY: usize = 256 << 20;
+/// Room beyond this is given back after a large message.
+const KEPT_CAPACITY: usize = 1 << 20;
 /// How much of a line's end can matter to [`declared_length`].
 const HEADER_TAIL: usize = 64;
 
@@ -49,6 +51,9 @@ impl Decoder {
             self.start = self.start.max(self.scanned.saturating_sub(HEADER_TAIL));
         }
         self.buffer.drain(..self.start);
+        if self.start > KEPT_CAPACITY {
+            self.buffer.shrink_to(KEPT_CAPACITY);
+        }
         self.scanned -= std::mem::take(&mut self.start);
         self.buffer.extend_from_slice(bytes);
     }
