@@ -100,6 +100,17 @@ fn semantic_tokens_name_their_kind_and_mark_writes() {
 }
 
 #[test]
+fn semantic_tokens_are_placed_alike_in_ascii_and_outside_it() {
+    let mut client = Client::start();
+    let text = "// e\r\nfluent boolean e;\r\r\n [9] e := /* e */ e;\n\n[end] e;";
+    let [ascii, accented] = [("a.anml", "e"), ("b.anml", "é")].map(|(file, name)| {
+        let uri = client.open(file, &text.replace(" e", &format!(" {name}")));
+        about(&mut client, "textDocument/semanticTokens/full", &uri)["data"].take()
+    });
+    assert_eq!((ascii.as_array().unwrap().len(), &ascii), (20, &accented));
+}
+
+#[test]
 fn folds_and_selections_follow_the_blocks() {
     let (mut client, uri) = model();
     let folds = about(&mut client, "textDocument/foldingRange", &uri);

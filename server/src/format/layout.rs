@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use tree_sitter::Node;
 
+use super::line_breaks;
 use super::spacing::{Token, has_space};
 use crate::source::line_ending;
 
@@ -138,8 +139,4 @@ impl<'t> Layout<'t> {
             self.edits.push((gap, space.to_owned()));
         }
     }
-}
-
-fn line_breaks(space: &str) -> usize {
-    space.matches(['\n', '\r']).count() - space.matches("\r\n").count()
 }

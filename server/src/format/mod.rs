@@ -72,3 +72,11 @@ fn whole_lines(text: &str, range: Range<usize>) -> Range<usize> {
     }
     first..bytes[end..].iter().position(is_break).map_or(bytes.len(), |place| end + place)
 }
+
+/// How many line ends of any kind `text` has.
+pub fn line_breaks(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let ends_line =
+        |place: &usize| bytes[*place] == b'\n' || (bytes[*place] == b'\r' && bytes.get(place + 1) != Some(&b'\n'));
+    (0..bytes.len()).filter(ends_line).count()
+}

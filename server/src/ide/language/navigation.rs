@@ -31,8 +31,15 @@ pub fn references(models: &[Model<'_>], file: FileId, offset: usize) -> Vec<(Loc
     found
 }
 
-/// The uses in this file.
+/// An editor asks for highlights whenever the cursor rests, and a constant may have 100,000 values.
+const HIGHLIGHT_REACH: usize = 50_000;
+
+/// The uses in this file that are within some screens of the cursor.
 pub fn highlights(model: Model<'_>, file: FileId, offset: usize) -> Vec<(TextRange, Access)> {
-    let all = references(&[model], file, offset).into_iter();
-    all.filter(|(location, _)| location.file == file).map(|(location, access)| (location.range, access)).collect()
+    let Some(own) = model.reference_at(file, offset) else { return Vec::new() };
+    let near = model.references_in(file, offset.saturating_sub(HIGHLIGHT_REACH)..offset + HIGHLIGHT_REACH);
+    near.into_iter()
+        .filter(|other| other.symbol == own.symbol)
+        .map(|other| (other.location.range, other.access))
+        .collect()
 }

@@ -1,6 +1,7 @@
 //! What can be folded, and how a selection grows.
 
 use crate::analysis::Snapshot;
+use crate::format::line_breaks;
 use crate::source::{FileId, Text, TextRange};
 use crate::syntax::{TokenKind, tokens};
 
@@ -68,13 +69,6 @@ pub fn folds(text: &Text) -> Vec<Fold> {
     folds.sort_unstable_by_key(|fold| (fold.first, std::cmp::Reverse(fold.last)));
     folds.dedup_by_key(|fold| fold.first);
     folds
-}
-
-fn line_breaks(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let ends_line =
-        |place: &usize| bytes[*place] == b'\n' || (bytes[*place] == b'\r' && bytes.get(place + 1) != Some(&b'\n'));
-    (0..bytes.len()).filter(ends_line).count()
 }
 
 /// The protocol nests each selection in the next, and clients limit how deep a message may nest.

@@ -3,6 +3,7 @@
 use tower_lsp::lsp_types::*;
 
 use crate::analysis::{Access, SymbolKind as Kind};
+use crate::format::line_breaks;
 use crate::ide::language::{self, Highlight};
 use crate::lsp::context::Context;
 
@@ -30,22 +31,25 @@ pub fn options() -> SemanticTokensOptions {
 
 pub fn semantic_tokens(cx: &Context, range: Option<Range>) -> SemanticTokens {
     let span = range.map_or(0..cx.snapshot.text(cx.file).len(), |range| cx.span(range));
-    let mut previous = Position::default();
+    let text = cx.snapshot.text(cx.file).as_str();
+    let mut previous = 0;
     let token = |highlight: Highlight| {
-        let Range { start, end } = cx.range(cx.file, highlight.range.clone());
-        let before = std::mem::replace(&mut previous, start);
-        SemanticToken {
-            delta_line: start.line - before.line,
-            delta_start: start.character - if start.line == before.line { before.character } else { 0 },
-            length: end.character.saturating_sub(start.character),
-            token_type: token_type(&highlight),
-            token_modifiers_bitset: modifiers(&highlight),
-        }
+        let (before, name) = (std::mem::replace(&mut previous, highlight.range.start), highlight.range.clone());
+        // Editors ask again after every edit, and in ASCII each unit of a column is a byte.
+        let (delta_line, delta_start, length) = if text[before..name.end].is_ascii() {
+            let gap = &text[before..name.start];
+            let line_start = gap.bytes().rposition(|byte| matches!(byte, b'\n' | b'\r')).map_or(0, |end| end + 1);
+            (line_breaks(gap) as u32, (gap.len() - line_start) as u32, name.len() as u32)
+        } else {
+            let (before, Range { start, end }) = (cx.position(cx.file, before), cx.range(cx.file, name));
+            let column = start.character - if start.line == before.line { before.character } else { 0 };
+            (start.line - before.line, column, end.character.saturating_sub(start.character))
+        };
+        let (token_type, token_modifiers_bitset) = (token_type(&highlight), modifiers(&highlight));
+        SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset }
     };
-    SemanticTokens {
-        result_id: None,
-        data: language::highlights_in(cx.model(), cx.file, span).into_iter().map(token).collect(),
-    }
+    let highlights = language::highlights_in(cx.model(), cx.file, span);
+    SemanticTokens { result_id: None, data: highlights.into_iter().map(token).collect() }
 }
 
 fn token_type(highlight: &Highlight) -> u32 {

@@ -47,6 +47,9 @@ impl Hoverer<'_> {
             Some(durations) if durations.high.is_none() && !timeline.unsettled.is_empty() => {
                 format!("Its duration is set by {source}.")
             }
+            Some(durations) if !timeline.unsettled.is_empty() => {
+                format!("Its duration is set by {source}, and the declarations allow {durations}.")
+            }
             Some(durations) => format!("It lasts {durations}, from {source}."),
         };
         if let Some((shortest, longest)) = &timeline.extremes {

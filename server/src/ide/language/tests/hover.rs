@@ -123,10 +123,10 @@ fn transitions_and_named_time_points() {
         expect![[r#"
             action carry(Nurse n)
             It lasts 9, from `duration := 9`.
-            0  start  needs  Agent.at(n) == ward
-                      begins Agent.at(n) := store  (done at t)
-               t      sets   Agent.at(n) := store
-               t + 1  sets   Hand.free(Agent.hand(n)) := true
+            0  start  needs  n.at == ward
+                      begins n.at := store  (done at t)
+               t      sets   n.at := store
+               t + 1  sets   n.hand.free := true
             9  end
         "#]],
     );
@@ -211,11 +211,11 @@ fn a_fluent_shows_its_values_and_uses() {
         HIERARCHICAL,
         "[start] ann.a$0t := ward;",
         expect![[r#"
-        variable Place at
-        `Agent.at(ann)` starts as `ward`.
-        Written by:
-        - `go` at `end`
-    "#]],
+            variable Place at
+            `ann.at` starts as `ward`.
+            Written by:
+            - `go` at `end`
+        "#]],
     );
 }
 
@@ -227,7 +227,7 @@ fn statements_in_a_decomposition_count() {
         expect![[r#"
             `end - 2` is 7 after the start of `a`, and 2 before its end.
             Around it:
-            - just before, at `start`: needs `Agent.at(n) == ward`
+            - just before, at `start`: needs `n.at == ward`
         "#]],
     );
     check(
