@@ -20,6 +20,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -226,7 +227,7 @@ def measure(binary: Path, path: Path, edits: int) -> list[tuple[str, float, floa
     openings = []
     for _ in range(5):
         server = Server(binary)
-        openings.append(milliseconds(lambda: server.open(path.as_uri(), text)))
+        openings.append(milliseconds(partial(server.open, path.as_uri(), text)))
         server.stop()
     rows: list[tuple[str, float, float | None]] = [("Opening, ms", statistics.median(openings), open_target)]
 
@@ -250,11 +251,11 @@ def measure(binary: Path, path: Path, edits: int) -> list[tuple[str, float, floa
         took = statistics.median(typist.break_and_mend(facts, mistake) for _ in range(50))
         rows.append((f"{label} in a fact, ms", took, edit_target))
     for method in ["hover", "completion"]:
-        rows.append((f"{method.title()}, ms", median(100, lambda: typist.ask(method, facts)), 20))
+        rows.append((f"{method.title()}, ms", median(100, partial(typist.ask, method, facts)), 20))
         after_edit = []
         for _ in range(50):
             typist.retype(facts)
-            after_edit.append(milliseconds(lambda: typist.ask(method, facts)))
+            after_edit.append(milliseconds(partial(typist.ask, method, facts)))
         rows.append((f"{method.title()}, first after an edit, ms", statistics.median(after_edit), 20))
 
     sizes = []
@@ -270,7 +271,7 @@ def measure(binary: Path, path: Path, edits: int) -> list[tuple[str, float, floa
     server.send("workspace/executeCommand", {"command": "anml.solve", "arguments": ["untitled:endless"]})
     server.wait(lambda message: message.get("params", {}).get("message", "").startswith("Searching"))
     for method in ["hover", "completion"]:
-        rows.append((f"{method.title()} during a solve, ms", median(100, lambda: typist.ask(method, facts)), 20))
+        rows.append((f"{method.title()} during a solve, ms", median(100, partial(typist.ask, method, facts)), 20))
     assert server.request("workspace/executeCommand", {"command": "anml.cancel"}), "the solve ended too early"
     server.stop()
     return rows
@@ -281,7 +282,7 @@ def main() -> int:
     parser.add_argument("binary", type=Path)
     parser.add_argument("files", type=Path, nargs="*")
     parser.add_argument("--edits", type=int, default=10_000, help="how many edits the memory measure makes")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     if arguments.edits < 10:
         parser.error("--edits must be at least 10")
     missed = False
