@@ -1,7 +1,12 @@
-//! Each limit, on both of its sides. These run on a test thread's small stack, in a build with large frames.
+//! Each limit, and where that is quick, what lies just within it. These run on a test thread's small stack, in a build with large frames.
 
-use anml::analysis::limits::{MAX_LOCALS, MAX_OBJECTS, MAX_TYPES};
-use anml::syntax::MAX_DEPTH;
+use std::path::Path;
+
+use anml::analysis::Workspace;
+use anml::analysis::limits::{
+    MAX_ACTION_TOKENS, MAX_LOCALS, MAX_OBJECTS, MAX_STATEMENTS, MAX_TIMED_STATEMENTS, MAX_TOKENS, MAX_TYPES,
+};
+use anml::syntax::{MAX_DEPTH, MAX_STATEMENT_BYTES};
 
 use super::{codes, with_model};
 
@@ -81,4 +86,32 @@ fn a_short_text_cannot_grow_into_a_huge_model() {
     let doubling = numbered(40, |n| format!("constant integer c{} := c{n} * c{n};", n + 1), " ");
     assert_eq!(codes(&format!("action a(integer [1, 2] c0) {{ {doubling} }};")), REFUSED);
     assert_eq!(codes(&format!("fluent boolean p, q; [end] {}p{};", "(".repeat(40), " in {p, q})".repeat(40))), REFUSED);
+}
+
+#[test]
+fn a_file_past_a_limit_is_refused_until_it_shrinks() {
+    let dots = |count| ".".repeat(count);
+    for (excess, what) in [
+        (dots(MAX_TOKENS), "tokens, and"),
+        (";".repeat(MAX_STATEMENTS), "statements"),
+        (format!("action a() {{ {} }};", dots(MAX_ACTION_TOKENS)), "tokens in its actions"),
+        (format!("[end] {}true;", " ".repeat(MAX_STATEMENT_BYTES)), "statement is longer"),
+    ] {
+        let mut workspace = Workspace::default();
+        let file = workspace.set_file(Path::new("model.anml"), &format!("type T;{excess}"));
+        let found = workspace.snapshot().model(&[file]).diagnostics();
+        assert!(
+            matches!(&found[..], [only] if [only.rule.code] == REFUSED && only.message.contains(what)),
+            "{found:?}"
+        );
+        workspace.edit_file(file, 7..usize::MAX, "");
+        assert_eq!(workspace.snapshot().model(&[file]).diagnostics(), []);
+        assert_eq!(workspace.snapshot().model(&[file]).problem().types.len(), 1);
+    }
+}
+
+#[test]
+fn goals() {
+    let model = format!("fluent boolean p; forall (integer [0, {MAX_TIMED_STATEMENTS}] t) {{ [start + t] p; }};");
+    assert_eq!(codes(&model), REFUSED);
 }

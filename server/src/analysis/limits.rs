@@ -1,5 +1,13 @@
 //! How large a model may be. `docs/limits.md` lists these with those on files and on nesting.
 
+/// The tokens of one file.
+pub const MAX_TOKENS: usize = 8_000_000;
+/// The tokens of one file's actions, whose trees are kept.
+pub const MAX_ACTION_TOKENS: usize = 1_000_000;
+/// The statements of one file.
+pub const MAX_STATEMENTS: usize = 1_000_000;
+/// The goals, timed effects and constraints of a problem.
+pub const MAX_TIMED_STATEMENTS: usize = 200_000;
 /// Types, unions included.
 pub const MAX_TYPES: usize = 1_000;
 /// Instances, of all types together.

@@ -25,7 +25,7 @@ pub(super) fn syntax_error(snapshot: &Snapshot, placed: Placed, error: &SyntaxEr
     let rule = match error.kind {
         ErrorKind::Syntax => &rules::SYNTAX,
         ErrorKind::Habit => &rules::FOREIGN_SYNTAX,
-        ErrorKind::TooDeep => &rules::LIMIT_EXCEEDED,
+        ErrorKind::Limit => &rules::LIMIT_EXCEEDED,
     };
     let mut diagnostic = Diagnostic::new(rule, placed.locate(error.span), &error.message);
     if let Some((span, message)) = &error.related {

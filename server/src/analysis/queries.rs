@@ -12,10 +12,11 @@ use salsa::Database;
 use super::declarations::{self, Outline, Signatures, Site, Symbols};
 use super::fingerprint::{Stretch, of_files};
 use super::initial::InitialState;
+use super::limits::MAX_TIMED_STATEMENTS;
 use super::lower::draft::Draft;
 use super::lower::{self, Environment, Lowered};
 use super::report::Report;
-use super::{assemble, silence};
+use super::{assemble, rules, silence};
 use crate::source::FileId;
 use crate::syntax::split::PieceKind;
 use crate::syntax::{Parsed, PieceText};
@@ -134,6 +135,11 @@ pub(super) fn initial_state<'db>(db: &'db dyn Database, model: Files<'db>) -> In
 /// The goals and timed effects of all pieces, and what the planner cannot work with among them.
 #[salsa::tracked]
 pub(super) fn top_level<'db>(db: &'db dyn Database, model: Files<'db>) -> (Draft, Vec<Report>) {
+    if let Some(excess) = runs(db, model).flat_map(|run| run.draft.origins()).nth(MAX_TIMED_STATEMENTS) {
+        let message =
+            format!("the problem has more than {MAX_TIMED_STATEMENTS} goals and timed effects, which is the limit");
+        return (Draft::default(), vec![Report::new(&rules::LIMIT_EXCEEDED, excess, message)]);
+    }
     let mut draft = Draft::merge(runs(db, model).map(|run| &run.draft));
     let reports = draft.settle(&symbols(db, model).problem, false);
     (draft, reports)

@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use salsa::Setter;
 use tree_sitter::{Node, Point};
 
+use super::limits::{MAX_ACTION_TOKENS, MAX_STATEMENTS, MAX_TOKENS};
 use super::queries::{self, File, Files, Piece, Placed};
-use super::{Diagnostic, Model, placing};
-use crate::source::{FileId, Text, TextRange};
+use super::{Diagnostic, Model, placing, rules};
+use crate::source::{FileId, Location, Text, TextRange};
 use crate::syntax::PieceText;
-use crate::syntax::split::{self, BlockPart, Cut};
+use crate::syntax::split::{self, BlockPart, Cut, PieceKind};
 
 #[salsa::db]
 #[derive(Clone, Default)]
@@ -30,6 +31,8 @@ struct Entry {
     text: Arc<Text>,
     input: File,
     present: bool,
+    /// The limit that the file is past. Its input then has no pieces.
+    excess: Option<String>,
 }
 
 /// The files as they were at one moment. Its queries unwind when a write is waiting; see [`cancellable`].
@@ -47,6 +50,8 @@ pub struct Workspace {
     /// Salsa never frees an input, so pieces that are no longer needed are used again.
     spare: Vec<Piece>,
     piece_count: u32,
+    /// The pieces and their offsets, of each file that is past a limit.
+    withheld: FxHashMap<FileId, (Vec<Piece>, Vec<usize>)>,
 }
 
 /// A write to the workspace stopped the work.
@@ -123,6 +128,7 @@ impl Workspace {
             text: Arc::default(),
             input,
             present: true,
+            excess: None,
         });
         Arc::make_mut(&mut self.now.ids).insert(path.into(), id);
         id
@@ -132,7 +138,8 @@ impl Workspace {
     fn cut_again(&mut self, file: FileId, replaced: TextRange, length: usize) {
         let Entry { text, input, .. } = self.now.entry(file).clone();
         let text = text.as_str();
-        let (mut pieces, mut starts) = (input.pieces(&self.now.db).clone(), input.starts(&self.now.db).clone());
+        let current = || (input.pieces(&self.now.db).clone(), input.starts(&self.now.db).clone());
+        let (mut pieces, mut starts) = self.withheld.remove(&file).unwrap_or_else(current);
         // Where a piece ends depends on up to two tokens after it, which may lie in the next two pieces.
         let first = starts.partition_point(|&start| start < replaced.start).saturating_sub(3);
         let mut kept = pieces.len();
@@ -153,11 +160,37 @@ impl Workspace {
         starts[kept..].iter_mut().for_each(|start| *start = *start + length - replaced.len());
         starts.splice(first..kept, cuts.iter().map(|cut| cut.range.start));
         let renewed = self.renew(&pieces[first..kept], text, &cuts);
-        if renewed != pieces[first..kept] {
-            pieces.splice(first..kept, renewed);
+        pieces.splice(first..kept, renewed);
+        let excess = self.excess(text, &pieces);
+        if excess.is_some() {
+            self.withheld.insert(file, (std::mem::take(&mut pieces), std::mem::take(&mut starts)));
+        }
+        self.entry_mut(file).excess = excess;
+        if pieces != *input.pieces(&self.now.db) {
             input.set_pieces(&mut self.now.db).to(pieces);
         }
         input.set_starts(&mut self.now.db).to(starts);
+    }
+
+    /// The limit on size that a file is past, in words.
+    fn excess(&self, text: &str, pieces: &[Piece]) -> Option<String> {
+        if text.len() <= MAX_ACTION_TOKENS.min(MAX_STATEMENTS) {
+            return None;
+        }
+        let (mut tokens, mut statements, mut action_tokens) = (0, 0, 0);
+        for piece in pieces {
+            let size = piece.text(&self.now.db).size();
+            tokens += size.tokens;
+            statements += size.statements;
+            action_tokens += if piece.kind(&self.now.db) == PieceKind::Action { size.tokens } else { 0 };
+        }
+        let counts = [
+            (tokens, MAX_TOKENS, "tokens"),
+            (statements, MAX_STATEMENTS, "statements"),
+            (action_tokens, MAX_ACTION_TOKENS, "tokens in its actions"),
+        ];
+        let (count, limit, what) = counts.into_iter().find(|(count, limit, _)| count > limit)?;
+        Some(format!("this file has {count} {what}, and the limit is {limit}"))
     }
 
     /// The pieces for `cuts`. Old ones with the same text stay as they are, and the others are used in order.
@@ -271,6 +304,7 @@ impl Snapshot {
             let errors = queries::parsed(&self.db, placed.piece).errors.iter();
             errors.map(move |error| placing::syntax_error(self, placed, error))
         };
-        self.pieces(file).flat_map(errors).collect()
+        let excess = |message| Diagnostic::new(&rules::LIMIT_EXCEEDED, Location::new(file, 0..0), message);
+        self.entry(file).excess.iter().map(excess).chain(self.pieces(file).flat_map(errors)).collect()
     }
 }

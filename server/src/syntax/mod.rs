@@ -22,6 +22,9 @@ use crate::source::TextRange;
 /// How deep blocks and expressions may nest. Chains of `and`, of `or`, and of `+` and `-` count as one level.
 pub const MAX_DEPTH: usize = 200;
 
+/// How long one top-level statement, such as an action, may be.
+pub const MAX_STATEMENT_BYTES: usize = 2 << 20;
+
 /// Where `text` has syntax errors or nests too deeply.
 pub fn errors(text: &str) -> Vec<TextRange> {
     let mut errors = Vec::new();

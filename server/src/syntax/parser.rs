@@ -32,12 +32,16 @@ pub(super) fn reparse(text: &str, old: Option<&Tree>) -> Tree {
 
 /// The tree of `text` if it has no error. It gives up early, as recovery is slow on what is not ANML at all.
 pub(super) fn parse_clean(text: &[u8], old: Option<&Tree>) -> Option<Tree> {
-    with_parser(|parser| run_until_error(parser, text, old))
+    with_parser(|parser| run_until(parser, text, old, ParseState::has_error))
 }
 
-fn run_until_error(parser: &mut Parser, text: &[u8], old: Option<&Tree>) -> Option<Tree> {
-    let mut stop =
-        |state: &ParseState| if state.has_error() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+fn run_until(
+    parser: &mut Parser,
+    text: &[u8],
+    old: Option<&Tree>,
+    failed: impl Fn(&ParseState) -> bool,
+) -> Option<Tree> {
+    let mut stop = |state: &ParseState| if failed(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let options = ParseOptions::new().progress_callback(&mut stop);
     let tree = parser.parse_with_options(&mut |at, _| text.get(at..).unwrap_or_default(), old, Some(options));
     parser.reset();
@@ -67,12 +71,9 @@ impl Failure {
 /// A tree's ERROR node covers what recovery chose to skip, which may be far from the token at fault. Only the
 /// parser's log names that token, so the log is read here. The tests of the messages guard its format.
 pub(super) fn parse_or_locate(line: &[u8]) -> Result<Tree, Failure> {
-    if let Some(tree) = parse_clean(line, None) {
-        return Ok(tree);
-    }
     let watch = Arc::new(Mutex::new((String::new(), false)));
     let shared = Arc::clone(&watch);
-    with_parser(|parser| {
+    let tree = with_parser(|parser| {
         parser.set_logger(Some(Box::new(move |kind, message| {
             if let (LogType::Parse, Ok(mut watch)) = (kind, shared.lock()) {
                 let (last_step, failed) = &mut *watch;
@@ -82,10 +83,11 @@ pub(super) fn parse_or_locate(line: &[u8]) -> Result<Tree, Failure> {
                 }
             }
         })));
-        run_until_error(parser, line, None);
+        let tree = run_until(parser, line, None, |_| watch.lock().is_ok_and(|watch| watch.1));
         parser.set_logger(None);
+        tree
     });
     let last_step = watch.lock().map(|watch| watch.0.clone()).unwrap_or_default();
     let field = |name| last_step.split(", ").find_map(|field| field.strip_prefix(name)?.parse::<usize>().ok());
-    Err(Failure { offset: field("col:").unwrap_or(0), state: field("state:").unwrap_or(0) as u16 })
+    tree.ok_or(Failure { offset: field("col:").unwrap_or(0), state: field("state:").unwrap_or(0) as u16 })
 }

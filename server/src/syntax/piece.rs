@@ -7,7 +7,7 @@ use tree_sitter::{InputEdit, Point, Tree};
 
 use super::ast::{Expr, ExprKind, Name, Span, Statement, StatementKind, Time, TimeKind};
 use super::split::{self, BlockPart, Cut, PieceKind};
-use super::{convert, facts, parser, recovery};
+use super::{MAX_STATEMENT_BYTES, code_tokens, convert, facts, parser, recovery};
 use crate::source::TextRange;
 
 /// What a piece says.
@@ -23,7 +23,7 @@ pub enum ErrorKind {
     Syntax,
     /// Another language's way to say it.
     Habit,
-    TooDeep,
+    Limit,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -64,6 +64,14 @@ pub struct PieceText {
     block: BlockPart,
     edited_tree: Option<Tree>,
     tree: OnceLock<Tree>,
+    size: OnceLock<Size>,
+}
+
+/// How much there is to read.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Size {
+    pub tokens: usize,
+    pub statements: usize,
 }
 
 impl PieceText {
@@ -74,6 +82,7 @@ impl PieceText {
             block: cut.block,
             edited_tree: None,
             tree: OnceLock::new(),
+            size: OnceLock::new(),
         }
     }
 
@@ -100,6 +109,16 @@ impl PieceText {
         &self.text
     }
 
+    pub fn size(&self) -> Size {
+        let add = |size: Size, is_end: bool| Size {
+            tokens: size.tokens + 1,
+            statements: size.statements + usize::from(is_end),
+        };
+        *self.size.get_or_init(|| {
+            code_tokens(&self.text, 0).map(|token| token.text(&self.text) == ";").fold(Size::default(), add)
+        })
+    }
+
     pub fn block(&self) -> BlockPart {
         self.block
     }
@@ -117,6 +136,7 @@ impl PieceText {
     pub fn read(&self) -> Parsed {
         let mut parsed = Parsed::default();
         match self.kind {
+            PieceKind::Action if !is_short_enough(&self.text, &(0..self.text.len()), &mut parsed) => {}
             PieceKind::Action => match parser::parse_clean(self.text.as_bytes(), self.edited_tree.as_ref()) {
                 Some(tree) => convert::statements(self.tree.get_or_init(|| tree), &self.text, 0, &mut parsed),
                 None => recovery::read(&self.text, 0..self.text.len(), &mut parsed),
@@ -174,15 +194,33 @@ fn read_with_grammar(text: &str, range: TextRange, parsed: &mut Parsed) {
     if text[range.clone()].trim_ascii().is_empty() {
         return;
     }
-    if let Some(tree) = parser::parse_clean(text[range.clone()].as_bytes(), None) {
-        return convert::statements(&tree, text, range.start, parsed);
+    if range.len() <= MAX_STATEMENT_BYTES && read_clean(text, range.clone(), parsed) {
+        return;
     }
     let mut at = range.start;
     while at < range.end {
-        let end = split::statement(text, at, false).end;
-        recovery::read(text, at..end, parsed);
-        at = end;
+        let statement = at..split::statement(text, at, false).end;
+        at = statement.end;
+        if is_short_enough(text, &statement, parsed) && !read_clean(text, statement.clone(), parsed) {
+            recovery::read(text, statement, parsed);
+        }
     }
+}
+
+fn read_clean(text: &str, range: TextRange, parsed: &mut Parsed) -> bool {
+    let tree = parser::parse_clean(text[range.clone()].as_bytes(), None);
+    tree.map(|tree| convert::statements(&tree, text, range.start, parsed)).is_some()
+}
+
+/// A tree takes hundreds of bytes for each token, so a statement's length is limited. Comments above it are free.
+fn is_short_enough(text: &str, statement: &TextRange, parsed: &mut Parsed) -> bool {
+    let first = code_tokens(&text[..statement.end], statement.start).next();
+    let Some(first) = first.filter(|first| statement.end - first.range.start > MAX_STATEMENT_BYTES) else {
+        return true;
+    };
+    let message = format!("this statement is longer than {} MiB, which is the limit", MAX_STATEMENT_BYTES >> 20);
+    parsed.errors.push(SyntaxError::new(ErrorKind::Limit, Span::new(first.range), message));
+    false
 }
 
 fn point(text: &str, offset: usize) -> Point {

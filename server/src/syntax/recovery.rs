@@ -5,24 +5,27 @@
 
 use super::ast::{Name, Span};
 use super::lexer::{Token, TokenKind, is_declaration_keyword, is_infix_word, starts_line, tokens};
-use super::parser::{Failure, parse_clean, parse_or_locate};
+use super::parser::{Failure, parse_or_locate};
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
 use super::{convert, habits};
 use crate::source::TextRange;
 
 /// Each error costs several parses, so past this many in one piece, whole statements are given up on.
 const MOST_ERRORS: usize = 40;
+/// Likewise past this many bytes of one statement, counted once for each error in it.
+const MOST_BYTES: usize = 1 << 20;
 
-/// Adds what can be read of `piece[range]`, and its errors, to `parsed`.
+/// Adds what can be read of `piece[range]`, which does not parse, and its errors, to `parsed`.
 pub(super) fn read(piece: &str, range: TextRange, parsed: &mut Parsed) {
-    if let Some(tree) = parse_clean(piece[range.clone()].as_bytes(), None) {
-        return convert::statements(&tree, piece, range.start, parsed);
-    }
     let mut recovery = Recovery::new(piece, range.clone(), parsed);
-    while recovery.parsed.errors.len() < MOST_ERRORS {
+    let mut spent = 0;
+    while recovery.parsed.errors.len() < MOST_ERRORS && spent < MOST_BYTES {
         match parse_or_locate(&recovery.copy) {
             Ok(tree) => return convert::statements(&tree, piece, range.start, parsed),
-            Err(failure) => recovery.mend(failure),
+            Err(failure) => {
+                spent += failure.offset;
+                recovery.mend(failure);
+            }
         }
     }
     if let Some(first) = recovery.tokens.first().map(|first| Span::new(first.range.clone())) {

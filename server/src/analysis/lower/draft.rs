@@ -110,6 +110,13 @@ impl Draft {
         self.constraints.push(Constraint { left, comparison, right, origin });
     }
 
+    /// One for each condition, effect, hold and constraint.
+    pub fn origins(&self) -> impl Iterator<Item = Origin> {
+        let Body { conditions, effects, holds, .. } = &self.body;
+        let timed = conditions.iter().map(|own| own.origin).chain(effects.iter().map(|own| own.origin));
+        timed.chain(holds.iter().map(|own| own.origin)).chain(self.constraints.iter().map(|own| own.origin))
+    }
+
     pub fn has_goals(&self) -> bool {
         !self.body.conditions.is_empty()
     }

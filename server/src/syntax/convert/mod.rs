@@ -71,7 +71,7 @@ impl<'t, 'p> Converter<'t, 'p> {
         if self.depth >= MAX_DEPTH {
             let start = self.span(node).start;
             let message = format!("this is nested more than {MAX_DEPTH} deep, which is the limit");
-            self.parsed.errors.push(SyntaxError::new(ErrorKind::TooDeep, Span { start, end: start }, message));
+            self.parsed.errors.push(SyntaxError::new(ErrorKind::Limit, Span { start, end: start }, message));
             return None;
         }
         self.depth += 1;
