@@ -21,6 +21,8 @@ action put(integer [2, 2] k) { duration := 4; [all] open(k); [end] part(k) := ar
 [end] part(2) == bench and checked;
 ";
 
+const LIGHTS_ON: &str = "fluent boolean lit := false; [20] lit := true;";
+
 fn round_trip(model: &str, encoding: &str) {
     let folder = Folder::with(&[("m.anml", model)]);
     folder.run(&format!("convert m.anml --to pddl --encoding {encoding} -o out")).exits(0);
@@ -37,6 +39,7 @@ fn a_plan_for_either_encoding_maps_back() {
     for encoding in ["clip", "container"] {
         round_trip(PAINT, encoding);
         round_trip(HANDOVER, encoding);
+        round_trip(&(PAINT.replace("duration := 8;", "duration := 8; [start + 5] lit;") + LIGHTS_ON), encoding);
     }
 }
 

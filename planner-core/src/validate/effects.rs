@@ -35,12 +35,12 @@ pub(super) struct Write {
 pub(super) fn apply(world: &World, actors: &[Actor], run: &mut Run) {
     let mut events = Vec::new();
     let judge = Judge { world, actors, history: &run.history };
-    for actor in 0..actors.len() {
-        for statement in actors[actor].writes() {
-            keep_first(&mut run.failure, place(&judge, actor, statement).map(|event| events.push(event)));
+    for (index, actor) in actors.iter().enumerate() {
+        for statement in actor.writes() {
+            keep_first(&mut run.failure, place(&judge, index, statement).map(|event| events.push(event)));
         }
     }
-    events.sort_by(|a, b| a.time.cmp(&b.time));
+    events.sort_by_key(|event| event.time);
 
     let (mut writes, mut order) = (Vec::new(), Vec::new());
     for instant in events.chunk_by(|a, b| a.time == b.time) {

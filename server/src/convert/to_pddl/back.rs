@@ -4,13 +4,14 @@
 //! of happenings that interfere, steps are delayed or stretched just enough to bring that order back.
 
 use planner_core::model::{
-    ActionId, Anchor, ArithmeticError, Comparison, Expr, FluentId, Number, Plan, Problem, Step, Value, Variable,
+    ActionId, Anchor, ArithmeticError, Comparison, Effect, Expr, FluentId, Number, Plan, Problem, Step, Value, Variable,
 };
 use planner_core::validate::validate;
 use rustc_hash::FxHashMap;
 
 use super::Pddl;
 use super::timeline::Timeline;
+use crate::convert::exprs::literal;
 
 /// A step of the original, with the times that the encoded plan gives its time-points.
 struct Run<'a> {
@@ -22,6 +23,7 @@ struct Run<'a> {
 /// A read or a write at a time-point of a run. An argument of `None` may be anything.
 struct Access {
     /// The start or the end that it is measured from: twice the run's place, and one more for the end.
+    /// After those of the runs comes time 0, for timed effects.
     anchor: usize,
     time: Number,
     offset: Number,
@@ -91,6 +93,12 @@ fn reorder(problem: &Problem, runs: &[Run], gap: Number) -> Result<Option<Plan>,
     for (place, run) in runs.iter().enumerate() {
         list_accesses(problem, place, run, &mut accesses);
     }
+    let origin = 2 * runs.len();
+    for Effect { time, target, .. } in &problem.body.effects {
+        let Some(Value::Number(time)) = literal(&time.offset) else { continue };
+        let (fluent, arguments) = (target.fluent, target.arguments.iter().map(literal).collect());
+        accesses.push(Access { anchor: origin, time, offset: time, writes: true, fluent, arguments });
+    }
     accesses.sort_by_key(|access| (access.fluent, access.time));
     let mut edges = Vec::new();
     for (place, one) in accesses.iter().enumerate() {
@@ -114,6 +122,7 @@ fn reorder(problem: &Problem, runs: &[Run], gap: Number) -> Result<Option<Plan>,
         edges.extend(longest(problem, step).map(|longest| (end, start, -longest)));
         times.extend([step.start, step.end()?]);
     }
+    times.push(Number::ZERO);
     for _ in 0..=times.len() {
         let mut settled = true;
         for &(from, to, distance) in &edges {
@@ -122,7 +131,9 @@ fn reorder(problem: &Problem, runs: &[Run], gap: Number) -> Result<Option<Plan>,
                 (times[to], settled) = (earliest, false);
             }
         }
-        if settled {
+        if times[origin] > Number::ZERO {
+            break;
+        } else if settled {
             let mut steps: Vec<Step> = runs.iter().map(|run| run.step.clone()).collect();
             for (step, ends) in steps.iter_mut().zip(times.chunks(2)) {
                 (step.start, step.duration) = (ends[0], ends[1].minus(ends[0])?);
