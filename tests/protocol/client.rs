@@ -1,5 +1,4 @@
 //! A small editor for tests: it keeps buffers in a temporary workspace, and answers the server's requests.
-#![allow(dead_code, reason = "each test module uses its own part")]
 
 use std::collections::HashMap;
 use std::path::PathBuf;

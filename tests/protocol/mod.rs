@@ -3,6 +3,7 @@
 pub mod client;
 mod connection;
 mod documents;
+mod framing;
 mod lifecycle;
 mod models;
 mod plans;

@@ -80,7 +80,9 @@ fn a_stale_block_can_be_removed_and_a_damaged_one_takes_no_other_text_with_it() 
 
 #[test]
 fn it_is_not_applied_to_a_later_version() {
-    let mut client = Client::start();
+    let mut offered = capabilities();
+    offered["workspace"]["workspaceEdit"] = json!({ "resourceOperations": ["rename"] });
+    let mut client = Client::with(offered);
     let uri = client.open("a.anml", BAKERY);
     client.solve(&uri);
     client.type_before_next_edit = Some((uri.clone(), "// Typed meanwhile.\n".to_owned()));

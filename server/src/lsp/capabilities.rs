@@ -36,7 +36,9 @@ impl Abilities {
         Abilities {
             columns: if utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
             applies_edits: has("/workspace/applyEdit"),
-            versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+            // Neovim checks versions, and declares only the resource operations, which come in the same list.
+            versioned_edits: has("/workspace/workspaceEdit/documentChanges")
+                || offered.pointer("/workspace/workspaceEdit/resourceOperations/0").is_some(),
             answers_configuration: has("/workspace/configuration"),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
