@@ -155,6 +155,11 @@ impl Graph {
         &self.effects[self.effect_range(op)]
     }
 
+    /// The only stretches in which an operator can take place, if there is such a limit.
+    pub fn windows_of(&self, op: OpId) -> Option<&[(i64, i64)]> {
+        self.timings[op].windows.as_ref().map(|range| &self.windows[range.start as usize..range.end as usize])
+    }
+
     /// The proposition for a test, if the graph has one.
     pub fn prop_of(&self, test: &Test) -> Option<Prop> {
         match test {

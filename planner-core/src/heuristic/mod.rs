@@ -17,4 +17,4 @@ pub(crate) use relaxed_plan::{PlannedStart, RelaxedPlan};
 pub(crate) use reuse::Reuse;
 pub(crate) use survey::Survey;
 pub(crate) use timed::{Clocks, Timed};
-pub(crate) use windows::{FOR_EVER, Windows};
+pub(crate) use windows::{FOR_EVER, Windows, scheduled_variables};

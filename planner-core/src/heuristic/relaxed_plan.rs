@@ -64,9 +64,6 @@ impl RelaxedPlan {
         situation: Situation<'_>,
         explorer: &mut impl Explorer,
     ) -> Option<u32> {
-        self.epoch += 1;
-        self.starts.clear();
-        self.ops.clear();
         let mut targets = std::mem::take(&mut self.targets);
         targets.clear();
         targets.extend(graph.targets(task, situation));
@@ -79,7 +76,8 @@ impl RelaxedPlan {
         happenings
     }
 
-    fn follow(
+    /// Makes the plan for `targets`, which are all supported, and returns its number of happenings.
+    pub fn follow(
         &mut self,
         targets: &[Prop],
         task: &Task,
@@ -87,6 +85,9 @@ impl RelaxedPlan {
         situation: Situation<'_>,
         explorer: &mut impl Explorer,
     ) -> u32 {
+        self.epoch += 1;
+        self.starts.clear();
+        self.ops.clear();
         let mut happenings: u32 =
             situation.agenda[1..].iter().map(|cursor| task.length(cursor.action) - cursor.moment).sum();
         let mut timeline_until = situation.agenda[0].moment;
@@ -116,7 +117,7 @@ impl RelaxedPlan {
                         happenings = happenings.saturating_add(repeats(task, graph, prop, situation.values));
                         self.visit_op(task, graph, op, prop);
                     }
-                    Some(Support::Timeline(moment)) => timeline_until = timeline_until.max(moment + 1),
+                    Some(Support::Timeline(moment)) => timeline_until = timeline_until.max(moment.wrapping_add(1)),
                     Some(Support::State | Support::Pending) | None => {}
                 }
             }

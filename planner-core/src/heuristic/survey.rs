@@ -36,7 +36,7 @@ impl<'a> Survey<'a> {
             (0..task.actions.len()).map(|index| index >= task.timelines || index == timeline.0 as usize).collect();
         for _ in 0..MOST_ROUNDS {
             budget.check()?;
-            timed.explore(task, situation, &Clocks { now: 0, due: vec![0], horizon: None });
+            timed.explore(task, situation, &Clocks { due: vec![0], ..Clocks::default() });
             // The early effects of an action that cannot finish were counted, and must be taken back.
             let mut counted_too_much = false;
             for action in task.step_ids() {

@@ -21,6 +21,8 @@ pub(crate) struct Clocks {
     pub due: Vec<i64>,
     /// Every step must end before this.
     pub horizon: Option<i64>,
+    /// For each variable, since when it has had its value. If this is empty, for any length of time.
+    pub since: Vec<i64>,
 }
 
 pub(crate) struct Timed<'a> {
@@ -72,7 +74,10 @@ impl<'a> Timed<'a> {
         self.unmet.copy_from_slice(&self.fresh);
         (self.now, self.horizon) = (clocks.now, clocks.horizon.unwrap_or(NEVER));
         graph.seed(task, situation, |prop, seed| match seed {
-            Seed::Now => self.offer(prop, ALWAYS, Support::State),
+            Seed::Now => {
+                let fact = task.vocabulary.facts.get(prop.0 as usize).filter(|_| !clocks.since.is_empty());
+                self.offer(prop, fact.map_or(ALWAYS, |fact| clocks.since[fact.variable]), Support::State);
+            }
             Seed::Due { slot, after, support, .. } => self.offer(prop, shifted(clocks.due[slot], after), support),
         });
         for effect in graph.effects_of(task, situation.agenda[0]).filter(|_| trusts_timeline) {
@@ -134,10 +139,7 @@ impl<'a> Timed<'a> {
     }
 
     fn first_opening(&self, op: OpId, ready: i64) -> Option<i64> {
-        let Some(range) = self.graph.timings[op].windows.clone().filter(|_| self.keeps_windows) else {
-            return Some(ready);
-        };
-        let windows = &self.graph.windows[range.start as usize..range.end as usize];
+        let Some(windows) = self.graph.windows_of(op).filter(|_| self.keeps_windows) else { return Some(ready) };
         windows.get(windows.partition_point(|window| window.1 < ready)).map(|window| window.0.max(ready))
     }
 
@@ -156,7 +158,8 @@ impl<'a> Timed<'a> {
 
     #[inline]
     fn offer(&mut self, prop: Prop, time: i64, support: Support) {
-        if time < self.times[prop] && !self.settled[prop] {
+        let is_in_state = self.times[prop] != NEVER && self.supports[prop] == Support::State;
+        if time < self.times[prop] && !self.settled[prop] && !is_in_state {
             self.times[prop] = time;
             self.supports[prop] = support;
             if time == ALWAYS { self.always.push(prop) } else { self.queue.push(Reverse((time, prop))) }
@@ -174,6 +177,10 @@ impl Explorer for Timed<'_> {
     }
 
     fn distance(&self, prop: Prop) -> u64 {
-        if self.times[prop] == ALWAYS { 0 } else { self.times[prop].max(0) as u64 + 1 }
+        if self.times[prop] == ALWAYS || self.supports[prop] == Support::State {
+            0
+        } else {
+            self.times[prop].max(0) as u64 + 1
+        }
     }
 }

@@ -15,6 +15,19 @@ pub(crate) const FOR_EVER: i64 = i64::MAX / 4;
 #[derive(Default)]
 pub(crate) struct Windows(FxHashMap<Test, Vec<(i64, i64)>>);
 
+/// For each variable, whether the timeline writes it, only with constants, and nothing else does.
+pub(crate) fn scheduled_variables(task: &Task) -> Vec<bool> {
+    let mut scheduled = vec![false; task.vocabulary.variables.len()];
+    task.timeline_ids().flat_map(|id| task.actions[id].changes()).for_each(|write| scheduled[write.variable] = true);
+    for action in &task.actions {
+        for write in action.changes() {
+            let is_constant = write.store != Store::Take && write.term().is_none_or(|term| term.constant().is_some());
+            scheduled[write.variable] &= action.schema.is_none() && write.guard == Test::True && is_constant;
+        }
+    }
+    scheduled
+}
+
 impl Windows {
     pub fn new(task: &Task) -> Windows {
         let mut windows = Windows::default();
@@ -23,16 +36,7 @@ impl Windows {
         {
             return windows;
         }
-        let mut scheduled = vec![false; task.vocabulary.variables.len()];
-        task.actions[timeline].changes().for_each(|write| scheduled[write.variable] = true);
-        for action in &task.actions {
-            for write in action.changes() {
-                let plain = write.guard == Test::True
-                    && write.store != Store::Take
-                    && write.term().is_none_or(|t| t.constant().is_some());
-                scheduled[write.variable] &= action.schema.is_none() && plain;
-            }
-        }
+        let scheduled = scheduled_variables(task);
         for need in task.step_ids().flat_map(|id| task.actions[id].needs()) {
             let mut all_scheduled = true;
             need.test.each_variable(&task.vocabulary, &mut |variable| all_scheduled &= scheduled[variable]);

@@ -37,6 +37,10 @@ impl<'a> Exact<'a> {
         Ok(Exact { world, rules, horizon, search })
     }
 
+    pub fn work(&self) -> usize {
+        self.search.work
+    }
+
     /// `Turn::Exhausted` means that no further plan exists, however often actions overlap.
     pub fn run(&mut self, slice: usize) -> Result<Turn, Limit> {
         let turn = self.search.run(slice)?;

@@ -31,8 +31,9 @@ impl<'a> Incumbent<'a> {
         self.best().map(|best| Solution { plan: best.plan.clone(), makespan: best.makespan, optimal })
     }
 
-    /// Schedules a search's result, and keeps it if it is valid and the shortest yet.
-    pub(super) fn offer(&self, sequence: Sequence) -> Result<(), Limit> {
+    /// Schedules a search's result, and keeps it if it is valid and the shortest yet. `is_from_proof`
+    /// says that the search's running out of states would otherwise count as a proof.
+    pub(super) fn offer(&self, sequence: Sequence, is_from_proof: bool) -> Result<(), Limit> {
         let task = self.world.task;
         let length = |schedule: &Schedule| (schedule.tight_makespan, schedule.makespan, schedule.plan.steps.len());
         let improves =
@@ -65,7 +66,9 @@ impl<'a> Incumbent<'a> {
             return Ok(());
         }
         // The states that this path made redundant might have led to a valid plan.
-        task.loss.get_or_init(|| (None, "the search reached the goal by a path that is not a valid plan"));
+        if is_from_proof {
+            task.loss.get_or_init(|| (None, "the search reached the goal by a path that is not a valid plan"));
+        }
         Ok(())
     }
 }

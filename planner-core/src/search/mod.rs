@@ -1,6 +1,7 @@
 //! The searches: their states and successors, the best-first loop, and the portfolio that runs several.
 
 mod agenda;
+mod dispatch;
 mod envelopes;
 mod estimator;
 mod exact;
@@ -8,10 +9,12 @@ mod greedy;
 mod incumbent;
 mod instants;
 mod lookahead;
+mod members;
 mod novelty;
 mod open;
 mod optimize;
 mod paper;
+mod placement;
 mod portfolio;
 mod serial;
 mod space;

@@ -3,19 +3,25 @@
 
 use std::sync::OnceLock;
 
+use super::dispatch::Dispatcher;
 use super::exact::Exact;
 use super::greedy::{Config, Greedy, Turn};
 use super::incumbent::Incumbent;
 use super::lookahead::Lookahead;
-use super::portfolio::{SLICE, luby, on_threads, thread_count};
+use super::members::luby;
+use super::portfolio::{SLICE, on_threads, thread_count};
 use super::serial::SerialRules;
 use super::space::Rules;
+use super::store::Merge;
 use super::world::World;
 use crate::Limit;
 use crate::schedule::Schedule;
 
 /// The proof gets one part of its thread's work for this many that go to shortening.
 const SHORTENING_SHARE: usize = 2;
+
+/// The dispatcher climbs from one order of the goals, and starts afresh after this many rounds.
+const DISPATCHER_RESTART: u64 = 2000;
 
 /// Improves the incumbent until a limit is reached. Says whether it is proved that no plan is shorter.
 pub(crate) fn optimize<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, threads: Option<usize>) -> bool {
@@ -45,6 +51,7 @@ impl<'a> Worker<'a, '_> {
     fn work(&mut self, proves: bool) -> Result<(), Limit> {
         let mut proof: Option<(i64, Exact<'a>)> = None;
         let (mut proves, mut credit) = (proves, 4 * SLICE);
+        let mut dispatcher = None;
         for round in 1.. {
             let Some(best) = self.incumbent.best().filter(|_| self.ending.get().is_none()) else { break };
             let horizon = self.horizon(&best);
@@ -56,7 +63,7 @@ impl<'a> Worker<'a, '_> {
                 };
                 match search.run(SLICE) {
                     Ok(Turn::Exhausted) => _ = self.ending.set(true),
-                    Ok(Turn::Goal(Some(sequence))) => self.incumbent.offer(sequence)?,
+                    Ok(Turn::Goal(Some(sequence))) => self.incumbent.offer(sequence, true)?,
                     Ok(Turn::Goal(None) | Turn::Paused) => {}
                     Err(limit) => return Err(limit),
                 }
@@ -68,7 +75,25 @@ impl<'a> Worker<'a, '_> {
                 break;
             }
             let work = if self.world.task.end_matters { 0 } else { self.try_to_beat(&best, round)? };
+            if round % DISPATCHER_RESTART == 1 {
+                dispatcher = Dispatcher::new(self.world, self.random.u64(..))?;
+            }
+            if let Some(dispatcher) = &mut dispatcher {
+                self.dispatch(dispatcher, work)?;
+            }
             credit += (work / SHORTENING_SHARE).max(SLICE / 16);
+        }
+        Ok(())
+    }
+
+    /// Gives the dispatcher as much work as the other searches did, or less while it finds nothing.
+    fn dispatch(&mut self, dispatcher: &mut Dispatcher<'a>, work: usize) -> Result<(), Limit> {
+        let until =
+            dispatcher.work + if dispatcher.successes == 0 && dispatcher.failures > 20 { work / 16 } else { work };
+        while dispatcher.work < until && self.ending.get().is_none() {
+            if let Turn::Goal(Some(sequence)) = dispatcher.run(SLICE.min(until - dispatcher.work))? {
+                self.incumbent.offer(sequence, false)?;
+            }
         }
         Ok(())
     }
@@ -88,6 +113,10 @@ impl<'a> Worker<'a, '_> {
             earliest_achievers: random.bool(),
             weigh_durations: random.bool(),
             seed: Some(random.u64(..)),
+            reuse_plans: random.bool(),
+            focus: (random.u8(0..3) == 0).then(|| random.usize(1..=8)),
+            watch_running_steps: random.bool(),
+            merge: if random.bool() { Merge::Untimed } else { Merge::Loose },
             horizon: (!compress).then_some(if is_bounded { horizon } else { 2 * horizon }),
             time_cost: [0.0, 0.3, 0.6, 0.9][random.usize(0..4)] * happenings as f64 / horizon.max(1) as f64,
             ..Config::new(Rules::Serial(SerialRules {
@@ -102,7 +131,7 @@ impl<'a> Worker<'a, '_> {
             match search.run(SLICE / 8)? {
                 Turn::Paused => {}
                 Turn::Goal(sequence) => {
-                    sequence.map_or(Ok(()), |sequence| self.incumbent.offer(sequence))?;
+                    sequence.map_or(Ok(()), |sequence| self.incumbent.offer(sequence, false))?;
                     break;
                 }
                 Turn::Exhausted => break,

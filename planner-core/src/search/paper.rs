@@ -72,7 +72,7 @@ fn pass<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, rules: Rules, merge
         frontier.store.load(node, &mut state);
         if space.is_goal(&state) {
             let Some(sequence) = frontier.store.path(node) else { return Ok(Ending::NeedsMoreCopies) };
-            incumbent.offer(sequence)?;
+            incumbent.offer(sequence, merge == Merge::Exact)?;
             if incumbent.best().is_some() {
                 return Err(Verdict::Solved);
             }

@@ -1,0 +1,174 @@
+//! Partial plans in which each step is placed whole, as early as the steps before it and the windows allow.
+//! Steps that share no variable are never ordered, so many agents cost no more search than one.
+
+use crate::ground::{GroundId, Need, Task, Test, Update, VarId};
+use crate::heuristic::{Graph, scheduled_variables};
+use crate::model::Semantics;
+use crate::schedule::{Happening, Sequence};
+
+/// A time is ticks, shifted by this, plus a count of separations.
+const SEPARATION_BITS: u32 = 16;
+pub(super) const FOR_EVER: i64 = 1 << 61;
+
+pub(super) fn time_of(ticks: i64) -> i64 {
+    ticks.clamp(-(FOR_EVER >> SEPARATION_BITS), FOR_EVER >> SEPARATION_BITS) << SEPARATION_BITS
+}
+
+pub(super) fn ticks_of(time: i64) -> i64 {
+    time >> SEPARATION_BITS
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stamp {
+    /// When the variable's value can first be read.
+    pub readable: i64,
+    /// When it can next be written.
+    pub writable: i64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub action: GroundId,
+    pub start: i64,
+    pub duration: i64,
+}
+
+/// The state after some steps.
+#[derive(Clone)]
+pub(super) struct Partial {
+    pub values: Vec<u64>,
+    pub stamps: Vec<Stamp>,
+    pub makespan: i64,
+}
+
+pub(super) struct Placer<'a> {
+    task: &'a Task,
+    graph: &'a Graph,
+    /// The variables that only the timeline writes. Conditions on them are windows, and not read here.
+    scheduled: Vec<bool>,
+    /// What has to stay true from now on.
+    pub kept: Vec<&'a Need>,
+    updates: Vec<Update>,
+}
+
+impl<'a> Placer<'a> {
+    /// `None` if the timeline does more than open and close windows and set goals.
+    pub fn new(task: &'a Task, graph: &'a Graph) -> Option<Placer<'a>> {
+        let scheduled = scheduled_variables(task);
+        let is_plain = task.timelines == 1
+            && !task.end_matters
+            && task.actions[GroundId(0)].changes().all(|write| scheduled[write.variable]);
+        is_plain.then(|| Placer { task, graph, scheduled, kept: Vec::new(), updates: Vec::new() })
+    }
+
+    pub fn empty(&self) -> Partial {
+        Partial {
+            values: self.task.initial_values(),
+            stamps: vec![Stamp::default(); self.scheduled.len()],
+            makespan: 0,
+        }
+    }
+
+    pub fn is_window(&self, test: &Test) -> bool {
+        let mut all = true;
+        test.each_variable(&self.task.vocabulary, &mut |variable| all &= self.scheduled[variable]);
+        all
+    }
+
+    fn all_hold(&self, needs: &[Need], values: &[u64]) -> bool {
+        needs.iter().all(|need| self.task.holds(&need.test, values) || self.is_window(&need.test))
+    }
+
+    pub fn can_start(&self, action: GroundId, partial: &Partial) -> bool {
+        self.all_hold(&self.task.actions[action].moments[0].reads, &partial.values)
+    }
+
+    /// Adds a step. On `None`, `partial` is spoilt.
+    pub fn place(&mut self, action: GroundId, partial: &mut Partial) -> Option<Placed> {
+        let span = self.task.span(action, &partial.values).ok()?;
+        let mut placed = Placed {
+            action,
+            start: 0,
+            duration: time_of(self.task.scale.ticks(span.low).0) + i64::from(span.low_open),
+        };
+        self.run(action, &mut partial.values)?;
+        let mut start = 0;
+        self.each_use(placed, &mut |variable, offset, usage| {
+            let stamp = partial.stamps[variable];
+            start = start.max(if usage == Use::Write { stamp.writable } else { stamp.readable } - offset);
+        });
+        placed.start = match self.graph.windows_of(self.graph.starts[action]) {
+            None => start,
+            Some(windows) => windows.iter().find_map(|&(from, to)| {
+                Some(start.max(time_of(from >> 1) + 1)).filter(|&start| start < time_of((to + 1) >> 1))
+            })?,
+        };
+        let apart = i64::from(self.task.semantics == Semantics::Pddl);
+        self.each_use(placed, &mut |variable, time, usage| {
+            let stamp = &mut partial.stamps[variable];
+            match usage {
+                Use::Read => stamp.writable = stamp.writable.max(time + apart),
+                Use::Write => *stamp = Stamp { readable: time + 1, writable: time + 1 },
+            }
+        });
+        partial.makespan = partial.makespan.max(placed.start + placed.duration);
+        (partial.makespan < FOR_EVER).then_some(placed)
+    }
+
+    fn run(&mut self, action: GroundId, values: &mut [u64]) -> Option<()> {
+        let task = self.task;
+        for moment in &task.actions[action].moments {
+            for (writes, needs) in [(&moment.releases, &moment.reads), (&moment.writes, &moment.during)] {
+                self.updates.clear();
+                task.collect(writes, 0, values, &mut self.updates).ok()?;
+                task.commit(&mut self.updates, values).ok()?;
+                self.all_hold(needs, values).then_some(())?;
+            }
+            self.kept.iter().all(|need| task.holds(&need.test, values)).then_some(())?;
+        }
+        Some(())
+    }
+
+    fn time(&self, placed: Placed, moment: usize) -> i64 {
+        let (clock, ticks) = self.task.timing(placed.action).offsets[moment];
+        placed.start + time_of(ticks) + if clock == 1 { placed.duration } else { 0 }
+    }
+
+    fn each_use(&self, placed: Placed, visit: &mut impl FnMut(VarId, i64, Use)) {
+        let (ground, vocabulary) = (&self.task.actions[placed.action], &self.task.vocabulary);
+        for (index, moment) in ground.moments.iter().enumerate() {
+            let time = self.time(placed, index);
+            let ending = index.checked_sub(1).map_or(&[][..], |before| &ground.moments[before].during);
+            ground.each_read(index, vocabulary, &mut |variable| visit(variable, time, Use::Read));
+            for need in ending.iter().chain(&moment.during) {
+                need.test.each_variable(vocabulary, &mut |variable| visit(variable, time, Use::Read));
+            }
+            moment.changes().for_each(|write| visit(write.variable, time, Use::Write));
+        }
+    }
+
+    /// The happenings of `steps` and of the timeline, in the order of their times.
+    pub fn sequence(&self, steps: &[Placed]) -> Sequence {
+        let timeline = Placed { action: GroundId(0), start: 0, duration: 0 };
+        let all = || [timeline].into_iter().chain(steps.iter().copied());
+        let mut timed: Vec<(i64, Happening)> = Vec::new();
+        for (step, placed) in all().enumerate() {
+            let happening = |moment| Happening { step: step as u32, moment, ends_instant: true };
+            timed.extend(
+                (0..self.task.length(placed.action))
+                    .map(|moment| (self.time(placed, moment as usize), happening(moment))),
+            );
+        }
+        timed.sort_by_key(|(time, _)| *time);
+        Sequence {
+            steps: all().map(|placed| placed.action).collect(),
+            happenings: timed.into_iter().map(|(_, happening)| happening).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Read,
+    Write,
+}
