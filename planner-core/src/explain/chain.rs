@@ -7,7 +7,7 @@ use super::reachable::Reachable;
 use super::words::Words;
 use crate::Note;
 use crate::ground::{Lowering, Symbol, Test, VarId};
-use crate::model::{Action, Change, Expr, FluentId, Guard, Origin, Variable};
+use crate::model::{Action, ActionId, Change, Expr, FluentId, Guard, Origin, Variable};
 
 const LONGEST_CHAIN: usize = 12;
 
@@ -16,11 +16,13 @@ pub(super) struct Chain<'c, 'a> {
     reachable: &'c Reachable<'c>,
     explained: Vec<Test>,
     pub notes: Vec<Note>,
+    /// Whether the cause is an envelope that is too short.
+    pub ends_in_window: bool,
 }
 
 impl<'c, 'a> Chain<'c, 'a> {
     pub fn new(lowering: &'c mut Lowering<'a>, reachable: &'c Reachable<'c>) -> Chain<'c, 'a> {
-        Chain { lowering, reachable, explained: Vec::new(), notes: Vec::new() }
+        Chain { lowering, reachable, explained: Vec::new(), notes: Vec::new(), ends_in_window: false }
     }
 
     fn words(&self) -> Words<'_> {
@@ -36,21 +38,30 @@ impl<'c, 'a> Chain<'c, 'a> {
         }
     }
 
-    /// Explains why `action` never runs. False if none of its conditions is to blame.
-    pub fn follow_action(&mut self, action: &Action) -> bool {
+    /// Explains why an action never runs. There are no notes afterwards if the cause is within the action.
+    pub fn follow_action(&mut self, id: ActionId) {
+        let action = &self.lowering.problem[id];
         let mut probe = Probe { lowering: self.lowering, reachable: self.reachable, explained: &[] };
-        let Some(Blocker { step, condition: Some(stopper), .. }) = probe.closest(action, &[], &[], action.origin)
-        else {
-            return false;
-        };
-        self.follow_stopper(format!("`{step}` needs"), stopper);
-        true
+        match probe.closest(action, &[], &[], action.origin) {
+            Some(Blocker { step, condition: Some(stopper), .. }) => {
+                self.follow_stopper(format!("`{step}` needs"), stopper)
+            }
+            Some(Blocker { step, .. }) => self.follow_misfit(id, &step),
+            None => {}
+        }
+    }
+
+    fn follow_misfit(&mut self, action: ActionId, step: &str) {
+        if let Some(misfit) = self.reachable.misfit(self.lowering.problem, action, step) {
+            self.ends_in_window = misfit.is_window;
+            self.notes.extend(misfit.notes);
+        }
     }
 
     fn follow_stopper(&mut self, lead: String, Stopper { origin, text, test, missing }: Stopper) {
         let ending = match (&test, missing) {
             (_, Some(missing)) => format!(", and `{missing}` has no value"),
-            (Test::False, None) => ", which is false".to_owned(),
+            (Test::False, None) => ", which is false, and nothing makes it true".to_owned(),
             _ if self.explained.contains(&test) => " first".to_owned(),
             _ => String::new(),
         };
@@ -85,16 +96,20 @@ impl<'c, 'a> Chain<'c, 'a> {
         };
         let wanted = self.words().test(test);
         let is_moved_the_wrong_way = value.is_none() && self.reachable.is_written(variable);
-        match self
-            .closest_writer(fluent, &arguments, value)
-            .filter(|(_, writer)| writer.condition.is_some() || !is_moved_the_wrong_way)
-        {
-            Some((_, Blocker { step, condition: Some(stopper), .. })) => {
+        let writer = self.closest_writer(fluent, &arguments, value);
+        match writer.filter(|(_, _, writer)| writer.condition.is_some() || !is_moved_the_wrong_way) {
+            Some((_, _, Blocker { step, condition: Some(stopper), .. })) => {
                 self.follow_stopper(format!("`{wanted}` takes `{step}`, which needs"), stopper);
             }
-            Some((origin, Blocker { step, .. })) => {
-                let cause = "which its duration, its time-points or the ranges and clashes of its effects rule out";
-                self.notes.push(note(origin, format!("`{wanted}` takes `{step}`, {cause}")));
+            Some((action, origin, Blocker { step, .. })) => {
+                let place = self.notes.len();
+                self.follow_misfit(action, &step);
+                let cause = if self.notes.len() > place {
+                    ""
+                } else {
+                    ", whose duration, time-points or effects contradict each other"
+                };
+                self.notes.insert(place, note(origin, format!("`{wanted}` takes `{step}`{cause}")));
             }
             None => self.dead_end(variable, fluent, &wanted, value),
         }
@@ -124,9 +139,9 @@ impl<'c, 'a> Chain<'c, 'a> {
         fluent: FluentId,
         arguments: &[Symbol],
         value: Option<Symbol>,
-    ) -> Option<(Origin, Blocker)> {
-        let mut closest: Option<(Origin, Blocker)> = None;
-        for action in &self.lowering.problem.actions {
+    ) -> Option<(ActionId, Origin, Blocker)> {
+        let mut closest: Option<(ActionId, Origin, Blocker)> = None;
+        for (id, action) in (0..).map(ActionId).zip(&self.lowering.problem.actions) {
             let effects = action.body.effects.iter().map(|effect| {
                 let guards: &[Guard] = if effect.forall.is_empty() { &effect.guards } else { &[] };
                 (&effect.target, Some(&effect.value).filter(|_| effect.change == Change::Assign), guards, effect.origin)
@@ -138,8 +153,8 @@ impl<'c, 'a> Chain<'c, 'a> {
                 let Some(fixed) = self.unify(action, target, arguments, assigned.zip(value)) else { continue };
                 let mut probe =
                     Probe { lowering: self.lowering, reachable: self.reachable, explained: &self.explained };
-                let found = probe.closest(action, &fixed, guards, origin).map(|blocker| (origin, blocker));
-                closest = closest.into_iter().chain(found).min_by_key(|(_, blocker)| blocker.distance);
+                let found = probe.closest(action, &fixed, guards, origin).map(|blocker| (id, origin, blocker));
+                closest = closest.into_iter().chain(found).min_by_key(|(_, _, blocker)| blocker.distance);
             }
         }
         closest

@@ -109,7 +109,11 @@ impl Examiner<'_> {
                 continue;
             }
             let mut chain = Chain::new(lowering, &reachable);
-            if chain.follow_action(action) {
+            chain.follow_action(id);
+            if let (true, [need, offer]) = (chain.ends_in_window, &chain.notes[..]) {
+                let message = format!("{}, but {}", need.message, offer.message);
+                report.findings.push(finding(FindingKind::WindowTooShort, need.origin, message, vec![offer.clone()]));
+            } else if !chain.notes.is_empty() {
                 let message = format!("`{}` can never run: {}", action.name, chain.summary());
                 report.findings.push(finding(FindingKind::ActionNeverRuns, action.origin, message, chain.notes));
             }

@@ -6,6 +6,7 @@ mod conflict;
 mod consistency;
 mod goals;
 mod lateness;
+mod misfit;
 mod outcome;
 mod reachable;
 mod words;

@@ -1,7 +1,10 @@
 //! Whether a test can ever be true, by the relaxation. It also answers for tests that the task does not have.
 
+use super::misfit::{Misfit, misfit};
+use super::words::Words;
 use crate::ground::{FactId, GroundId, Store, Task, Test, VarId, Vocabulary};
 use crate::heuristic::{Graph, Survey};
+use crate::model::{ActionId, Problem};
 
 pub(super) struct Reachable<'a> {
     task: &'a Task,
@@ -27,6 +30,11 @@ impl<'a> Reachable<'a> {
             }
         }
         Reachable { task, graph, survey, set, written }
+    }
+
+    /// Why the instance `step` of an action cannot run, if its conditions are not to blame.
+    pub fn misfit(&self, problem: &Problem, schema: ActionId, step: &str) -> Option<Misfit> {
+        misfit(self.task, self.graph, self.survey, Words { problem, vocabulary: &self.task.vocabulary }, schema, step)
     }
 
     /// Whether something that can run writes the variable.

@@ -37,7 +37,11 @@ impl Graph {
             props: Props::new(task),
             entangled: vec![false; task.vocabulary.variables.len()],
             windows: Windows::new(task),
-            offers: if flavor == Flavor::Guide { Offers::new(task, usage) } else { Offers::default() },
+            offers: if flavor != Flavor::Paper && task.scale.exact {
+                Offers::new(task, usage)
+            } else {
+                Offers::default()
+            },
             conditional: Vec::new(),
             asked: Vec::new(),
         };
@@ -112,8 +116,12 @@ impl<'a> Builder<'a> {
         for write in &moment.writes {
             self.asked.extend(self.room_for(write).map(|test| (self.props.of(&test), READ)));
         }
-        for (fact, ticks) in self.offers.demands(self.task, Cursor { action: id, moment: index as u32 }) {
-            self.asked.push((self.props.lasting(fact, ticks), 0));
+        for opening in index.saturating_sub(1)..=index {
+            for (fact, ticks) in self.offers.demands(self.task, Cursor { action: id, moment: opening as u32 }) {
+                if self.is_needed_up_front(action, &action.moments[opening], &Test::Is(fact)) == (opening == index) {
+                    self.asked.push((self.props.lasting(fact, ticks), 0));
+                }
+            }
         }
         let is_read = |moment: &Moment, need: &Need| moment.reads.iter().take(64).any(|read| read == need);
         for need in Self::opened(action, index).filter(|need| !is_read(moment, need)) {

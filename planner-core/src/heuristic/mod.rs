@@ -13,6 +13,7 @@ mod windows;
 
 pub(crate) use additive::Additive;
 pub(crate) use graph::{Flavor, Graph, Prop, Situation, Support};
+pub(crate) use offers::offered_for;
 pub(crate) use relaxed_plan::{PlannedStart, RelaxedPlan};
 pub(crate) use reuse::Reuse;
 pub(crate) use survey::Survey;

@@ -1,5 +1,5 @@
-//! For how long envelopes offer their facts, and for how long other actions need them. The guiding
-//! relaxation uses this so as not to plan a long step inside a short envelope.
+//! For how long envelopes offer their facts, and for how long other actions need them. A fact that is
+//! needed for some time must last have been set by an action that leaves it true for that long.
 
 use rustc_hash::FxHashMap;
 
@@ -10,9 +10,12 @@ use crate::ground::{Cursor, FactId, Store, Task, Test, Usage};
 pub(super) struct Offers(FxHashMap<FactId, Vec<i64>>);
 
 /// For how long the fact that a moment sets stays true, if its own action takes it back at a fixed time.
-pub(super) fn offered_for(task: &Task, cursor: Cursor, fact: FactId) -> i64 {
+pub(crate) fn offered_for(task: &Task, cursor: Cursor, fact: FactId) -> i64 {
     let (timing, from) = (task.timing(cursor.action), cursor.moment as usize);
-    let undo = task.actions[cursor.action].undoing(from, fact, &task.vocabulary).filter(|_| timing.clocks == 1);
+    let undo = task.actions[cursor.action].undoing(from, fact, &task.vocabulary);
+    let is_certain = |&undo: &usize| !task.may_restore(Cursor { moment: undo as u32, ..cursor }, fact);
+    // The timeline's own offers are windows, which are dealt with by their times.
+    let undo = undo.filter(|_| timing.clocks == 1 && task.actions[cursor.action].schema.is_some()).filter(is_certain);
     undo.map_or(i64::MAX, |undo| timing.earliest[undo] - timing.earliest[from])
 }
 
@@ -24,10 +27,9 @@ impl Offers {
                 for write in &task.moment(cursor).writes {
                     let Store::Set(fact) = write.store else { continue };
                     let (length, known) = (offered_for(task, cursor, fact), offers.0.entry(fact).or_default());
-                    known.binary_search(&length).unwrap_or_else(|place| {
+                    if let Err(place) = known.binary_search(&length) {
                         known.insert(place, length);
-                        place
-                    });
+                    }
                 }
             }
         }
@@ -41,6 +43,8 @@ impl Offers {
         moment.during.iter().filter(move |_| !self.0.is_empty() && action.schema.is_some()).filter_map(move |need| {
             let Test::Is(fact) = need.test else { return None };
             let lengths = self.0.get(&fact).filter(|_| !moment.touches(&need.test, &task.vocabulary))?;
+            // A condition that merely goes on was counted where it opened.
+            let lengths = Some(lengths).filter(|_| !task.in_force(cursor).contains(need))?;
             let (earliest, from) = (&task.timing(cursor.action).earliest, cursor.moment as usize);
             let needed = earliest[action.needed_until(from, fact)] - earliest[from];
             let enough = lengths.partition_point(|&length| length < needed);

@@ -1,7 +1,7 @@
 //! h_FF: follows an exploration's supports back from the goals, and counts the happenings on the way.
 
 use super::graph::{Graph, OpId, Prop, Situation, Support};
-use crate::ground::{GroundId, Task, Test};
+use crate::ground::{FactId, GroundId, Task, Test};
 use crate::model::Number;
 
 /// A numeric test that needs more repeats than this counts as this many.
@@ -24,6 +24,8 @@ pub(crate) struct PlannedStart {
     pub purpose: Prop,
     /// The sum of its preconditions' distances. At 0 it can start now.
     pub distance: u64,
+    /// A fact that it was last seen to lack.
+    pub(super) lacks: Option<FactId>,
 }
 
 enum Visit {
@@ -106,7 +108,7 @@ impl RelaxedPlan {
                             .preconditions(op)
                             .iter()
                             .fold(0u64, |sum, &p| sum.saturating_add(explorer.distance(p)));
-                        self.starts.push(PlannedStart { action: start.action, purpose, distance });
+                        self.starts.push(PlannedStart { action: start.action, purpose, distance, lacks: None });
                         self.to_finish.extend(graph.finished[start.action]);
                         happenings = happenings.saturating_add(task.length(start.action));
                         continue;

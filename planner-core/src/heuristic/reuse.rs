@@ -3,7 +3,7 @@
 
 use super::graph::{Graph, Prop, Situation};
 use super::relaxed_plan::RelaxedPlan;
-use crate::ground::{Cursor, FactId, Store, Task};
+use crate::ground::{Cursor, FactId, Store, Task, Test};
 
 #[derive(Default)]
 pub(crate) struct Reuse {
@@ -49,7 +49,7 @@ impl Reuse {
         let is_safe = |fact: FactId| task.layout.has(situation.values, fact) || can_be_spared(Prop(fact.0));
         let mut writes = taken.flat_map(|cursor| task.moment(cursor).changes());
         let keeps_facts = writes.all(|write| {
-            write.guard == crate::ground::Test::True
+            write.guard == Test::True
                 && (task.layout.fields[write.variable].counted
                     || is_safe(task.layout.fact(&self.values, write.variable)))
                 && !matches!(write.store, Store::Set(fact) if !is_safe(fact))
@@ -61,7 +61,13 @@ impl Reuse {
         }
         self.values.copy_from_slice(situation.values);
         for start in &mut plan.starts {
-            let is_ready = task.can_start(start.action, situation.values, true);
+            if start.lacks.is_some_and(|fact| !task.layout.has(situation.values, fact)) {
+                continue;
+            }
+            let needs = task.actions[start.action].moments[0].reads.iter();
+            let mut facts = needs.filter_map(|need| if let Test::Is(fact) = need.test { Some(fact) } else { None });
+            start.lacks = facts.find(|&fact| !task.layout.has(situation.values, fact));
+            let is_ready = start.lacks.is_none() && task.can_start(start.action, situation.values, true);
             start.distance = if is_ready { 0 } else { start.distance.max(1) };
         }
         Some(self.happenings)

@@ -93,6 +93,8 @@ pub(super) struct Greedy<'a> {
     /// Moves that the first state takes before the search begins.
     pub prefix: Option<(&'a Sequence, usize)>,
     best_value: u32,
+    /// The values of the best state, until the world has been told of it.
+    best_values: Vec<u64>,
     /// The states made since the heuristic last improved.
     pub stalled_for: usize,
     pub work: usize,
@@ -120,6 +122,7 @@ impl<'a> Greedy<'a> {
             begun: 0,
             prefix: None,
             best_value: u32::MAX,
+            best_values: Vec::new(),
             stalled_for: 0,
             work: 0,
             claim: world.budget.claim(),
@@ -172,6 +175,10 @@ impl<'a> Greedy<'a> {
 
     fn check_limits(&mut self) -> Result<(), Limit> {
         let pools = self.store.bytes() + self.open.bytes() + self.novelty.bytes() + self.world.task.layout.bytes();
+        if !self.best_values.is_empty() {
+            self.world.note_state(&self.best_values);
+            self.best_values.clear();
+        }
         self.claim.set(pools + 16 * self.estimator.graph.size());
         self.world.budget.check()
     }
@@ -233,7 +240,7 @@ impl<'a> Greedy<'a> {
         if estimate < self.best_value {
             (self.best_value, self.stalled_for) = (estimate, 0);
             self.open.boost();
-            self.world.note_state(&self.state.values);
+            self.best_values.clone_from(&self.state.values);
         }
         let elapsed = (self.estimator.clocks.now / 2) as f64 * self.config.time_cost;
         let value = estimate.saturating_add((f64::from(PARTS) * elapsed) as u32);

@@ -49,7 +49,7 @@ pub(super) fn helpers(world: &World<'_>) -> Vec<Recipe> {
     let leaping = Config { lookahead: Some(Lookahead::NearestFirst), novelty: true, ..compressed };
     let careful = Config { starts_first: true, watch_running_steps: true, merge: Merge::Untimed, ..compressed };
     let mut recipes = vec![Recipe::Fast(leaping), Recipe::Fast(careful), Recipe::Restarting];
-    recipes.splice(0..0, is_timed.then_some(Recipe::Dispatcher));
+    recipes.insert(if is_timed { 0 } else { 2 }, Recipe::Dispatcher);
     recipes
 }
 
@@ -136,7 +136,8 @@ impl<'a> Member<'a> {
         match self {
             Member::Fast(search) => 1 + (search.stalled_for / 2000).min(3),
             Member::Exact(_) => 2,
-            Member::Waiting(_) | Member::Restarting(..) | Member::Dispatcher(_) => 1,
+            Member::Dispatcher(search) => 1 + (search.failures / 50).min(5),
+            Member::Waiting(_) | Member::Restarting(..) => 1,
         }
     }
 }

@@ -3,10 +3,13 @@
 
 use std::sync::{Mutex, OnceLock};
 
+use super::dispatch::Dispatcher;
+use super::greedy::Turn;
 use super::incumbent::Incumbent;
 use super::members::{Member, Recipe, filling, helpers};
 use super::world::World;
 use crate::Limit;
+use crate::ground::GroundId;
 
 /// The work in one turn: a fraction of a millisecond.
 pub(super) const SLICE: usize = 60_000;
@@ -14,6 +17,8 @@ pub(super) const SLICE: usize = 60_000;
 const HEAD_START: usize = 150_000_000;
 /// and the heuristic improves at least once in this many states.
 const HEAD_START_PATIENCE: usize = 150;
+/// The least work that a second opinion on a first plan may take.
+const SECOND_OPINION: usize = 1_000_000;
 /// Deep expressions are evaluated by recursion.
 const STACK_BYTES: usize = 16 << 20;
 
@@ -33,7 +38,7 @@ impl From<Limit> for Verdict {
 }
 
 pub(crate) fn first_plan<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, threads: Option<usize>) -> Verdict {
-    let mut members = Vec::new();
+    let (mut members, mut work) = (Vec::new(), 0);
     // Only the exact search can tie the plan's end to the end of a step.
     if !world.task.end_matters {
         let mut leader = Some(Member::Waiting(Recipe::Fast(filling())));
@@ -43,7 +48,9 @@ pub(crate) fn first_plan<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, th
         };
         while let Some(member) = leader.take_if(is_promising) {
             match member.take_turn(world, incumbent) {
-                Ok(member) => leader = member.map(|(member, _)| member),
+                Ok(None) => {}
+                Ok(Some((member, more))) => (leader, work) = (Some(member), work + more),
+                Err(Verdict::Solved) => return second_opinion(world, incumbent, work),
                 Err(verdict) => return verdict,
             }
         }
@@ -75,6 +82,24 @@ pub(crate) fn first_plan<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, th
     } else {
         verdict.get().copied().unwrap_or(Verdict::Stopped(Limit::Incomplete))
     }
+}
+
+/// Greedy search gives all the work to whichever agent is nearest. Where no step has to overlap another,
+/// the dispatcher shares it out, so it gets one try, in proportion to the `work` done so far.
+fn second_opinion<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, work: usize) -> Verdict {
+    let needs_overlap = |&action: &GroundId| {
+        world.usage.is_envelope[action]
+            || world.task.actions[action].moments[1..].iter().any(|moment| !moment.reads.is_empty())
+    };
+    let is_worth_trying = incumbent
+        .best()
+        .is_some_and(|best| best.sequence.steps.len() > 2 && !best.sequence.steps[1..].iter().any(needs_overlap));
+    if let Some(Ok(Some(mut dispatcher))) = is_worth_trying.then(|| Dispatcher::new(world, 0))
+        && let Ok(Turn::Goal(Some(sequence))) = dispatcher.run(SECOND_OPINION + 2 * work)
+    {
+        _ = incumbent.offer(sequence, false);
+    }
+    Verdict::Solved
 }
 
 pub(super) fn thread_count(asked: Option<usize>) -> usize {

@@ -3,6 +3,8 @@
 use fastrand::Rng;
 use planner_core::model::*;
 
+use crate::lift::{Lifter, lift};
+
 const FLAGS: u32 = 3;
 /// The fluent after the flags is a counter from 0 to 3.
 pub const COUNTER: u32 = FLAGS;
@@ -22,6 +24,7 @@ pub struct Generator {
     counts: bool,
     holds: bool,
     guards: bool,
+    objects: bool,
 }
 
 impl Generator {
@@ -31,6 +34,7 @@ impl Generator {
             counts: random.u8(0..3) == 0,
             holds: random.u8(0..5) == 0,
             guards: random.u8(0..4) == 0,
+            objects: random.u8(0..4) == 0,
             origins: 0,
             random,
         }
@@ -157,6 +161,9 @@ impl Generator {
             };
             problem.body.effects.push(self.effect(time));
         }
+        if self.objects {
+            lift(&mut problem, &mut self.random);
+        }
         problem
     }
 
@@ -175,6 +182,10 @@ impl Generator {
     }
 
     pub fn goal(&mut self) -> Condition {
-        Condition { interval: self.goal_interval(), test: self.test(), origin: self.origin() }
+        let mut test = self.test();
+        if self.objects {
+            Lifter { random: &mut self.random, names: 0 }.expression(&mut test);
+        }
+        Condition { interval: self.goal_interval(), test, origin: self.origin() }
     }
 }

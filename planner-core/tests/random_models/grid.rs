@@ -16,6 +16,12 @@ fn point(index: i128) -> Number {
 pub fn steps(problem: &Problem) -> Vec<Step> {
     let mut steps = Vec::new();
     for (index, action) in problem.actions.iter().enumerate() {
+        let bindings = action.parameters.iter().fold(vec![Vec::new()], |bindings: Vec<Vec<Value>>, parameter| {
+            let longer = |binding: &Vec<Value>| {
+                problem.values(parameter.domain).map(|value| [&binding[..], &[value]].concat()).collect::<Vec<_>>()
+            };
+            bindings.iter().flat_map(longer).collect()
+        });
         let allows = |duration: Number| {
             action.body.duration.iter().all(|bound| match bound.value {
                 Expr::Value(Value::Number(longest)) if action.duration_kind == DurationKind::Uncontrollable => {
@@ -26,8 +32,13 @@ pub fn steps(problem: &Problem) -> Vec<Step> {
             })
         };
         for duration in (0..=5 * DIVISIONS).map(point).filter(|&duration| allows(duration)) {
-            let starts = (0..=LATEST_START * DIVISIONS).map(point);
-            steps.extend(starts.map(|start| Step::new(start, ActionId(index as u32), Vec::new(), duration)));
+            for start in (0..=LATEST_START * DIVISIONS).map(point) {
+                steps.extend(
+                    bindings
+                        .iter()
+                        .map(|arguments| Step::new(start, ActionId(index as u32), arguments.clone(), duration)),
+                );
+            }
         }
     }
     steps
@@ -43,8 +54,8 @@ pub fn find_plan(problem: &Problem, effort: usize, random: &mut Rng, wanted: imp
     let steps = steps(problem);
     let mut choices: Vec<Vec<usize>> = vec![Vec::new()];
     choices.extend((0..steps.len()).map(|only| vec![only]));
-    let pairs = (0..steps.len()).flat_map(|first| (first..steps.len()).map(move |second| vec![first, second]));
-    choices.extend(pairs.step_by((steps.len() * steps.len() / 2).div_ceil(effort).max(1)));
+    let pairs = (0..steps.len()).flat_map(|first| (first..steps.len()).map(move |second| [first, second]));
+    choices.extend(pairs.step_by((steps.len() * steps.len() / 2).div_ceil(effort).max(1)).map(Vec::from));
     choices.extend((0..effort / 3).map(|round| (0..3 + round % 2).map(|_| random.usize(0..steps.len())).collect()));
     let mut plans =
         choices.into_iter().map(|choice| Plan::new(choice.into_iter().map(|index| steps[index].clone()).collect()));

@@ -3,6 +3,7 @@
 
 mod generate;
 mod grid;
+mod lift;
 
 use std::time::{Duration, Instant};
 
