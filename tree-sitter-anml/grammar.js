@@ -37,7 +37,7 @@ export default grammar({
 
   extras: ($) => [/[\s\u00a0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\u3000\ufeff]/, $.comment],
 
-  inline: ($) => [$._item, $._statement, $._expression, $._type, $._type_name],
+  inline: ($) => [$._item, $._statement, $._expression, $._name, $._type, $._type_name],
 
   rules: {
     source_file: ($) => repeat($._item),
@@ -160,7 +160,7 @@ export default grammar({
 
     _expression: ($) =>
       choice(
-        $.identifier,
+        $._name,
         $.number,
         $.boolean,
         $.start,
@@ -178,11 +178,16 @@ export default grammar({
         $.labelled_expression,
       ),
 
+    _name: ($) => choice($.identifier, alias($._keyword_as_name, $.identifier)),
+
+    // Models use these as names, also at the start of a statement: `goal != from;`. There, `goal (` opens a goal.
+    _keyword_as_name: (_) => prec(-1, choice('goal', 'type')),
+
     // Also a task, `ordered(…)`, `unordered(…)`, `start(label)` and `end(label)`.
     call: ($) =>
       prec(
         PREC.postfix,
-        seq(field('function', choice($.identifier, $.member, $.start, $.end)), field('arguments', $.arguments)),
+        seq(field('function', choice($._name, $.member, $.start, $.end)), field('arguments', $.arguments)),
       ),
 
     arguments: ($) => seq('(', optional(commaSeparated($._expression)), ')'),
@@ -240,12 +245,12 @@ export default grammar({
     range: ($) => seq(choice('[', '('), bounds($), choice(']', ')')),
 
     shifted_range: ($) =>
-      seq(field('base', choice($.identifier, $.start, $.end, $.call)), choice('+', '-'), field('range', $.range)),
+      seq(field('base', choice($._name, $.start, $.end, $.call)), choice('+', '-'), field('range', $.range)),
 
     quantified_expression: ($) => quantified($),
 
     labelled_expression: ($) =>
-      prec.right(PREC.label, seq(field('label', $.identifier), ':', field('value', $._expression))),
+      prec.right(PREC.label, seq(field('label', $._name), ':', field('value', $._expression))),
 
     start: (_) => 'start',
     end: (_) => 'end',

@@ -201,9 +201,16 @@ action a() {
 
 #[test]
 fn the_fix_for_each_slip_leaves_a_sound_model() {
-    for statement in
-        ["[end] p && p;", "[end] !p;", "[end] p", "[end] n += 1;", "; note well\n", "[end] n =< 1;", "[end] { p;"]
-    {
+    for statement in [
+        "[end] p && p;",
+        "[end] !p;",
+        "[end] p",
+        "[end] n += 1;",
+        "; note well\n",
+        "[end] n =< 1;",
+        "action a() { duration = 5; };",
+        "[end] { p;",
+    ] {
         let text = format!("fluent boolean p := true;\r\nfluent integer n := 0;\r\n{statement}");
         let fixed = apply(&text, &diagnostics(&text)[0].fixes[0]);
         assert_eq!(codes(&fixed), [""; 0], "{fixed}");
@@ -213,7 +220,8 @@ fn the_fix_for_each_slip_leaves_a_sound_model() {
 #[test]
 fn keywords_are_names_where_no_keyword_can_stand() {
     let text = "type Country; instance Country fr; variable Country in; fluent boolean goal, type;
-        action go(Country with) { [all] in == with :-> fr; [end] goal := true; [end] type := true; };";
+        action go(Country with) { [all] in == with :-> fr; [end] goal := true; [end] type := true; };
+        action stay(Country goal) { goal != fr; type or in == goal; };";
     assert_eq!(codes(text), [""; 0]);
 }
 

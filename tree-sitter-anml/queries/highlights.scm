@@ -10,9 +10,10 @@
 [(start) (end) (all) (duration)] @variable.builtin
 
 ["boolean" "integer" "float" "rational"] @type.builtin
-["type" "with"] @keyword.type
+(type_declaration ["type" "with"] @keyword.type)
+(goal_statement "goal" @keyword)
 "action" @keyword.function
-["instance" "fluent" "constant" "variable" "function" "predicate" "goal" "contains"] @keyword
+["instance" "fluent" "constant" "variable" "function" "predicate" "contains"] @keyword
 ["motivated" ":decomposition"] @keyword.modifier
 ["when" "else"] @keyword.conditional
 ["forall" "exists"] @keyword.repeat

@@ -32,7 +32,7 @@ struct Entry(u32, u32);
 enum Fault {
     Undefined(FluentId, Vec<Value>),
     Arithmetic(ArithmeticError),
-    OutOfRange(Value, Domain),
+    OutOfRange(Value, Box<Domain>),
     TooMany,
 }
 
@@ -175,7 +175,11 @@ impl InitialState {
             }
             let mut within = |expr, domain| {
                 let value = self.evaluate(problem, expr, &mut names)?;
-                if problem.contains(domain, value) { Ok(value) } else { Err(Fault::OutOfRange(value, domain)) }
+                if problem.contains(domain, value) {
+                    Ok(value)
+                } else {
+                    Err(Fault::OutOfRange(value, Box::new(domain)))
+                }
             };
             let value = within(&formula.value, problem[fluent].domain)?;
             let arguments = formula.arguments.iter().zip(&problem[fluent].parameters);
@@ -256,7 +260,7 @@ fn explain(problem: &Problem, fault: &Fault) -> (&'static Rule, String) {
         }
         Fault::Arithmetic(error) => (&rules::ARITHMETIC, format!("this initial value cannot be worked out: {error}")),
         Fault::OutOfRange(value, domain) => {
-            let range = domain_name(problem, *domain);
+            let range = domain_name(problem, **domain);
             (&rules::OUT_OF_RANGE, format!("this comes to {}, which is outside `{range}`", problem.value_name(*value)))
         }
         Fault::TooMany => {

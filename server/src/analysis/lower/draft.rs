@@ -86,6 +86,10 @@ pub(super) fn split(locals: &[DraftLocal], time: &Time) -> (Base, Expr) {
     }
 }
 
+pub(super) fn uses_duration(expr: &Expr) -> bool {
+    terms::mentions(expr, |part| *part == Expr::Duration)
+}
+
 impl Constraint {
     /// The same as a bound on the duration, if it compares a time from the end with one from the start.
     pub fn on_duration(&self) -> Option<DurationBound> {
@@ -178,7 +182,7 @@ impl Draft {
         let mut body = std::mem::take(&mut self.body);
         for constraint in self.constraints {
             let test = match constraint.on_duration() {
-                Some(bound) if bound.comparison != Comparison::NotEqual => {
+                Some(bound) if bound.comparison != Comparison::NotEqual && !uses_duration(&bound.value) => {
                     body.duration.push(bound);
                     continue;
                 }
@@ -232,7 +236,6 @@ impl Draft {
     /// `[start + duration / 2]` has a fixed offset if the duration is fixed.
     fn replace_duration_in_times(&mut self, problem: &Problem, bounds: &[DurationBound]) -> Vec<Report> {
         const LARGEST_FORMULA: u64 = 100;
-        let uses_duration = |expr: &Expr| terms::mentions(expr, |part| *part == Expr::Duration);
         let usable =
             |value| terms::is_static(problem, value) && !uses_duration(value) && terms::size(value) <= LARGEST_FORMULA;
         if let Some(fixed) = bounds.iter().find(|bound| bound.comparison == Comparison::Equal && usable(&bound.value)) {

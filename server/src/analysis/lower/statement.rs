@@ -158,6 +158,7 @@ impl Lowerer<'_> {
                 self.add_constraint(upper, expr.span, context)
             }
             ExprKind::Binary(binary) if is_constraint => {
+                self.check_duration_equals(binary);
                 let comparison =
                     if let BinaryOperator::Compare(own) = binary.operator { own } else { Comparison::Equal };
                 let constraint = self.compare_times([&binary.left, &binary.right], comparison, origin)?;

@@ -2,7 +2,7 @@
 
 use planner_core::model::{Anchor, Comparison, Expr, Interval, Origin, Time};
 
-use super::draft::{Base, Constraint};
+use super::draft::{Base, Constraint, uses_duration};
 use super::expression::at_most;
 use super::scope::Meaning;
 use super::{Lowerer, TimeSite, suggest};
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
     }
 
     fn bare_number(&mut self, expr: &ast::Expr, offset: &Expr) -> Base {
-        if self.in_action && !terms::mentions(offset, |part| *part == Expr::Duration) {
+        if self.in_action && !uses_duration(offset) {
             let meant = format!("start + {}", expr.span.text(self.text));
             let message = format!(
                 "{} is read as a time after the action's start, but FAPE reads it as a time in the plan",
@@ -226,6 +226,15 @@ impl Lowerer<'_> {
                     && (self.is_time(&binary.left) || self.is_time(&binary.right))
             }
             _ => false,
+        }
+    }
+
+    /// FAPE writes `=` between time-points, but no dialect does for `duration`.
+    pub(super) fn check_duration_equals(&mut self, binary: &ast::Binary<BinaryOperator>) {
+        if binary.operator == BinaryOperator::SingleEquals && binary.left.kind == ExprKind::Duration {
+            let report =
+                Report::new(&rules::FOREIGN_SYNTAX, binary.operator_span, "ANML writes `:=` or `==` here, not `=`");
+            self.note(report.with_replacement(binary.operator_span, ":="));
         }
     }
 

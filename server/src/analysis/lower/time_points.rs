@@ -2,7 +2,7 @@
 
 use planner_core::model::{Anchor, Comparison, Domain, Expr, Number, Operator, Problem, Time};
 
-use super::draft::{Base, Draft, DraftLocal, split};
+use super::draft::{Base, Draft, DraftLocal, split, uses_duration};
 use crate::analysis::terms;
 
 /// Ties are followed only while the offsets that they build stay this small.
@@ -24,9 +24,8 @@ pub(super) fn substitute_tied(draft: &mut Draft, problem: &Problem) {
             _ => return true,
         };
         let offset = terms::offset(other, Operator::Subtract, own);
-        let usable = terms::is_static(problem, &offset)
-            && terms::size(&offset) <= LARGEST_OFFSET
-            && !terms::mentions(&offset, |part| *part == Expr::Duration);
+        let usable =
+            terms::is_static(problem, &offset) && terms::size(&offset) <= LARGEST_OFFSET && !uses_duration(&offset);
         if usable {
             ties[point as usize] = Some((base, offset));
         }
