@@ -3,8 +3,9 @@
 use std::time::{Duration, Instant};
 
 use crate::budget::Budget;
+use crate::compiled::Binding;
 use crate::explain::{self, Examiner, finding};
-use crate::ground::{Caution, Failure, Grounding, Purpose, Symmetry, Usage, conjuncts, ground};
+use crate::ground::{Caution, Failure, Grounding, Purpose, Symmetry, Usage, conjuncts, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
 use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
 use crate::search::{Incumbent, Verdict, World, first_plan, optimize, search_as_paper};
@@ -16,6 +17,8 @@ const NARROWING_TIME: Duration = Duration::from_secs(1);
 #[derive(Clone, Copy)]
 pub(crate) struct Attempt<'a> {
     pub problem: &'a Problem,
+    /// The generated code for its actions, in a generated planner.
+    pub binding: Option<&'a Binding>,
     /// The values of the problem's own locals.
     pub locals: &'a [Value],
     pub caution: Caution,
@@ -51,7 +54,8 @@ impl Attempt<'_> {
 
     fn ground_and_search(&self, budget: &Budget<'_>) -> Result<Answer, Failure> {
         let began = Instant::now();
-        let mut grounding = ground(self.problem, self.locals, Purpose::Solve(self.caution), budget)?;
+        let mut grounding =
+            ground_compiled(self.problem, self.binding, self.locals, Purpose::Solve(self.caution), budget)?;
         let relevant = grounding.task.relevant_actions();
         grounding.task.retain(&relevant);
         let (usage, graph) = match self.prune(&mut grounding, budget)? {

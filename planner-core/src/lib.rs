@@ -11,6 +11,8 @@
 mod attempt;
 mod budget;
 mod check;
+#[doc(hidden)]
+pub mod compiled;
 mod explain;
 mod ground;
 mod heuristic;

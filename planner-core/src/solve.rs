@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::attempt::{Attempt, stopped};
 use crate::budget::Budget;
+use crate::compiled::Binding;
 use crate::explain::finding;
 use crate::ground::Caution;
 use crate::locals::choices;
@@ -37,9 +38,20 @@ const FIRST_SLICE: Duration = Duration::from_millis(100);
 /// assert_eq!(solution.makespan, Number::integer(5));
 /// ```
 pub fn solve(problem: &Problem, options: &Options, progress: &(dyn Fn(Progress<'_>) + Sync)) -> Outcome {
+    solve_compiled(problem, None, options, progress)
+}
+
+/// As [`solve`], with generated code for the actions if there is a `binding`, which must be for this problem.
+pub fn solve_compiled(
+    problem: &Problem,
+    binding: Option<&Binding>,
+    options: &Options,
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Outcome {
     let budget = Budget::new(options.limits.clone(), progress);
     let attempt = Attempt {
         problem,
+        binding,
         locals: &[],
         caution: Caution::Sufficient,
         search: options.search,

@@ -8,6 +8,7 @@ use super::lower::Lowering;
 use super::moments::arrange;
 use super::shape::{Point, Shape, ShapeId, Span};
 use super::statements::{Grounder, Payload, Rejection, Statements};
+use super::straight::Straight;
 use super::uncertain::Caution;
 use super::vocabulary::Arguments;
 use crate::model::{ActionId, Anchor, ArithmeticError, Body, Comparison, Domain, DurationKind, Expr, Number, Origin};
@@ -39,13 +40,15 @@ pub(super) struct Subject<'a> {
     pub kind: DurationKind,
     pub origin: Origin,
     pub reads_duration: bool,
+    /// A generated planner's code for the body.
+    pub code: Option<Straight<'a>>,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(schema: Option<ActionId>, body: &'a Body, kind: DurationKind, origin: Origin) -> Subject<'a> {
         let mut reads_duration = false;
         each_expression(body, &mut |expr| reads_duration |= *expr == Expr::Duration);
-        Subject { schema, body, kind, origin, reads_duration }
+        Subject { schema, body, kind, origin, reads_duration, code: None }
     }
 }
 
@@ -160,7 +163,10 @@ impl Instances {
                 Term::Variable(memory)
             }
         };
-        let result = grounder.body(subject.body);
+        let result = match subject.code {
+            Some(code) => code.run(&mut grounder, subject.body),
+            None => grounder.body(subject.body),
+        };
         self.plainly_false = grounder.out.plainly_false;
         match result {
             Ok(()) => {}

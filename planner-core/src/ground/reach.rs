@@ -5,11 +5,13 @@ use super::instance::{Instances, Subject};
 use super::join::{Query, Relation};
 use super::lower::Lowering;
 use super::simplify::simplify;
+use super::straight::Cells;
 use super::task::Task;
 use super::uncertain::Caution;
 use super::vocabulary::{Arguments, Symbol};
 use crate::Limit;
 use crate::budget::Budget;
+use crate::compiled::Binding;
 use crate::model::{
     ActionId, ArithmeticError, Domain, DurationKind, FluentId, Number, Origin, Parameter, Problem, Value,
 };
@@ -99,6 +101,18 @@ pub(crate) fn ground<'a>(
     purpose: Purpose,
     budget: &'a Budget<'a>,
 ) -> Result<Grounding<'a>, Failure> {
+    ground_compiled(problem, None, locals, purpose, budget)
+}
+
+/// As `ground`, with generated code in place of the actions' statements if there is a `binding`.
+pub(crate) fn ground_compiled<'a>(
+    problem: &'a Problem,
+    binding: Option<&Binding>,
+    locals: &[Value],
+    purpose: Purpose,
+    budget: &'a Budget<'a>,
+) -> Result<Grounding<'a>, Failure> {
+    let cells = binding.map(Cells::new);
     let mut lowering = Lowering::new(problem, budget);
     let mut instances =
         Instances::new(if let Purpose::Solve(caution) = purpose { caution } else { Caution::Necessary });
@@ -119,7 +133,8 @@ pub(crate) fn ground<'a>(
         let query = Query::new(action, domains, &mut lowering, purpose == Purpose::Diagnose);
         query.fluents().for_each(|fluent| relations[fluent.index()].used = true);
         let subject = Subject::new(Some(ActionId(index as u32)), &action.body, action.duration_kind, action.origin);
-        queries.push((query, subject));
+        let code = cells.as_ref().and_then(|cells| cells.code_of(index));
+        queries.push((query, Subject { code, ..subject }));
     }
     for (index, relation) in relations.iter_mut().enumerate().filter(|(_, relation)| relation.used) {
         let mut listed: Vec<_> = lowering.initial.table(FluentId(index as u32)).listed.iter().collect();

@@ -81,7 +81,7 @@ impl Grounder<'_, '_> {
         }
     }
 
-    fn note(&mut self, point: Point) -> Point {
+    pub fn note(&mut self, point: Point) -> Point {
         if !self.out.points.iter().rev().take(8).any(|known| *known == point) {
             self.out.points.push(point);
         }
@@ -92,7 +92,7 @@ impl Grounder<'_, '_> {
         self.resolve(time).map(|point| self.note(point))
     }
 
-    fn condition(&mut self, Condition { interval, test, origin }: &Condition) -> Result<(), Rejection> {
+    pub fn condition(&mut self, Condition { interval, test, origin }: &Condition) -> Result<(), Rejection> {
         self.lowering.origin = *origin;
         let (from, to) = (self.resolve(&interval.from)?, self.resolve(&interval.to)?);
         let (from_open, to_open) = (interval.from_open, interval.to_open);
@@ -122,7 +122,7 @@ impl Grounder<'_, '_> {
         });
     }
 
-    fn effect(&mut self, effect: &Effect) -> Result<(), Rejection> {
+    pub fn effect(&mut self, effect: &Effect) -> Result<(), Rejection> {
         self.lowering.origin = effect.origin;
         let at = self.point(&effect.time)?;
         if effect.forall.is_empty() {
@@ -214,7 +214,7 @@ impl Grounder<'_, '_> {
         }
     }
 
-    fn hold(&mut self, hold: &Hold) -> Result<(), Rejection> {
+    pub fn hold(&mut self, hold: &Hold) -> Result<(), Rejection> {
         self.lowering.origin = hold.origin;
         let (from, to) = (self.point(&hold.from)?, self.point(&hold.to)?);
         let variable = match self.lowering.places(&hold.target).as_slice() {
