@@ -6,9 +6,11 @@
 
 pub mod analysis;
 pub mod cli;
+pub mod compile;
 pub mod convert;
 pub mod format;
 pub mod ide;
+#[cfg(feature = "lsp")]
 pub mod lsp;
 pub mod pddl;
 pub mod schedule;

@@ -3,6 +3,7 @@
 mod bad_input;
 mod cases;
 mod check;
+mod compile;
 mod convert;
 mod fmt;
 mod solve;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use planner_core::model::Number;
 
+use super::compile::CompileArguments;
 use super::uncontrollable::Widening;
 
 /// A time limit that is as good as none, and that a clock can still hold.
@@ -24,6 +25,7 @@ Examples:
   anml validate model.anml --plan model.plan
   anml fmt model.anml
   anml convert domain.pddl problem.pddl --to anml
+  anml compile model.anml -o planner
   anml lsp
 
 Exit codes:
@@ -71,6 +73,12 @@ Examples:
   anml convert model.anml --to pddl --encoding container -o pddl
   anml convert model.anml --to pddl --encoding container --plan found.plan > model.plan")]
     Convert(ConvertArguments),
+    /// Generate and build a planner for one domain
+    #[command(after_help = "\
+Examples:
+  anml compile largest.anml -o planner && ./planner today.anml
+  anml compile domain.pddl problem.pddl --emit planner-crate")]
+    Compile(CompileArguments),
     /// Run the language server on standard input and output
     #[command(after_help = "\
 Example, as an editor's server command:

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod compile;
 mod convert;
 mod fmt;
 mod input;
@@ -19,6 +20,7 @@ use std::time::Instant;
 pub use arguments::SolveArguments;
 use arguments::{Arguments, Command};
 use clap::Parser;
+pub use compile::run_planner;
 pub use solve::{Planner, solve};
 
 /// The stack that deeply nested models need. Windows gives a main thread only an eighth of it.
@@ -44,11 +46,12 @@ impl From<Exit> for ExitCode {
 /// An `Err` is an early end whose reason has been printed.
 type Ending<T = Exit> = Result<T, Exit>;
 
-/// Runs the command in the process's arguments. `serve` is the language server.
-pub fn run(serve: fn() -> ExitCode) -> ExitCode {
+/// Runs the command in the process's arguments. `serve` is the language server, and `sources` are
+/// what generated planners are built from.
+pub fn run(serve: fn() -> ExitCode, sources: crate::compile::Sources) -> ExitCode {
     let started = Instant::now();
     let command = Arguments::parse().command;
-    let work = move || {
+    with_large_stack(move || {
         let ending = match command {
             Command::Lsp { .. } => return serve(),
             Command::Check(arguments) => check::check(&arguments, started),
@@ -56,9 +59,13 @@ pub fn run(serve: fn() -> ExitCode) -> ExitCode {
             Command::Validate(arguments) => validate::validate(&arguments, started),
             Command::Fmt(arguments) => fmt::fmt(&arguments),
             Command::Convert(arguments) => convert::convert(&arguments),
+            Command::Compile(arguments) => compile::compile(&arguments, sources, started),
         };
         ending.unwrap_or_else(|early| early).into()
-    };
+    })
+}
+
+fn with_large_stack(work: impl FnOnce() -> ExitCode + Send + 'static) -> ExitCode {
     if !cfg!(windows) {
         return work();
     }

@@ -8,5 +8,7 @@ fn main() {
         build.flag("-utf-8");
     }
     build.compile("tree-sitter-anml");
+    // `anml` embeds these sources for generated planners.
+    println!("cargo::metadata=root={}", std::env::var("CARGO_MANIFEST_DIR").expect("Cargo sets it"));
     println!("cargo:rerun-if-changed=src/parser.c");
 }
