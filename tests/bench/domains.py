@@ -82,7 +82,6 @@ fluent boolean at(Van v, Place a) := false;
 fluent boolean waiting(Parcel p, Place a) := false;
 fluent boolean aboard(Parcel p, Van v) := false;
 fluent boolean delivered(Parcel p) := false;
-fluent boolean open(Place a) := true;
 fluent integer [0, 3] room(Van v) := 3;
 
 action drive(Van v, Place a, Place b) {
@@ -101,7 +100,7 @@ action collect(Van v, Parcel p, Place a) {
 action deliver(Van v, Parcel p) {
    duration := 3;
    [start] aboard(p, v);
-   [all] at(v, address(p)) and open(address(p));
+   [all] at(v, address(p));
    [start] aboard(p, v) := false;
    [start + 1] delivered(p) := true;
    [end] room(v) :increase 1;

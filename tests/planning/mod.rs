@@ -1,1 +1,18 @@
-//! End-to-end tests: planning.
+//! What `anml solve` finds, how short it is, and what it says when there is no plan.
+
+mod explanations;
+mod limits;
+mod schedules;
+mod searches;
+
+use crate::command_line::support::{Folder, Run};
+
+fn solve(model: &str, flags: &[&str]) -> Run {
+    Folder::with(&[("model.anml", model)]).run(&[&["solve", "model.anml"], flags].concat())
+}
+
+// Printed by `tests/bench/domains.py NAME 6`.
+const BAKERY: &str = include_str!("models/bakery.anml");
+const COURIER: &str = include_str!("models/courier.anml");
+const DOWNLINK: &str = include_str!("models/downlink.anml");
+const PLATING: &str = include_str!("models/plating.anml");

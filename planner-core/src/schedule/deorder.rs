@@ -18,6 +18,9 @@ pub(super) enum Freedom {
     WritesInOrder,
     /// Every happening keeps its place.
     None,
+    /// Every instant is also strictly after the last. PDDL keeps a write apart from a mere mention of its
+    /// variable, and grounding may have simplified the mention away.
+    AllApart,
 }
 
 pub(super) struct Times {
@@ -178,8 +181,12 @@ impl Orderer<'_> {
                     .each_read(cursor.moment as usize, vocabulary, &mut |id| self.read(id, event, true));
                 task.collect(&task.moment(cursor).writes, owner as u32, &values, &mut updates).ok()?;
                 in_force.retain(|(step, _)| *step != happening.step);
-                if let (Freedom::None, Some(previous)) = (self.freedom, previous.replace(event)) {
-                    if owner == 0 { self.order(previous, event, false) } else { self.tie(previous, event) }
+                if let (Freedom::None | Freedom::AllApart, Some(previous)) = (self.freedom, previous.replace(event)) {
+                    if owner == 0 {
+                        self.order(previous, event, self.freedom == Freedom::AllApart)
+                    } else {
+                        self.tie(previous, event)
+                    }
                 }
             }
             updates.sort_by_key(|update| update.variable);

@@ -24,7 +24,7 @@ pub(crate) struct Schedule {
 /// Schedules for `sequence`, the boldest first. A later one is for when an earlier one is not valid.
 pub(crate) fn schedules(task: &Task, sequence: Sequence) -> impl Iterator<Item = Result<Schedule, ArithmeticError>> {
     let trimmed = trim::without_idle_steps(task, &sequence).map(|trimmed| (trimmed, Freedom::Most));
-    let fallbacks = [Freedom::Most, Freedom::WritesInOrder, Freedom::None]
+    let fallbacks = [Freedom::Most, Freedom::WritesInOrder, Freedom::None, Freedom::AllApart]
         .into_iter()
         .map(move |freedom| (sequence.clone(), freedom));
     trimmed

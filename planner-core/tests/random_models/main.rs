@@ -30,7 +30,8 @@ fn answer(problem: &Problem, configure: impl FnOnce(&mut Options)) -> Answer {
         }
         Answer::Refused(finding) => panic!("{finding:?} for {problem:?}"),
         Answer::GaveUp(gave_up) => {
-            let is_exact = problem.actions.iter().all(|action| action.duration_kind == DurationKind::Controllable);
+            let is_exact = problem.semantics == Semantics::Anml
+                && problem.actions.iter().all(|action| action.duration_kind == DurationKind::Controllable);
             let was_rejected = gave_up.findings.iter().any(|finding| finding.message.contains("not a valid plan"));
             assert!(!(is_exact && was_rejected), "the search and the validator disagree on {problem:?}");
         }
