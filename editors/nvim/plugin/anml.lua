@@ -31,7 +31,7 @@ for group, link in pairs({
   AnmlHintStale = 'Comment',
   AnmlChartTitle = 'Title',
   AnmlChartAxis = 'Comment',
-  AnmlChartLabel = 'Normal',
+  AnmlChartLabel = 'Identifier',
   AnmlChartBar = 'Function',
   AnmlChartMark = 'WarningMsg',
   AnmlChartTime = 'Comment',

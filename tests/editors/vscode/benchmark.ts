@@ -32,6 +32,10 @@ try {
   console.log(await workbench.chart.locator("#summary").innerText());
   const frame = await workbench.chartFrame();
   await workbench.page.waitForTimeout(3000);
+  const devtools = await workbench.page.context().newCDPSession(workbench.page);
+  await devtools.send("Performance.enable", { timeDomain: "threadTicks" });
+  const cpuSeconds = async (): Promise<number> =>
+    (await devtools.send("Performance.getMetrics")).metrics.find(({ name }) => name === "TaskDuration")?.value ?? NaN;
   const rows = [];
   for (const [lanes, gestures] of [
     ["By action", ["zoom", "cursor"]],
@@ -39,9 +43,11 @@ try {
   ] as const) {
     await workbench.chart.getByRole("button", { name: lanes }).click();
     for (const gesture of gestures) {
+      const before = await cpuSeconds();
       const times = await frame.evaluate(timeFrames, { gesture, frames: FRAMES });
+      const cpu = Math.round((((await cpuSeconds()) - before) * 10_000) / FRAMES) / 10;
       const at = (share: number): number => Math.round(times[Math.floor(FRAMES * share)] ?? NaN);
-      rows.push({ lanes, gesture, "median ms": at(0.5), "95th percentile ms": at(0.95) });
+      rows.push({ lanes, gesture, "median ms": at(0.5), "95th percentile ms": at(0.95), "main thread CPU ms": cpu });
     }
   }
   console.table(rows);

@@ -126,7 +126,7 @@ local function open_window(bufnr, height)
   end
   options.signcolumn, options.foldcolumn, options.colorcolumn = 'no', '0', ''
   options.cursorline, options.winfixheight = true, true
-  options.winbar = "%#AnmlChartAxis#%{%v:lua.require'anml.chart'.heading()%}"
+  options.winbar = "%{%v:lua.require'anml.chart'.heading()%}"
   vim.bo[bufnr].filetype = 'anmlschedule'
 end
 
@@ -150,9 +150,10 @@ function M.heading()
   local axis = current and current.axis
   if axis and vim.fn.line('w0') > axis then
     local text = vim.fn.strcharpart(vim.fn.getline(axis), vim.fn.winsaveview().leftcol, vim.fn.winwidth(0))
-    return (text:gsub('%%', '%%%%'))
+    -- The group comes first because an expression's leading space is dropped.
+    return '%#AnmlChartAxis#' .. text:gsub('%%', '%%%%')
   end
-  return 'Enter: go to the source   q: close'
+  return '%#AnmlChartAxis#Enter: go to the source   q: close'
 end
 
 ---Draws the chart again if it shows this model.
