@@ -54,6 +54,12 @@ fn a_declaration_that_a_fix_adds_mends_the_error() {
 }
 
 #[test]
+fn every_use_of_a_renamed_fluent_gets_the_suggestion() {
+    let found = diagnostics(&format!("constant integer costs(integer [0, 9] n);\n{}", "cost(1) := 2;\n".repeat(30)));
+    assert_eq!(found.iter().filter(|own| own.message.ends_with("did you mean `costs`?")).count(), 30);
+}
+
+#[test]
 fn types_are_checked() {
     check(
         "\

@@ -20,7 +20,7 @@ mod queries;
 mod report;
 pub mod rules;
 mod silence;
-mod terms;
+pub(crate) mod terms;
 mod variable_index;
 mod workspace;
 

@@ -167,7 +167,8 @@ struct Lowerer<'a> {
     /// Where the current statement starts, if it could have been meant as a task.
     may_be_task: Option<u32>,
     copied_terms: u64,
-    suggestions_left: u32,
+    /// The messages for which a similar name was looked for, and what was found.
+    suggestions: Vec<(String, Option<SmolStr>)>,
 }
 
 pub(super) fn lower(environment: Environment<'_>, parsed: &Parsed, text: &str, piece: u32) -> Lowered {
@@ -187,7 +188,7 @@ pub(super) fn lower(environment: Environment<'_>, parsed: &Parsed, text: &str, p
         dropped: 0,
         may_be_task: None,
         copied_terms: 0,
-        suggestions_left: suggest::PER_PIECE,
+        suggestions: Vec::new(),
     };
     let outside = Context::default();
     for statement in &parsed.statements {

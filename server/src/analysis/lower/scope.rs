@@ -178,11 +178,18 @@ impl Lowerer<'_> {
         if self.is_excused(name) {
             return None;
         }
-        let meant = self.suggestions_left.checked_sub(1).and_then(|left| {
-            self.suggestions_left = left;
-            suggest::closest(&name.text, candidates)
-        });
-        message.extend(meant.map(|meant| suggest::offer(&name.text, meant)));
+        // A renamed declaration leaves the same unknown name in every fact, and one search serves them all.
+        let known = self.suggestions.iter().find(|(asked, _)| *asked == message && self.scope.is_empty());
+        let meant = match known {
+            Some((_, meant)) => meant.clone(),
+            None if self.suggestions.len() < suggest::PER_PIECE => {
+                let meant = suggest::closest(&name.text, candidates).map(SmolStr::new);
+                self.suggestions.push((message.clone(), meant.clone()));
+                meant
+            }
+            None => None,
+        };
+        message.extend(meant.as_ref().map(|meant| suggest::offer(&name.text, meant)));
         let mut report = Report::new(&rules::UNKNOWN_NAME, name.span, message);
         if let Some(meant) = meant {
             report = report.with_replacement(name.span, meant);

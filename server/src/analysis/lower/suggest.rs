@@ -1,7 +1,7 @@
 //! Finds the name that someone probably meant.
 
 /// Each search reads every name of the model, so a piece that is full of unknown names gets only a few.
-pub(super) const PER_PIECE: u32 = 12;
+pub(super) const PER_PIECE: usize = 12;
 
 const LONGEST_NAME: usize = 100;
 
