@@ -13,7 +13,7 @@ fn an_unreachable_goal_is_followed_down_to_the_missing_fact() {
         action sample(Room r) { duration := 2; [all] robot == r; [end] sampled(r) := true; };
         door(hall, lab) := true;
         [end] sampled(vault);";
-    solve(model, &[])
+    solve(model, "")
         .exits(1)
         .says("`sampled(vault)` takes `sample(vault)`, which needs `robot == vault`")
         .says("`go(hall, vault)`, which needs `door(hall, vault)`, which is false");
@@ -21,7 +21,7 @@ fn an_unreachable_goal_is_followed_down_to_the_missing_fact() {
 
 #[test]
 fn a_missed_deadline_gives_the_earliest_time_and_the_steps() {
-    solve(include_str!("../cases/diagnostics/deadline-too-early.anml"), &[])
+    solve(include_str!("../cases/diagnostics/deadline-too-early.anml"), "")
         .exits(1)
         .says("due at 8, but the earliest that it can hold is just after 9")
         .says("`pack` starts at 0 at the earliest, and gives `packed` at 4");
@@ -42,9 +42,9 @@ fn in_window(closes: u32) -> String {
 
 #[test]
 fn a_window_can_be_too_short_or_too_early() {
-    solve(&in_window(14), &[]).exits(1).says("needs `visible` for 5, but its longest window, from 10 to 14, lasts 4");
-    solve(&in_window(17), &[]).exits(1).says("`send` can start just after 12 at the earliest");
-    solve(&in_window(18), &[]).exits(0);
+    solve(&in_window(14), "").exits(1).says("needs `visible` for 5, but its longest window, from 10 to 14, lasts 4");
+    solve(&in_window(17), "").exits(1).says("`send` can start just after 12 at the earliest");
+    solve(&in_window(18), "").exits(0);
 }
 
 fn in_envelope(length: u32) -> String {
@@ -59,13 +59,13 @@ fn in_envelope(length: u32) -> String {
 
 #[test]
 fn an_envelope_that_is_too_short_is_named() {
-    solve(&in_envelope(4), &[]).exits(1).says("`work` needs `lit` for 5; the longest that `lit` lasts is 4, in `light`");
-    solve(&in_envelope(5), &[]).exits(0);
+    solve(&in_envelope(4), "").exits(1).says("`work` needs `lit` for 5; the longest that `lit` lasts is 4, in `light`");
+    solve(&in_envelope(5), "").exits(0);
 }
 
 #[test]
 fn an_effect_that_must_leave_its_range_is_named() {
-    solve(include_str!("../cases/semantics/range.anml"), &[]).exits(1).says("`a` would take `n` above 1");
+    solve(include_str!("../cases/semantics/range.anml"), "").exits(1).says("`a` would take `n` above 1");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn contradictory_goals_are_named() {
         action fill() { duration := 1; [end] level :increase 1; };
         [end] level > 5;
         [end] level <= 5;";
-    solve(model, &[]).exits(1).says("the goals `level > 5` and `level <= 5` cannot hold together");
+    solve(model, "").exits(1).says("the goals `level > 5` and `level <= 5` cannot hold together");
 }
 
 #[test]
@@ -90,7 +90,10 @@ fn an_exhausted_search_names_a_smallest_set_of_goals() {
         action buy_cake() { duration := 1; [start] coin; [start] coin := false; [end] cake := true; };
         [end] seat and tea;
         [end] cake;";
-    solve(model, &[]).exits(1).says("the goals `tea` and `cake` together, though one does if any is left out").says("most often blocked");
+    solve(model, "")
+        .exits(1)
+        .says("the goals `tea` and `cake` together, though one does if any is left out")
+        .says("most often blocked");
 }
 
 #[test]
@@ -103,6 +106,6 @@ fn arithmetic_faults_are_reported() {
             [end] x == 3;"
         )
     };
-    solve(&model("x / zero"), &[]).exits(1).says("division by zero");
-    solve(&model("x * x"), &[]).exits(2).says("too large to hold exactly");
+    solve(&model("x / zero"), "").exits(1).says("division by zero");
+    solve(&model("x * x"), "").exits(2).says("too large to hold exactly");
 }

@@ -7,8 +7,8 @@ mod searches;
 
 use crate::command_line::support::{Folder, Run};
 
-fn solve(model: &str, flags: &[&str]) -> Run {
-    Folder::with(&[("model.anml", model)]).run(&[&["solve", "model.anml"], flags].concat())
+fn solve(model: &str, flags: &str) -> Run {
+    Folder::with(&[("model.anml", model)]).run(&format!("solve model.anml {flags}"))
 }
 
 // Printed by `tests/bench/domains.py NAME 6`.

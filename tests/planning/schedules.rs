@@ -29,7 +29,7 @@ fn independent_steps_start_together() {
         fluent boolean done(integer [1, 3] i) := false;
         action work(integer [1, 3] i) { duration := i; [end] done(i) := true; };
         [end] done(1) and done(2) and done(3);";
-    assert!(solve(model, &[]).exits(0).stdout.lines().all(|step| step.starts_with("0: ")));
+    assert!(solve(model, "").exits(0).stdout.lines().all(|step| step.starts_with("0: ")));
 }
 
 #[test]
@@ -41,23 +41,23 @@ fn a_shared_counter_does_not_order_its_increases() {
         action slow() { duration := 10; [end] { slow_done := true; cost :increase 1; }; };
         action quick(integer [0, 1] i) { duration := 4; [start] stage == i; [end] { stage := i + 1; cost :increase 1; }; };
         [end] slow_done and stage == 2;";
-    assert_eq!(makespan(solve(model, &[])), "10");
+    assert_eq!(makespan(solve(model, "")), "10");
 }
 
 #[test]
 fn a_first_plan_uses_both_workers() {
-    let plan = solve(WORKSHOP, &[]).exits(0).stdout;
+    let plan = solve(WORKSHOP, "").exits(0).stdout;
     assert!(plan.contains("ann") && plan.contains("bob") && plan.lines().count() == 5, "{plan}");
 }
 
 #[test]
 fn optimize_reaches_the_optimum_and_proves_it() {
-    let run = solve(WORKSHOP, &["--optimize"]).says("optimal");
+    let run = solve(WORKSHOP, "--optimize").says("optimal");
     assert_eq!(makespan(run), "6.02");
 }
 
 #[test]
 fn optimize_claims_nothing_that_it_has_not_proved() {
-    let run = solve(PLATING, &["--optimize", "--timeout", "3", "--format", "json"]).exits(0);
+    let run = solve(PLATING, "--optimize --timeout 3 --format json").exits(0);
     assert_eq!(run.json()["optimal"], false);
 }
