@@ -56,7 +56,7 @@ impl Attempt<'_> {
         let began = Instant::now();
         let mut grounding =
             ground_compiled(self.problem, self.binding, self.locals, Purpose::Solve(self.caution), budget)?;
-        let relevant = grounding.task.relevant_actions();
+        let relevant = grounding.task.relevant_actions(budget)?;
         grounding.task.retain(&relevant);
         let (usage, graph) = match self.prune(&mut grounding, budget)? {
             Pruned::Impossible(findings) => return Ok(self.proved(&grounding, findings)),
@@ -94,7 +94,7 @@ impl Attempt<'_> {
     /// Drops the actions that can never run.
     fn prune(&self, grounding: &mut Grounding<'_>, budget: &Budget<'_>) -> Result<Pruned, Limit> {
         let Grounding { task, lowering, .. } = grounding;
-        let usage = Usage::new(task);
+        let usage = Usage::new(task, budget)?;
         let graph = Graph::new(task, &usage, Flavor::Sound, budget)?;
         let (mut alive, mut findings, mut is_open) = (vec![false; task.actions.len()], Vec::new(), false);
         for timeline in task.timeline_ids() {
@@ -109,7 +109,7 @@ impl Attempt<'_> {
         }
         Ok(match is_open {
             false => Pruned::Impossible(findings),
-            true if task.retain(&alive) => Pruned::Open(Usage::new(task), None),
+            true if task.retain(&alive) => Pruned::Open(Usage::new(task, budget)?, None),
             true => Pruned::Open(usage, Some(Box::new(graph))),
         })
     }

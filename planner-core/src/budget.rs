@@ -63,6 +63,12 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
+    /// `check` for a loop over ground actions, which reads the clock only now and then.
+    #[inline]
+    pub fn check_at(&self, index: usize) -> Result<(), Limit> {
+        if index % 2048 == 2047 { self.check() } else { Ok(()) }
+    }
+
     /// Whether work that can be done without should give its memory back.
     pub fn is_short_of_memory(&self) -> bool {
         self.bytes.load(Relaxed) > self.limits.memory / 3
@@ -117,5 +123,13 @@ impl Claim<'_> {
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
         self.set(0);
+    }
+}
+
+/// Drops `value`, on another thread if it is large: freeing it here would overrun a deadline or a cancel.
+pub(crate) fn free(value: impl Send + 'static, is_large: bool) {
+    if is_large {
+        // If no thread can be had, the closure is dropped here, which does the same job.
+        _ = std::thread::Builder::new().spawn(move || drop(value));
     }
 }

@@ -23,7 +23,7 @@ pub(crate) fn examine(
 ) -> Result<Consistency, Limit> {
     let mut report = Consistency { findings: arithmetic_findings(problem, grounding), ..Consistency::default() };
     let Grounding { task, lowering, missing, .. } = grounding;
-    let graph = Graph::new(task, &Usage::new(task), Flavor::Sound, budget)?;
+    let graph = Graph::new(task, &Usage::new(task, budget)?, Flavor::Sound, budget)?;
     let mut reports = task.timeline_ids().map(|timeline| {
         let examiner = Examiner::new(problem, task, &graph, timeline, budget)?;
         let mut report = Consistency { findings: examiner.findings(lowering)?, ..Consistency::default() };

@@ -5,6 +5,8 @@ use super::action::{GroundAction, GroundId, Store};
 use super::formula::Test;
 use super::task::Task;
 use super::vocabulary::{FactId, Symbol, VarId};
+use crate::Limit;
+use crate::budget::Budget;
 use crate::ids::Groups;
 
 /// Facts, then whole variables, share one numbering.
@@ -57,12 +59,13 @@ fn variable_key(task: &Task, variable: VarId) -> u32 {
 
 impl Task {
     /// For each ground action, whether it can matter.
-    pub fn relevant_actions(&self) -> Vec<bool> {
+    pub fn relevant_actions(&self, budget: &Budget<'_>) -> Result<Vec<bool>, Limit> {
         // Any step at all can be the one that moves the plan's end.
         let mut relevant = vec![self.end_matters; self.actions.len()];
         let keys = self.vocabulary.facts.len() + self.vocabulary.variables.len();
         let mut pairs = Vec::new();
         for id in self.step_ids() {
+            budget.check_at(id.0 as usize)?;
             for write in self.actions[id].changes() {
                 pairs.push((variable_key(self, write.variable), id));
                 if let Store::Set(fact) = write.store {
@@ -77,10 +80,11 @@ impl Task {
         while let Some(key) = wanted.pending.pop() {
             for &writer in writers.get(key) {
                 if !std::mem::replace(&mut relevant[writer], true) {
+                    budget.check_at(writer.0 as usize)?;
                     wanted.action(&self.actions[writer]);
                 }
             }
         }
-        relevant
+        Ok(relevant)
     }
 }

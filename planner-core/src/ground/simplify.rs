@@ -24,7 +24,8 @@ pub(super) fn simplify(
     budget: &Budget<'_>,
 ) -> Result<(), Limit> {
     let mut written = vec![Written::Never; vocabulary.variables.len()];
-    for write in instances.actions.iter().flat_map(GroundAction::changes) {
+    for (index, write) in instances.actions.iter().flat_map(GroundAction::changes).enumerate() {
+        budget.check_at(index)?;
         let admitted = |term: &Term| term.constant().is_some_and(|n| vocabulary.variables[write.variable].admits(n));
         let how = match &write.store {
             Store::Assign(term) if admitted(term) => Written::WithConstants,
@@ -33,7 +34,8 @@ pub(super) fn simplify(
         };
         written[write.variable] = written[write.variable].max(how);
     }
-    for moment in instances.actions.iter_mut().flat_map(|action| &mut action.moments) {
+    for (index, moment) in instances.actions.iter_mut().flat_map(|action| &mut action.moments).enumerate() {
+        budget.check_at(index)?;
         for write in moment.releases.iter_mut().chain(&mut moment.writes) {
             match (&write.store, written[write.variable]) {
                 (Store::Take, _) => _ = vocabulary.fact(write.variable, Symbol::HELD),
@@ -74,9 +76,7 @@ pub(super) fn simplify(
     };
     tidy_needs(&mut instances.goal, true);
     for (index, action) in instances.actions.iter_mut().enumerate() {
-        if index % 1024 == 1023 {
-            budget.check()?;
-        }
+        budget.check_at(index)?;
         for bound in &mut action.live_bounds {
             bound.value = std::mem::replace(&mut bound.value, Term::Undefined).given(vocabulary, &known);
         }

@@ -8,6 +8,7 @@ use super::layout::Layout;
 use super::shape::Shape;
 use super::ticks::{Scale, Timing};
 use super::vocabulary::{FactId, Vocabulary};
+use crate::budget::free;
 use crate::model::{Origin, Semantics};
 
 pub(crate) struct Task {
@@ -114,7 +115,8 @@ impl Task {
     /// Keeps the timelines, and the other ground actions that `keep` marks. Says whether any went.
     pub fn retain(&mut self, keep: &[bool]) -> bool {
         let (before, mut flags) = (self.actions.len(), keep.iter());
-        self.actions.retain(|action| flags.next() == Some(&true) || action.schema.is_none());
+        let dropped = self.actions.extract_if(.., |action| flags.next() != Some(&true) && action.schema.is_some());
+        discard(dropped.collect());
         self.actions.len() < before
     }
 }
@@ -127,10 +129,7 @@ impl Drop for Task {
     }
 }
 
-/// Freeing very many actions takes longer than a deadline or a cancel may be overrun by.
 pub(super) fn discard(actions: Vec<GroundAction>) {
-    if actions.len() > 20_000 {
-        // If no thread can be had, the closure is dropped here, which does the same job.
-        _ = std::thread::Builder::new().spawn(move || drop(actions));
-    }
+    let is_large = actions.len() > 20_000;
+    free(actions, is_large);
 }

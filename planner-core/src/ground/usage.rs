@@ -1,10 +1,12 @@
 //! How the task uses its variables, and what follows for the search: which values tell states apart, which
 //! numbers are resources, and which actions nothing needs to overlap.
 
-use super::action::{GroundAction, Store, Write};
+use super::action::{Store, Write};
 use super::formula::Test;
 use super::task::Task;
 use super::vocabulary::{Symbol, VarId};
+use crate::Limit;
+use crate::budget::Budget;
 use crate::model::{Comparison, Number};
 
 /// A number of which more is better, or less is.
@@ -36,14 +38,14 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
-    pub fn new(task: &Task) -> Usage {
+    pub fn new(task: &Task, budget: &Budget<'_>) -> Result<Usage, Limit> {
         let vocabulary = &task.vocabulary;
         let mut reads = vec![Reads::default(); vocabulary.variables.len()];
         let mut wanted = vec![false; vocabulary.facts.len()];
-        for need in task.goal.iter().chain(task.actions.iter().flat_map(GroundAction::needs)) {
-            note_test(task, &need.test, &mut reads, &mut wanted);
-        }
-        for action in &task.actions {
+        task.goal.iter().for_each(|need| note_test(task, &need.test, &mut reads, &mut wanted));
+        for (index, action) in task.actions.iter().enumerate() {
+            budget.check_at(index)?;
+            action.needs().for_each(|need| note_test(task, &need.test, &mut reads, &mut wanted));
             action
                 .live_bounds
                 .iter()
@@ -97,13 +99,10 @@ impl Usage {
                         .any(|write| is_offer(write) && later.clone().any(|undo| undo.variable == write.variable))
                 })
         });
-        let is_envelope = is_envelope.collect();
-        Usage {
-            significant,
-            resources,
-            is_envelope,
-            moves: reads.iter().map(|read| (read.rises, read.falls)).collect(),
-        }
+        let is_envelope =
+            is_envelope.enumerate().map(|(index, is)| budget.check_at(index).map(|()| is)).collect::<Result<_, _>>()?;
+        let moves = reads.iter().map(|read| (read.rises, read.falls)).collect();
+        Ok(Usage { significant, resources, is_envelope, moves })
     }
 }
 

@@ -48,13 +48,12 @@ impl Graph {
         builder.graph.goal = task.goal.iter().map(|need| builder.props.of(&need.test)).collect();
         for pass in [Builder::meet_tests, Builder::add_action] {
             for index in 0..task.actions.len() {
-                if index % 2048 == 2047 {
-                    budget.check()?;
-                }
+                budget.check_at(index)?;
                 pass(&mut builder, GroundId::new(index));
             }
         }
-        Ok(builder.finish())
+        let graph = builder.finish();
+        budget.check().map(|()| graph)
     }
 }
 

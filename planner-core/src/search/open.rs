@@ -62,3 +62,10 @@ impl Open {
         self.queues.iter().map(|queue| queue.capacity() * size_of::<Entry>()).sum()
     }
 }
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        let is_large = self.bytes() > 32 << 20;
+        crate::budget::free(std::mem::take(&mut self.queues), is_large);
+    }
+}

@@ -1,12 +1,14 @@
 //! The pool of packed states, known by id, and the test for states that add nothing new.
 
 use std::hash::Hasher;
+use std::mem::take;
 
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
 use super::state::{Footstep, State};
 use super::world::World;
+use crate::budget::free;
 use crate::ground::{Cursor, GroundId, Resource};
 use crate::ids::index_type;
 use crate::schedule::{Happening, Sequence};
@@ -98,7 +100,7 @@ impl<'a> Store<'a> {
 
     /// Adds a state, unless an earlier one makes it redundant.
     pub fn insert(&mut self, state: &State, parent: Option<NodeId>, trail: &[Footstep]) -> Option<NodeId> {
-        let mut packed = std::mem::take(&mut self.packed);
+        let mut packed = take(&mut self.packed);
         let sizes = [state.agenda.len(), state.joined.len(), state.untracked.len(), state.zone.size()];
         packed.clear();
         packed.push(sizes.iter().rev().fold(0, |header, &size| header << 16 | size as u64));
@@ -193,20 +195,20 @@ impl<'a> Store<'a> {
 
     pub fn load(&self, id: NodeId, state: &mut State) {
         let mut rest = self.record(id);
-        let mut take = |count: usize| rest.split_off(..count).unwrap_or_default();
-        let [agenda, joined, untracked, side] = lengths(take(1)[0]);
-        take(self.key_mask.len()).clone_into(&mut state.values);
+        let mut next = |count: usize| rest.split_off(..count).unwrap_or_default();
+        let [agenda, joined, untracked, side] = lengths(next(1)[0]);
+        next(self.key_mask.len()).clone_into(&mut state.values);
         for (list, length) in
             [(&mut state.agenda, agenda), (&mut state.joined, joined), (&mut state.untracked, untracked)]
         {
             list.clear();
-            list.extend(take(length).iter().map(unpack));
+            list.extend(next(length).iter().map(unpack));
         }
-        state.zone.load(side, take(side * side).iter().map(|&word| Bound(word as i64)));
-        take(self.world.symmetry.words()).clone_into(&mut state.touched);
-        let recent = take(1)[0] as usize;
+        state.zone.load(side, next(side * side).iter().map(|&word| Bound(word as i64)));
+        next(self.world.symmetry.words()).clone_into(&mut state.touched);
+        let recent = next(1)[0] as usize;
         state.recent.clear();
-        state.recent.extend(take(recent).iter().map(|&word| word as u32));
+        state.recent.extend(next(recent).iter().map(|&word| word as u32));
     }
 
     /// The happenings that lead to a state. `None` if an untracked run is among them.
@@ -243,5 +245,12 @@ impl<'a> Store<'a> {
             }
         }
         Some(sequence)
+    }
+}
+
+impl Drop for Store<'_> {
+    fn drop(&mut self) {
+        let is_large = self.bytes() > 32 << 20;
+        free((take(&mut self.chunks), take(&mut self.nodes), take(&mut self.trails), take(&mut self.latest)), is_large);
     }
 }
