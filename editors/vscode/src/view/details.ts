@@ -6,7 +6,7 @@ import { html } from "./dom.ts";
 import { describeTimes } from "./draw-lanes.ts";
 import { formatInterval, formatNumber, formatValue, valueAfter, valueAt } from "./time.ts";
 
-const MOST_VARIABLES = 100;
+const MOST_VARIABLES = 50;
 const MOST_RUNNING = 8;
 
 const KEYS = [

@@ -142,7 +142,7 @@ export class Screen {
     const x = xOf(frame, time);
     for (const { cursor } of [this.#axis, this.#lanes, this.#timelines]) {
       cursor.hidden = !isInPlot(frame, x);
-      cursor.style.left = `${x}px`;
+      cursor.style.transform = `translateX(${Math.round(x)}px)`;
     }
     const label = html("span", "", formatNumber(time));
     label.style.left = `${cursorLabel(frame, time).x - x}px`;
