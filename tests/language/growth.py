@@ -37,11 +37,7 @@ def measure(anml: str, name: str, lines: Iterator[str]) -> None:
         model = Path(folder, "model.anml")
         with model.open("w") as file:
             file.writelines(f"{line}\n" for line in lines)
-        process = subprocess.Popen(
-            [anml, "validate", model, "--plan", os.devnull],
-            stdout=subprocess.DEVNULL,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES)),
-        )
+        process = subprocess.Popen([anml, "validate", model, "--plan", os.devnull], stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status != 0:
             sys.exit(f"{name}: anml ended with {os.waitstatus_to_exitcode(status)}")
@@ -50,6 +46,8 @@ def measure(anml: str, name: str, lines: Iterator[str]) -> None:
 
 
 def main(anml: str) -> None:
+    # Each run inherits the cap.
+    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     print("| Model | File | CPU time | Peak memory |\n|---|---|---|---|")
     for lines in (66_000, 660_000):
         measure(anml, f"{lines:,} facts", facts(lines, "{};"))
