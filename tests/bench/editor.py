@@ -261,10 +261,13 @@ def measure(binary: Path, path: Path, edits: int) -> list[tuple[str, float, floa
     sizes = []
     for count in range(edits):
         typist.retype(durations if count % 4 == 0 else facts)
-        if count in (edits // 10, edits - 1):
+        if count % max(1, edits // 200) == 0:
             sizes.append(server.megabytes("VmRSS"))
-    rows.append((f"Memory after {edits // 10:,} edits, MB", sizes[0], None))
-    rows.append((f"Memory after {edits:,} edits, MB", sizes[-1], sizes[0] * 1.1 + 5))
+    # The allocator gives pages back on a timer, so one reading can be 15% off.
+    tenth = len(sizes) // 10
+    early, late = max(sizes[:tenth]), max(sizes[-tenth:])
+    rows.append((f"Memory after {edits // 10:,} edits, MB", early, None))
+    rows.append((f"Memory after {edits:,} edits, MB", late, early * 1.1 + 5))
     rows.append(("Peak memory, MB", server.megabytes("VmHWM"), 500))
 
     server.open("untitled:endless", endless())
