@@ -29,5 +29,5 @@ fn an_action_that_explodes_is_named_with_its_count() {
         fluent integer [0, 100000] total := 0;
         action pick(integer [1, 1000] a, integer [1, 1000] b, integer [1, 1000] c) { [start] total := a + b + c; };
         [end] total == 3000;";
-    solve(model, "--memory 20M").exits(3).says("`pick` has too many instances: its parameters allow 1000000000");
+    solve(model, "").exits(3).says("`pick` has too many instances: its parameters allow 1000000000");
 }

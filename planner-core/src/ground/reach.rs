@@ -152,7 +152,21 @@ pub(crate) fn ground_compiled<'a>(
         if round > 0 && news == 0 {
             break;
         }
-        for ((query, subject), made) in queries.iter().zip(&mut made) {
+        for (index, ((query, subject), made)) in queries.iter().zip(&mut made).enumerate() {
+            // Counting costs far less than grounding, so an action that may explode is counted first.
+            if lowering.stopped.is_none() && possible_instances(problem, index) > MOST_ACTIONS {
+                let mut count = 0;
+                query.run(round == 0, &mut relations, &mut lowering, &mut |lowering| {
+                    count += 1;
+                    if total + count > MOST_ACTIONS {
+                        lowering.stopped = Some(Limit::Size);
+                    }
+                });
+                *made += if lowering.stopped.is_some() { count } else { 0 };
+            }
+            if lowering.stopped.is_some() {
+                break;
+            }
             query.run(round == 0, &mut relations, &mut lowering, &mut |lowering| {
                 complaints.instantiate(&mut instances, lowering, *subject);
                 *made += 1;
@@ -194,13 +208,16 @@ fn publish(actions: &[GroundAction], lowering: &Lowering<'_>, is_known: &mut Vec
     }
 }
 
+/// How many instances the parameters of an action allow, whatever its conditions say.
+fn possible_instances(problem: &Problem, index: usize) -> u64 {
+    let action = &problem.actions[index];
+    let sizes = action.parameters.iter().chain(&action.body.locals).map(|name| problem.size(name.domain));
+    sizes.map(|size| size.unwrap_or(1)).fold(1, u64::saturating_mul)
+}
+
 /// Names the action with the most instances, unless the work was cancelled or no action is out of the ordinary.
 fn blame(problem: &Problem, limit: Limit, made: &[u64]) -> Failure {
-    let possible = |index: usize| {
-        let action = &problem.actions[index];
-        let sizes = action.parameters.iter().chain(&action.body.locals).map(|name| problem.size(name.domain));
-        sizes.map(|size| size.unwrap_or(1)).fold(1, u64::saturating_mul)
-    };
+    let possible = |index| possible_instances(problem, index);
     match (0..made.len()).max_by_key(|&index| (made[index], possible(index))) {
         Some(index) if limit != Limit::Cancelled && possible(index) > MOST_ACTIONS / 4 => {
             Failure::Exploded { limit, action: ActionId(index as u32), made: made[index], possible: possible(index) }
