@@ -86,14 +86,16 @@ impl Compiled<'_> {
     }
 
     fn fluents_of(&self, problem: &Problem) -> Result<Vec<Option<FluentId>>, Misfit> {
-        let known = numbered(self.fluents.iter().map(|fluent| fluent.name));
+        // In PDDL a predicate and a function may share a name.
+        let known: FxHashMap<(&str, &str), usize> =
+            self.fluents.iter().map(|fluent| (fluent.name, fluent.definition)).zip(0..).collect();
         let mut fluents = vec![None; self.fluents.len()];
         for (id, fluent) in (0..).zip(&problem.fluents) {
-            let Some(&number) = known.get(fluent.name.as_str()) else { continue };
-            if self.fluents[number].definition != definition::of_fluent(problem, fluent) {
-                return Err(Misfit::Changed("fluent", fluent.name.clone()));
+            match known.get(&(&fluent.name, &definition::of_fluent(problem, fluent))) {
+                Some(&number) => fluents[number] = Some(FluentId(id)),
+                None if self.fluents.iter().all(|compiled| compiled.name != fluent.name) => {}
+                None => return Err(Misfit::Changed("fluent", fluent.name.clone())),
             }
-            fluents[number] = Some(FluentId(id));
         }
         Ok(fluents)
     }

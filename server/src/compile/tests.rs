@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use planner_core::model::Problem;
+use planner_core::model::{FluentId, Problem, Semantics};
 
+use super::fit::{Compiled, CompiledFluent, Misfit};
 use super::generate::program;
 use super::package::library_manifest;
 use crate::analysis::Workspace;
@@ -78,4 +79,14 @@ fn a_published_manifest_gets_its_paths_back() {
     let manifest = library_manifest("server", published);
     assert!(manifest.ends_with("[dependencies.planner-core]\npath = \"../planner-core\"\nversion = \"0.1.0\"\n"));
     assert!(!manifest.contains("build.rs") && !manifest.contains("[[bin]]"));
+}
+
+#[test]
+fn a_predicate_and_a_function_of_one_name_are_told_apart() {
+    let fluents = ["() rational", "() boolean"].map(|definition| CompiledFluent { name: "p", definition });
+    let compiled =
+        Compiled { semantics: Semantics::Pddl, objects: &[], types: &[], fluents: &fluents, actions: &[], cells: 2 };
+    let pddl = crate::pddl::read(&["(define (domain d) (:predicates (p)) (:functions (p)))"]).problem;
+    assert_eq!(compiled.bind(&pddl).unwrap().fluents, [Some(FluentId(1)), Some(FluentId(0))]);
+    assert_eq!(compiled.bind(&problem(MODEL)).unwrap_err(), Misfit::Language);
 }
