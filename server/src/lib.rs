@@ -12,6 +12,7 @@ pub mod format;
 pub mod ide;
 #[cfg(feature = "lsp")]
 pub mod lsp;
+mod machine;
 pub mod pddl;
 pub mod schedule;
 pub mod source;

@@ -43,7 +43,7 @@ pub(super) fn filling() -> Config {
 }
 
 /// The searches that join the filling one, in the order of their first turns.
-pub(super) fn helpers(world: &World<'_>) -> Vec<Recipe> {
+pub(super) fn followers(world: &World<'_>) -> Vec<Recipe> {
     let compressed = Config::new(Rules::Serial(SerialRules { compress: true, ..SerialRules::default() }));
     let is_timed = world.task.has_timed_statements();
     let leaping = Config { lookahead: Some(Lookahead::NearestFirst), novelty: true, ..compressed };

@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock};
 use super::dispatch::Dispatcher;
 use super::greedy::Turn;
 use super::incumbent::Incumbent;
-use super::members::{Member, Recipe, filling, helpers};
+use super::members::{Member, Recipe, filling, followers};
 use super::world::World;
 use crate::Limit;
 use crate::ground::GroundId;
@@ -54,7 +54,7 @@ pub(crate) fn first_plan<'a>(world: &'a World<'a>, incumbent: &Incumbent<'_>, th
                 Err(verdict) => return verdict,
             }
         }
-        members.extend(helpers(world).into_iter().map(Member::Waiting).chain(leader));
+        members.extend(followers(world).into_iter().map(Member::Waiting).chain(leader));
     }
     members.push(Member::Waiting(Recipe::Exact));
 

@@ -74,7 +74,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
 fn options(arguments: &SolveArguments, started: Instant) -> Options {
     let mut options = Options::default();
     options.limits.deadline = started + arguments.timeout;
-    options.limits.memory = arguments.memory;
+    options.limits.memory = crate::machine::affordable_memory(arguments.memory);
     options.threads = arguments.threads.map(usize::from);
     options.optimize = arguments.optimize;
     options.search = match arguments.search {

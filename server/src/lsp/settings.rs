@@ -54,7 +54,7 @@ impl Settings {
     pub fn limits(&self, cancel: &Cancel) -> Limits {
         let mut limits = Limits::default();
         limits.deadline = Instant::now() + Duration::from_secs_f64(self.seconds);
-        limits.memory = (self.megabytes * 1e6) as usize;
+        limits.memory = crate::machine::affordable_memory((self.megabytes * 1e6) as usize);
         limits.cancel = cancel.clone();
         limits
     }
