@@ -109,3 +109,14 @@ fn arithmetic_faults_are_reported() {
     solve(&model("x / zero"), "").exits(1).says("division by zero");
     solve(&model("x * x"), "").exits(2).says("too large to hold exactly");
 }
+
+#[test]
+fn an_effect_on_another_object_is_not_taken_for_an_achiever() {
+    let model = "
+        type Arm; instance Arm left, right;
+        constant Arm strong := right;
+        fluent boolean tucked(Arm a) := false;
+        action tuck() { duration := 1; [end] tucked(strong) := true; };
+        [end] tucked(left);";
+    solve(model, "").exits(1).says("which needs `strong == left`, which is false");
+}

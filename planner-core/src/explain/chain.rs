@@ -7,7 +7,7 @@ use super::reachable::Reachable;
 use super::words::Words;
 use crate::Note;
 use crate::ground::{Lowering, Symbol, Test, VarId};
-use crate::model::{Action, ActionId, Change, Expr, FluentId, Guard, Origin, Variable};
+use crate::model::{Action, ActionId, Change, Comparison, Expr, FluentId, Guard, Origin, Time, Variable};
 
 const LONGEST_CHAIN: usize = 12;
 
@@ -143,14 +143,20 @@ impl<'c, 'a> Chain<'c, 'a> {
         let mut closest: Option<(ActionId, Origin, Blocker)> = None;
         for (id, action) in (0..).map(ActionId).zip(&self.lowering.problem.actions) {
             let effects = action.body.effects.iter().map(|effect| {
-                let guards: &[Guard] = if effect.forall.is_empty() { &effect.guards } else { &[] };
+                let guards = Some(&effect.guards[..]).filter(|_| effect.forall.is_empty());
                 (&effect.target, Some(&effect.value).filter(|_| effect.change == Change::Assign), guards, effect.origin)
             });
-            let holds = action.body.holds.iter().map(|hold| (&hold.target, Some(&hold.value), &[][..], hold.origin));
+            let holds =
+                action.body.holds.iter().map(|hold| (&hold.target, Some(&hold.value), Some(&[][..]), hold.origin));
             for (target, assigned, guards, origin) in
                 effects.chain(holds).filter(|(target, ..)| target.fluent == fluent)
             {
-                let Some(fixed) = self.unify(action, target, arguments, assigned.zip(value)) else { continue };
+                let Some((fixed, mut equations)) = self.unify(action, target, arguments, assigned.zip(value)) else {
+                    continue;
+                };
+                // Under a `forall`, these would read names that an instance does not bind.
+                equations.retain(|_| guards.is_some());
+                let guards = &[guards.unwrap_or_default(), &equations].concat();
                 let mut probe =
                     Probe { lowering: self.lowering, reachable: self.reachable, explained: &self.explained };
                 let found = probe.closest(action, &fixed, guards, origin).map(|blocker| (id, origin, blocker));
@@ -160,25 +166,34 @@ impl<'c, 'a> Chain<'c, 'a> {
         closest
     }
 
-    /// The arguments that `action` must have for an effect to name this variable and value.
+    /// The arguments that `action` must have for an effect to name this variable and value, and what
+    /// its computed arguments and value must then equal.
     fn unify(
         &mut self,
         action: &Action,
         target: &Variable,
         arguments: &[Symbol],
         value: Option<(&Expr, Symbol)>,
-    ) -> Option<Vec<Option<Symbol>>> {
+    ) -> Option<(Vec<Option<Symbol>>, Vec<Guard>)> {
+        let mut equations = Vec::new();
         let mut fixed = vec![None; action.parameters.len() + action.body.locals.len()];
         for (expr, symbol) in target.arguments.iter().zip(arguments.iter().copied()).chain(value) {
             let given = match expr {
                 Expr::Value(value) => self.lowering.vocabulary.symbol(*value),
                 Expr::Bound(name) => fixed.get_mut(*name as usize).map_or(symbol, |slot| *slot.get_or_insert(symbol)),
-                _ => symbol,
+                computed => {
+                    let wanted = Expr::Value(self.lowering.vocabulary.value(symbol)?);
+                    equations.push(Guard {
+                        time: Time::start(),
+                        test: Expr::compare(Comparison::Equal, computed.clone(), wanted),
+                    });
+                    symbol
+                }
             };
             if given != symbol {
                 return None;
             }
         }
-        Some(fixed)
+        Some((fixed, equations))
     }
 }

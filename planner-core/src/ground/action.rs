@@ -137,6 +137,17 @@ impl GroundAction {
     /// The variables that a moment reads at its instant.
     pub fn each_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
         self.moments[moment].reads.iter().for_each(|need| need.test.each_variable(vocabulary, visit));
+        self.each_computed_read(moment, vocabulary, visit);
+    }
+
+    /// The reads that PDDL keeps apart from other steps' writes: all but the closed start of an interval.
+    pub fn each_exclusive_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
+        let Moment { reads, during, .. } = &self.moments[moment];
+        reads.iter().filter(|need| !during.contains(need)).for_each(|need| need.test.each_variable(vocabulary, visit));
+        self.each_computed_read(moment, vocabulary, visit);
+    }
+
+    fn each_computed_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
         self.moments[moment].writes.iter().for_each(|write| write.each_read(vocabulary, visit));
         if moment == 0 {
             self.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, visit));

@@ -172,7 +172,7 @@ impl<'a> Instants<'a> {
         let mut clash = None;
         for (owner, cursor) in state.joined.iter().enumerate().filter(|_| task.semantics == Semantics::Pddl) {
             let ground = &task.actions[cursor.action];
-            ground.each_read(cursor.moment as usize, &task.vocabulary, &mut |variable| {
+            ground.each_exclusive_read(cursor.moment as usize, &task.vocabulary, &mut |variable| {
                 let interferes = |update: &&Update| update.variable == variable && update.owner != owner as u32;
                 clash = clash.or(self.updates.iter().find(interferes).filter(|_| ground.schema.is_some()));
             });

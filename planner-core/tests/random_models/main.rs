@@ -62,7 +62,8 @@ fn planted_problem(generator: &mut Generator, uncertain: bool) -> Option<(Proble
 #[test]
 fn no_plan_is_never_said_where_brute_force_finds_one() {
     let (mut solved, mut refuted, mut undecided) = (0, 0, 0);
-    for seed in seeds(300) {
+    // Under PDDL's rules, 74155 needs a write at the closed start of another step's interval.
+    for seed in seeds(300).chain([74155]) {
         let mut generator = Generator::new(seed);
         let problem = random_problem(&mut generator, false);
         match answer(&problem, |_| {}) {
