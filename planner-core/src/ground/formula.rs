@@ -126,6 +126,13 @@ impl Test {
         found
     }
 
+    /// Whether `marked`, which has a flag for each variable, is set for all that it reads.
+    pub fn reads_only(&self, vocabulary: &Vocabulary, marked: &[bool]) -> bool {
+        let mut all = true;
+        self.each_variable(vocabulary, &mut |variable| all &= marked[variable.0 as usize]);
+        all
+    }
+
     /// This test with the variables whose values are `known` replaced by them.
     pub fn given(self, vocabulary: &Vocabulary, known: &impl Fn(VarId) -> Option<Symbol>) -> Test {
         match self {

@@ -38,9 +38,7 @@ impl Windows {
         }
         let scheduled = scheduled_variables(task);
         for need in task.step_ids().flat_map(|id| task.actions[id].needs()) {
-            let mut all_scheduled = true;
-            need.test.each_variable(&task.vocabulary, &mut |variable| all_scheduled &= scheduled[variable]);
-            if all_scheduled && !windows.0.contains_key(&need.test) {
+            if need.test.reads_only(&task.vocabulary, &scheduled) && !windows.0.contains_key(&need.test) {
                 windows.0.insert(need.test.clone(), Vec::new());
             }
         }

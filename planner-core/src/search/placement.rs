@@ -70,9 +70,7 @@ impl<'a> Placer<'a> {
     }
 
     pub fn is_window(&self, test: &Test) -> bool {
-        let mut all = true;
-        test.each_variable(&self.task.vocabulary, &mut |variable| all &= self.scheduled[variable]);
-        all
+        test.reads_only(&self.task.vocabulary, &self.scheduled)
     }
 
     fn all_hold(&self, needs: &[Need], values: &[u64]) -> bool {
