@@ -11,9 +11,13 @@ const LEFT_OUT: [&str; 3] = ["server/src/main.rs", "server/src/lsp", "tree-sitte
 fn main() {
     let folder = |variable| PathBuf::from(env::var_os(variable).unwrap_or_else(|| panic!("{variable} is not set")));
     let server = folder("CARGO_MANIFEST_DIR");
-    let crates: [(&str, PathBuf, &[&str]); 3] = [
-        ("server", server.clone(), &["Cargo.toml", "src"]),
-        ("planner-core", folder("DEP_PLANNER_CORE_ROOT"), &["Cargo.toml", "src"]),
+    let usual = &["Cargo.toml", "src"][..];
+    let crates = [
+        ("server", server.clone(), usual),
+        ("server/crates/analysis", folder("DEP_ANML_ANALYSIS_ROOT"), usual),
+        ("server/crates/report", folder("DEP_ANML_REPORT_ROOT"), usual),
+        ("server/crates/syntax", folder("DEP_ANML_SYNTAX_ROOT"), usual),
+        ("planner-core", folder("DEP_PLANNER_CORE_ROOT"), usual),
         ("tree-sitter-anml", folder("DEP_TREE_SITTER_ANML_ROOT"), &["Cargo.toml", "bindings", "queries", "src"]),
     ];
     let mut table = String::new();
@@ -22,6 +26,10 @@ fn main() {
             println!("cargo::rerun-if-changed={}", root.join(part).display());
             list(&format!("{name}/{part}"), &root.join(part), &mut table);
         }
+    }
+    // A checkout's manifests take their dependencies from the workspace's. Published ones spell them out.
+    if fs::read_to_string(server.join("Cargo.toml")).is_ok_and(|manifest| manifest.contains("workspace = true")) {
+        list("Cargo.toml", &server.join("../Cargo.toml"), &mut table);
     }
     // A published crate has its own lock file, and a checkout has the workspace's.
     if let Some(lock) = ["Cargo.lock", "../Cargo.lock"].iter().map(|name| server.join(name)).find(|lock| lock.is_file())

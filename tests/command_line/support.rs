@@ -66,7 +66,7 @@ impl Run {
 
 /// Runs the binary in the current folder.
 pub fn anml(arguments: &[&str]) -> Run {
-    Run::of(Command::new(env!("CARGO_BIN_EXE_anml")).args(arguments))
+    Run::of(Command::new(crate::binary()).args(arguments))
 }
 
 pub struct Folder(TempDir);
@@ -92,7 +92,7 @@ impl Folder {
 
     /// The binary with these arguments, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_anml"));
+        let mut command = Command::new(crate::binary());
         command.args(arguments.split_whitespace()).current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
         command
     }

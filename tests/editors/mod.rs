@@ -10,7 +10,7 @@ fn project() -> PathBuf {
 }
 
 fn anml(folder: &Path, arguments: &[&str]) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_anml")).current_dir(folder).args(arguments).output().unwrap()
+    Command::new(crate::binary()).current_dir(folder).args(arguments).output().unwrap()
 }
 
 fn text(bytes: &[u8]) -> String {

@@ -9,6 +9,7 @@ mod names;
 mod navigation;
 mod on_save;
 mod pairing;
+mod pddl;
 mod rules;
 mod saved_files;
 mod syntax;

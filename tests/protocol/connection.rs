@@ -18,7 +18,7 @@ pub struct Connection {
 
 impl Connection {
     pub fn start() -> Connection {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_anml"));
+        let mut command = Command::new(crate::binary());
         let mut child = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut reader = BufReader::new(child.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();

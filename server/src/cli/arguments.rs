@@ -9,6 +9,7 @@ use planner_core::model::Number;
 
 use super::compile::CompileArguments;
 use super::uncontrollable::Widening;
+use crate::convert::Encoding;
 
 /// A time limit that is as good as none, and that a clock can still hold.
 const LONGEST_SECONDS: f64 = 1e9;
@@ -169,6 +170,23 @@ pub struct FmtArguments {
     pub check: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum EncodingName {
+    /// A short action spans each joint between two parts
+    Clip,
+    /// The parts must fit inside an action of the whole duration
+    Container,
+}
+
+impl From<EncodingName> for Encoding {
+    fn from(name: EncodingName) -> Encoding {
+        match name {
+            EncodingName::Clip => Encoding::Clip,
+            EncodingName::Container => Encoding::Container,
+        }
+    }
+}
+
 #[derive(Debug, Args)]
 pub struct ConvertArguments {
     /// One model: a PDDL domain and problem, or ANML files in any order
@@ -182,7 +200,7 @@ pub struct ConvertArguments {
     pub output: Option<PathBuf>,
     /// How PDDL expresses intermediate conditions and effects
     #[arg(long, value_enum, default_value = "clip")]
-    pub encoding: crate::convert::Encoding,
+    pub encoding: EncodingName,
     /// Write no model: turn this plan for the PDDL encoding back into a plan for the ANML model
     #[arg(long, value_name = "PLAN", conflicts_with = "output")]
     pub plan: Option<PathBuf>,

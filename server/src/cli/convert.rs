@@ -41,7 +41,7 @@ pub fn convert(arguments: &ConvertArguments) -> Ending {
         }
         return Ok(Exit::Yes);
     }
-    let pddl = convert::to_pddl(&problem, arguments.encoding).map_err(refuse)?;
+    let pddl = convert::to_pddl(&problem, arguments.encoding.into()).map_err(refuse)?;
     if let Some(plan) = &arguments.plan {
         return map_back(&mut input, &problem, &pddl, plan);
     }

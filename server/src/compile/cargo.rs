@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use planner_core::model::Problem;
 
 use super::package::{self, Sources};
-use super::{Error, cannot_write};
+use super::{Error, cannot_write, manifest};
 
 /// Where this system keeps a user's caches.
 pub fn default_cache() -> Option<PathBuf> {
@@ -35,7 +35,7 @@ impl Build<'_> {
         check_toolchain()?;
         // A place that cannot be written should not cost a build to find out.
         drop(beside(output).map_err(cannot_write(output))?);
-        let folder = self.cache.join(package::VERSION);
+        let folder = self.cache.join(manifest::VERSION);
         let _lock = self.lock(&folder).map_err(cannot_write(&folder))?;
         if !folder.join("Cargo.toml").exists() {
             (self.tell)("the first planner takes some minutes, because its libraries are built too");

@@ -8,6 +8,7 @@ mod definition;
 mod fit;
 mod generate;
 mod layout;
+mod manifest;
 mod package;
 mod statements;
 #[cfg(test)]
@@ -35,13 +36,13 @@ pub enum Error {
     #[error(
         "building a planner needs a Rust toolchain, and {0}; install Rust {version} or later from \
          https://rustup.rs, or write the crate with `--emit DIR` and build it elsewhere",
-        version = package::RUST_VERSION
+        version = manifest::RUST_VERSION
     )]
     NoToolchain(String),
     #[error(
         "Cargo could not build the planner, for the reason above. It needs Rust {version} or later, a C compiler \
          and, the first time, the network; the crate is in {folder}",
-        version = package::RUST_VERSION,
+        version = manifest::RUST_VERSION,
         folder = .0.display()
     )]
     BuildFailed(PathBuf),

@@ -7,7 +7,7 @@ use planner_core::model::{FluentId, Problem, Semantics};
 
 use super::fit::{Compiled, CompiledFluent, Misfit};
 use super::generate::program;
-use super::package::library_manifest;
+use super::manifest::of_library;
 use crate::analysis::Workspace;
 
 const MODEL: &str = "\
@@ -76,9 +76,20 @@ fn names_stay_inside_string_literals() {
 fn a_published_manifest_gets_its_paths_back() {
     let published = "[package]\nbuild = \"build.rs\"\n[[bin]]\nname = \"anml\"\n[dependencies.planner-core]\n\
                      version = \"0.1.0\"\n[dev-dependencies.fastrand]\nversion = \"2\"\n";
-    let manifest = library_manifest("server", published);
+    let manifest = of_library("server", published);
     assert!(manifest.ends_with("[dependencies.planner-core]\npath = \"../planner-core\"\nversion = \"0.1.0\"\n"));
     assert!(!manifest.contains("build.rs") && !manifest.contains("[[bin]]"));
+    let inner = of_library("server/crates/report", "[dependencies.anml-syntax]\n");
+    assert!(inner.contains("name = \"anml-report\"") && inner.ends_with("path = \"../../../server/crates/syntax\"\n"));
+}
+
+#[test]
+fn a_planner_does_without_the_language_servers_dependencies() {
+    let published = "[dependencies.tokio]\nversion = \"1\"\noptional = true\n[dependencies.clap]\nversion = \"4\"\n";
+    for original in [include_str!("../../Cargo.toml"), published] {
+        let manifest = of_library("server", original);
+        assert!(manifest.contains("clap") && !manifest.contains("tokio"), "{manifest}");
+    }
 }
 
 #[test]

@@ -1,0 +1,52 @@
+//! The parameters of the call that is being typed.
+
+use super::cursor::Cursor;
+use anml_analysis::Model;
+use anml_syntax::source::{FileId, TextRange};
+
+pub struct Signature {
+    /// `at(Robot r, Room p): boolean`.
+    pub label: String,
+    /// Where each parameter stands in the label.
+    pub parameters: Vec<TextRange>,
+    /// The one at the cursor. There is none past the last.
+    pub active: Option<usize>,
+    pub doc: Option<String>,
+}
+
+pub fn signature(model: Model<'_>, file: FileId, offset: usize) -> Option<Signature> {
+    let cursor = Cursor::new(model.snapshot(), file, offset);
+    let (symbol, argument) = model.call_at(file, offset).filter(|_| cursor.comment.is_none())?;
+    let declaration = model.declaration(symbol)?;
+    // A member's owner stands before the dot, unless it is called through its type: `Arm.posture(a)`.
+    let own_commas = cursor.brackets.last().map_or(0, |&open| commas(&cursor, open));
+    let hidden = usize::from(declaration.owner.is_some() && argument > own_commas);
+    let mut label = format!("{}(", declaration.name);
+    let mut parameters = Vec::new();
+    for parameter in declaration.parameters.iter().skip(hidden) {
+        label += if parameters.is_empty() { "" } else { ", " };
+        let start = label.len();
+        label += &format!("{} {}", model.domain_name(parameter.domain), parameter.name);
+        parameters.push(start..label.len());
+    }
+    label.push(')');
+    if let Some(domain) = declaration.domain {
+        label += &format!(": {}", model.domain_name(domain));
+    }
+    let active = Some(argument - hidden).filter(|&active| active < parameters.len());
+    Some(Signature { label, parameters, active, doc: declaration.doc })
+}
+
+/// How many commas stand directly inside the bracket at `open`.
+fn commas(cursor: &Cursor<'_>, open: usize) -> usize {
+    let (mut depth, mut count) = (0, 0);
+    for place in open + 1..cursor.statement.len() {
+        match cursor.token(place) {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth -= 1,
+            "," if depth == 0 => count += 1,
+            _ => {}
+        }
+    }
+    count
+}

@@ -1,0 +1,95 @@
+//! The schedule as a comment block in the model's file. `docs/protocol.md` gives the format.
+
+use super::{Solved, Subject, rules};
+use anml_analysis::{Diagnostic, Fix, Model};
+use anml_syntax::source::{FileId, Location, Text, TextRange, line_ending};
+
+const MARK: &str = "// anml schedule v";
+const VERSION_1: &str = "// anml schedule v1, model ";
+const END: &str = "// end of schedule";
+
+struct Block<'a> {
+    /// From its first `//` to the end of its last line.
+    range: TextRange,
+    header: TextRange,
+    /// `None` in a later version of the format, which this release does not judge.
+    fingerprint: Option<&'a str>,
+    steps: Vec<&'a str>,
+}
+
+/// The first block. It ends before any line that is not ours, so a damaged one never swallows the user's text.
+fn find(text: &Text) -> Option<Block<'_>> {
+    let source = text.as_str();
+    // This runs on every edit, and `contains` is much faster than a search for the place.
+    if !source.contains(MARK) {
+        return None;
+    }
+    let (start, first) = source.match_indices(MARK).find_map(|(start, _)| {
+        let line = text.line_of(start);
+        source[text.line_range(line).start..start].trim().is_empty().then_some((start, line))
+    })?;
+    let header = start..text.line_range(first).end;
+    let fingerprint = source[header.clone()].strip_prefix(VERSION_1).map(str::trim);
+    let mut block = Block { range: header.clone(), header, fingerprint, steps: Vec::new() };
+    for line in first + 1..text.line_count() {
+        let range = text.line_range(line);
+        let content = source[range.clone()].trim();
+        match content.strip_prefix("//").map(str::trim_start) {
+            Some(step) if is_step(step) => block.steps.push(step),
+            Some(summary) if line == first + 1 && summary.starts_with("makespan ") => {}
+            _ if content == END => return Some(Block { range: start..range.end, ..block }),
+            _ => break,
+        }
+        block.range.end = range.end;
+    }
+    Some(block)
+}
+
+fn is_step(line: &str) -> bool {
+    let is_time = |time: &str| !time.is_empty() && time.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '/'));
+    line.split_once(": ").is_some_and(|(time, rest)| {
+        is_time(time) && (rest.ends_with([']', ')']) || !rest.contains(char::is_whitespace))
+    })
+}
+
+fn stamp(fingerprint: u64) -> String {
+    format!("{fingerprint:016x}")
+}
+
+/// The one edit that puts this schedule in the text.
+pub fn write(text: &Text, solved: &Solved) -> (TextRange, String) {
+    let source = text.as_str();
+    let newline = line_ending(source);
+    let mut lines = vec![format!("{VERSION_1}{}", stamp(solved.fingerprint())), format!("// {}", solved.summary())];
+    lines.extend(solved.text().lines().map(|step| format!("//   {step}")));
+    lines.push(END.to_owned());
+    let block = lines.join(newline);
+    if let Some(old) = find(text) {
+        return (old.range, block);
+    }
+    let blank_lines = (0..text.line_count()).rev().take_while(|&line| text.line_range(line).is_empty()).take(2).count();
+    (source.len()..source.len(), format!("{}{block}{newline}", newline.repeat(2 - blank_lines)))
+}
+
+/// The schedule that the file's block holds, if it was made for this model and is valid.
+pub fn restore(model: Model<'_>, file: FileId) -> Option<Solved> {
+    let block = find(model.snapshot().text(file))?;
+    if block.fingerprint? != stamp(model.fingerprint()) {
+        return None;
+    }
+    Solved::read(&Subject::of(model).ok()?, &block.steps.join("\n"))
+}
+
+/// The warning for a block that was made for another model.
+pub fn staleness(model: Model<'_>, file: FileId) -> Option<Diagnostic> {
+    let text = model.snapshot().text(file);
+    let block = find(text)?;
+    if block.fingerprint? == stamp(model.fingerprint()) {
+        return None;
+    }
+    let next_line = text.line_of(block.range.end) + 1;
+    let end = if next_line < text.line_count() { text.line_range(next_line).start } else { text.len() };
+    let removal = Fix::replace("Remove the schedule", Location::new(file, block.range.start..end), "");
+    let message = "this schedule is stale: the model has changed since it was written. Solve, and write it again";
+    Some(Diagnostic::new(&rules::STALE_SCHEDULE, Location::new(file, block.header), message).with_fix(removal))
+}

@@ -1,0 +1,170 @@
+//! What an editor shows of the planner's work: schedules, failures, the schedule block and plan documents.
+
+mod anchors;
+pub mod block;
+mod failure;
+pub mod hints;
+pub mod plan;
+mod renumbering;
+
+use std::sync::Arc;
+
+use planner_core::model::{Origin, Plan, Problem};
+use planner_core::validate::{self, Trace};
+use planner_core::{Consistency, Solution, Statistics};
+
+use anchors::Anchors;
+pub use anml_analysis::plan_rules as rules;
+use anml_analysis::{Diagnostic, Model};
+use anml_syntax::source::Location;
+pub use failure::{Failure, Reason};
+use renumbering::Renumbering;
+
+/// A model as it was when a solve began. It owns its data, so edits go on while the planner works.
+pub struct Subject {
+    pub problem: Arc<Problem>,
+    pub fingerprint: u64,
+    anchors: Anchors,
+}
+
+impl Subject {
+    /// The model, or the first reason why it cannot be solved.
+    pub fn of(model: Model<'_>) -> Result<Arc<Subject>, Box<Diagnostic>> {
+        if let Some(obstacle) = obstacle(model) {
+            return Err(Box::new(obstacle));
+        }
+        let problem = model.problem();
+        Ok(Arc::new(Subject { anchors: Anchors::new(model, &problem), problem, fingerprint: model.fingerprint() }))
+    }
+}
+
+/// The first error or unsupported construct.
+fn obstacle(model: Model<'_>) -> Option<Diagnostic> {
+    model.diagnostics().into_iter().find(Diagnostic::is_error).or_else(|| model.unsupported())
+}
+
+/// A valid plan, and what happens in it.
+pub struct Solved {
+    pub problem: Arc<Problem>,
+    pub plan: Plan,
+    pub trace: Trace,
+    /// What the planner said of it. A plan that was read from text has none.
+    pub search: Option<(Solution, Statistics)>,
+    subject: Arc<Subject>,
+}
+
+impl Solved {
+    pub fn found(subject: &Arc<Subject>, solution: &Solution, statistics: Statistics) -> Solved {
+        Solved { search: Some((solution.clone(), statistics)), ..Solved::new(subject, solution.plan.clone()) }
+    }
+
+    /// The plan that a text holds, if it is valid.
+    pub fn read(subject: &Arc<Subject>, text: &str) -> Option<Solved> {
+        let read = anml_report::schedule::read_plan(&subject.problem, text);
+        let valid = read.errors.is_empty() && plan::judge(&subject.problem, &read.plan).is_ok();
+        valid.then(|| Solved::new(subject, read.plan))
+    }
+
+    fn new(subject: &Arc<Subject>, plan: Plan) -> Solved {
+        let trace = validate::trace(&subject.problem, &plan);
+        Solved { problem: subject.problem.clone(), plan, trace, search: None, subject: subject.clone() }
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        self.subject.fingerprint
+    }
+
+    pub fn is_stale(&self, model: Model<'_>) -> bool {
+        model.fingerprint() != self.fingerprint()
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.search.as_ref().is_some_and(|(solution, _)| solution.optimal)
+    }
+
+    /// `makespan 42.03, 7 steps`.
+    pub fn summary(&self) -> String {
+        let steps = self.plan.steps.len();
+        let (plural, optimal) = (if steps == 1 { "" } else { "s" }, if self.is_optimal() { ", optimal" } else { "" });
+        format!("makespan {}, {steps} step{plural}{optimal}", self.trace.makespan)
+    }
+
+    pub fn text(&self) -> String {
+        anml_report::schedule::print_plan(&self.problem, &self.plan, None)
+    }
+
+    /// Finds the solved model's statements in today's text, as far as they are still there.
+    pub fn locator<'a>(&'a self, model: Model<'a>) -> Box<dyn Fn(Origin) -> Option<Location> + 'a> {
+        if self.is_stale(model) {
+            Box::new(self.subject.anchors.follow(model))
+        } else {
+            let renumbering = Renumbering::new(&self.problem, model);
+            Box::new(move |origin| model.locate(renumbering.origin(origin)))
+        }
+    }
+}
+
+/// What the on-save check found.
+pub struct Checked {
+    pub problem: Arc<Problem>,
+    pub consistency: Consistency,
+}
+
+impl Checked {
+    fn findings_in(&self, model: Model<'_>) -> Consistency {
+        let mut consistency = Consistency::default();
+        consistency.cut_short = self.consistency.cut_short;
+        let renumbering = Renumbering::new(&self.problem, model);
+        consistency.findings = self.consistency.findings.iter().map(|finding| renumbering.finding(finding)).collect();
+        consistency
+    }
+}
+
+/// Something that is true only of the model with this fingerprint.
+#[derive(Clone)]
+pub struct Stamped<T> {
+    pub fingerprint: u64,
+    pub value: T,
+}
+
+impl<T> Stamped<T> {
+    pub fn valid_for(&self, model: Model<'_>) -> Option<&T> {
+        (model.fingerprint() == self.fingerprint).then_some(&self.value)
+    }
+}
+
+/// All that the planner has said about one model.
+#[derive(Clone, Default)]
+pub struct Results {
+    pub schedule: Option<Arc<Solved>>,
+    pub failure: Option<Stamped<Arc<Failure>>>,
+    /// The inner `None` is a saved model that the planner cannot look at.
+    pub check: Option<Stamped<Option<Arc<Checked>>>>,
+}
+
+impl Results {
+    pub fn fresh_schedule(&self, model: Model<'_>) -> Option<&Arc<Solved>> {
+        self.schedule.as_ref().filter(|schedule| !schedule.is_stale(model))
+    }
+
+    pub fn fresh_failure(&self, model: Model<'_>) -> Option<&Arc<Failure>> {
+        self.failure.as_ref()?.valid_for(model)
+    }
+
+    /// The findings of the on-save check and of a failed solve, while the model still means the same.
+    pub fn diagnostics(&self, model: Model<'_>) -> Vec<Diagnostic> {
+        let mut diagnostics = match self.check.as_ref().and_then(|check| check.valid_for(model)) {
+            Some(checked) => {
+                model.on_save_diagnostics(checked.as_ref().map(|checked| checked.findings_in(model)).as_ref())
+            }
+            None => Vec::new(),
+        };
+        if let Some(failure) = self.fresh_failure(model) {
+            let reasons = failure.diagnostics(model);
+            diagnostics
+                .retain(|it| !reasons.iter().any(|reason| reason.rule == it.rule && reason.location == it.location));
+            diagnostics.extend(reasons);
+        }
+        diagnostics
+    }
+}
