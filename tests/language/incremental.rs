@@ -24,7 +24,9 @@ impl Observed {
             writeln!(text, "action a{action}() {{ duration := {duration}; [start + 1] done := true; }};").unwrap();
         }
         text += open;
-        (0..2_000).for_each(|fact| writeln!(text, "cost({fact}) := 5;").unwrap());
+        for fact in 0..2_000 {
+            writeln!(text, "cost({fact}) := 5;").unwrap();
+        }
         text += close;
         let executed = Arc::new(Mutex::new(Vec::new()));
         let log = Arc::clone(&executed);

@@ -11,9 +11,13 @@ pub fn check(workspace: &Workspace, file: FileId, offsets: &[usize]) {
     let snapshot = workspace.snapshot();
     let (model, text) = (snapshot.model(&[file]), snapshot.text(file).as_str());
     let diagnostics = model.diagnostics();
-    diagnostics.iter().chain(&model.on_save_diagnostics(None)).for_each(|own| check_places(own, text));
+    for own in diagnostics.iter().chain(&model.on_save_diagnostics(None)) {
+        check_places(own, text);
+    }
     check_types(&model.problem());
-    offsets.iter().for_each(|&offset| ask_everything(model, file, offset));
+    for &offset in offsets.iter() {
+        ask_everything(model, file, offset);
+    }
 
     let mut fresh = Workspace::default();
     let same_file = fresh.set_file(Path::new("fresh.anml"), text);
@@ -69,7 +73,9 @@ fn extended(scope: &[Kind], names: &[Parameter]) -> Vec<Kind> {
 
 /// The planner trusts a problem to be well typed, and every bound name to be in scope.
 fn check_types(problem: &Problem) {
-    problem.actions.iter().for_each(|action| check_body(problem, &action.body, &action.parameters));
+    for action in problem.actions.iter() {
+        check_body(problem, &action.body, &action.parameters);
+    }
     check_body(problem, &problem.body, &[]);
     for entry in &problem.initial {
         let fluent = &problem[entry.fluent];
@@ -83,7 +89,9 @@ fn check_types(problem: &Problem) {
 fn check_body(problem: &Problem, body: &Body, parameters: &[Parameter]) {
     let scope = extended(&extended(&[], parameters), &body.locals);
     let expect = |expr: &Expr, scope: &[Kind], wanted| assert_eq!(kind_of(problem, expr, scope), wanted, "{expr:?}");
-    body.duration.iter().for_each(|bound| expect(&bound.value, &scope, Kind::Number));
+    for bound in body.duration.iter() {
+        expect(&bound.value, &scope, Kind::Number);
+    }
     for condition in &body.conditions {
         expect(&condition.interval.from.offset, &scope, Kind::Number);
         expect(&condition.interval.to.offset, &scope, Kind::Number);
@@ -92,8 +100,12 @@ fn check_body(problem: &Problem, body: &Body, parameters: &[Parameter]) {
     for effect in &body.effects {
         let inner = extended(&scope, &effect.forall);
         expect(&effect.time.offset, &scope, Kind::Number);
-        effect.guards.iter().for_each(|guard| expect(&guard.time.offset, &scope, Kind::Number));
-        effect.guards.iter().for_each(|guard| expect(&guard.test, &inner, Kind::Boolean));
+        for guard in effect.guards.iter() {
+            expect(&guard.time.offset, &scope, Kind::Number);
+        }
+        for guard in effect.guards.iter() {
+            expect(&guard.test, &inner, Kind::Boolean);
+        }
         expect(&effect.value, &inner, variable_kind(problem, &effect.target, &inner));
         assert!(!problem[effect.target.fluent].constant);
     }

@@ -27,7 +27,9 @@ fn body(statements: &str) -> Body {
     let origins = origins
         .chain(body.effects.iter_mut().map(|own| &mut own.origin))
         .chain(body.holds.iter_mut().map(|own| &mut own.origin));
-    origins.for_each(|origin| *origin = Origin::default());
+    for origin in origins {
+        *origin = Origin::default();
+    }
     body
 }
 

@@ -39,7 +39,9 @@ fn apply(text: &str, fix: &Fix) -> String {
     let mut edits: Vec<_> = fix.edits.iter().collect();
     edits.sort_by_key(|edit| std::cmp::Reverse(edit.location.range.start));
     let mut text = text.to_owned();
-    edits.into_iter().for_each(|edit| text.replace_range(edit.location.range.clone(), &edit.text));
+    for edit in edits {
+        text.replace_range(edit.location.range.clone(), &edit.text);
+    }
     text
 }
 
@@ -50,9 +52,9 @@ fn render(text: &str, diagnostics: &[Diagnostic]) -> String {
     for Diagnostic { severity, rule, location, message, related, fixes, .. } in diagnostics {
         let (marked, level) = (&text[location.range.clone()], severity.name());
         writeln!(out, "{} «{marked}» {level}[{}]: {message}", line(location.range.start), rule.code).unwrap();
-        related
-            .iter()
-            .for_each(|own| writeln!(out, "    {}: {}", line(own.location.range.start), own.message).unwrap());
+        for own in related.iter() {
+            writeln!(out, "    {}: {}", line(own.location.range.start), own.message).unwrap();
+        }
         for fix in fixes {
             let fixed = apply(text, fix);
             let new: Vec<&str> =

@@ -48,7 +48,9 @@ fn run(seed: u64, text: &str, others: &[String], edits: usize) {
 #[test]
 fn in_small_models() {
     let cases = cases();
-    (0..).zip(&cases).for_each(|(seed, case)| run(seed, case, &cases, 15));
+    for (seed, case) in (0..).zip(&cases) {
+        run(seed, case, &cases, 15);
+    }
 }
 
 #[test]

@@ -48,7 +48,9 @@ action move(Robot r) { [start] r.charge > 0; [end] r.charge := 2; };
     assert!(
         apply(text, &missing.fixes[0]).contains("// Half full.\n[start] r2.charge := 2;\n[start] r3.charge := 2;\n};")
     );
-    missing.fixes.iter().for_each(|fix| assert_eq!(on_save(&apply(text, fix)), []));
+    for fix in missing.fixes.iter() {
+        assert_eq!(on_save(&apply(text, fix)), []);
+    }
 }
 
 #[test]

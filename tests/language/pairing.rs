@@ -30,7 +30,9 @@ fn a_domain_finds_its_problems() {
     let long = format!("// anml: domain x.dom.anml\n{}", "// é\n".repeat(9_000));
     let files = [("long.anml", &*long), ("runs/a.anml", "// anml: domain ../x.dom.anml"), ("x.1.pb.anml", "")];
     let others = [("x.dom.anml", ""), ("x.2.pb.anml", "// anml: domain y.anml"), ("y.anml", ""), ("problem.anml", "")];
-    files.iter().chain(&others).for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    for (name, text) in files.iter().chain(&others) {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
     assert_eq!(
         pairing::problems_of(&folder.path().join("x.dom.anml")),
         files.map(|(name, _)| folder.path().join(name))

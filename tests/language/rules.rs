@@ -36,10 +36,14 @@ fn page() -> String {
     let mut rules: Vec<&Rule> = all_rules().collect();
     rules.sort_by_key(|rule| rule.code);
     let mut page = format!("{INTRODUCTION}| Code | Usual level |\n|---|---|\n");
-    rules.iter().for_each(|rule| writeln!(page, "| [`{0}`](#{0}) | {1} |", rule.code, rule.severity.name()).unwrap());
+    for rule in rules.iter() {
+        writeln!(page, "| [`{0}`](#{0}) | {1} |", rule.code, rule.severity.name()).unwrap();
+    }
     for rule in rules {
         writeln!(page, "\n## {}\n", rule.code).unwrap();
-        rule.explanation.lines().for_each(|line| writeln!(page, "{}", line.strip_prefix(' ').unwrap_or(line)).unwrap());
+        for line in rule.explanation.lines() {
+            writeln!(page, "{}", line.strip_prefix(' ').unwrap_or(line)).unwrap();
+        }
         if !rule.example.is_empty() {
             writeln!(page, "\n```anml\n{}\n```", rule.example.trim()).unwrap();
         }

@@ -37,7 +37,9 @@ fn in_each_encoding_and_with_each_line_end() {
 fn with_any_spaces_and_either_form_of_an_accent() {
     let spaces = ["\t", "\u{a0}", "\u{202f}", "\u{3000}", " \u{200b}"].map(|space| MODEL.replace(' ', space));
     let others = [MODEL.trim_end().to_owned(), MODEL.replacen('ê', "e\u{302}", 1), format!("{MODEL}\u{feff}// end")];
-    spaces.iter().chain(&others).for_each(|text| assert_eq!(problem(text), problem(MODEL)));
+    for text in spaces.iter().chain(&others) {
+        assert_eq!(problem(text), problem(MODEL));
+    }
 }
 
 #[test]

@@ -70,7 +70,9 @@ fn render_one(message: &Message, sources: &Sources) -> String {
             None => clusters.push(Cluster { file: location.file, line, marks: vec![mark] }),
         }
     };
-    message.location.iter().for_each(|location| add(AnnotationKind::Primary, location, message.label.clone()));
+    for location in message.location.iter() {
+        add(AnnotationKind::Primary, location, message.label.clone());
+    }
     let mut notes = Vec::new();
     for ((location, text), number) in message.related.iter().zip(1..) {
         let text = if message.numbered { format!("{number}. {text}") } else { text.clone() };

@@ -62,7 +62,9 @@ impl Compiled<'_> {
         let (actions, fluents) = (self.code_for(problem)?, self.fluents_of(problem)?);
         let numbers = self.numbers_of(problem)?;
         let mut objects = vec![None; self.objects.len()];
-        (0..).zip(&numbers).for_each(|(id, &number)| objects[number] = Some(ObjectId(id)));
+        for (id, &number) in (0..).zip(&numbers) {
+            objects[number] = Some(ObjectId(id));
+        }
         Ok(Binding { numbers, objects, fluents, actions, cells: self.cells })
     }
 

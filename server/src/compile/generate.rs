@@ -53,7 +53,9 @@ pub fn program(problem: &Problem) -> String {
 fn places(problem: &Problem, id: TypeId) -> String {
     let members = &problem[id].objects;
     let mut places = vec![0; members.last().map_or(0, |last| last.index() + 1)];
-    members.iter().enumerate().for_each(|(place, member)| places[member.index()] = place);
+    for (place, member) in members.iter().enumerate() {
+        places[member.index()] = place;
+    }
     format!("\nstatic PLACE_IN_{}: &[usize] = &{places:?};\n", id.0)
 }
 

@@ -64,7 +64,9 @@ fn names_stay_inside_string_literals() {
         .chain(hostile.objects.iter_mut().map(|object| &mut object.name))
         .chain(hostile.fluents.iter_mut().map(|fluent| &mut fluent.name))
         .chain(hostile.actions.iter_mut().map(|action| &mut action.name));
-    names.for_each(|name| name.push_str(HOSTILE));
+    for name in names {
+        name.push_str(HOSTILE);
+    }
     let outside_literals = |text: &str| {
         assert!(text.chars().all(|c| c == '\n' || (' '..='~').contains(&c)));
         text.replace("\\\\", "").replace("\\\"", "").split('"').step_by(2).collect::<String>()

@@ -49,7 +49,11 @@ impl Pool {
         for _ in 0..POOL_SIZE {
             let queue = queue.clone();
             let next = move || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-            spawn("worker", move || std::iter::from_fn(next).for_each(|job| job()))?;
+            spawn("worker", move || {
+                while let Some(job) = next() {
+                    job();
+                }
+            })?;
         }
         Ok(Pool(jobs))
     }

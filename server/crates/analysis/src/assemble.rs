@@ -18,7 +18,9 @@ pub(super) fn problem<'a>(
     let mut problem = symbols.problem.clone();
     // Of two actions with one name, the first counts.
     let mut named: FxHashMap<&str, &Action> = FxHashMap::default();
-    actions.for_each(|action| _ = named.entry(&action.name).or_insert(action));
+    for action in actions {
+        _ = named.entry(&action.name).or_insert(action);
+    }
     problem.actions = signatures.actions.iter().map(|signature| named[signature.name.as_str()].clone()).collect();
     for (fluent, default) in problem.fluents.iter_mut().zip(&initial.defaults) {
         fluent.default = default.map(|(value, _)| value);

@@ -143,7 +143,9 @@ impl InitialState {
             if new.arguments.iter().any(Option::is_none) {
                 let pattern: Vec<bool> = new.arguments.iter().map(Option::is_none).collect();
                 let patterns = &mut self.patterns[new.fluent.index()];
-                patterns.extend((!patterns.contains(&pattern)).then_some(pattern));
+                if !patterns.contains(&pattern) {
+                    patterns.push(pattern);
+                }
             }
             return true;
         }
@@ -289,10 +291,14 @@ fn in_order_of_need<'a>(formulas: impl Iterator<Item = &'a InitialFormula>, flue
     let mut entered = vec![false; fluents];
     let mut stack = Vec::new();
     for root in 0..fluents {
-        stack.extend((!std::mem::replace(&mut entered[root], true)).then_some(root));
+        if !std::mem::replace(&mut entered[root], true) {
+            stack.push(root);
+        }
         while let Some(&fluent) = stack.last() {
             if let Some(needed) = needs[fluent].pop() {
-                stack.extend((!std::mem::replace(&mut entered[needed], true)).then_some(needed));
+                if !std::mem::replace(&mut entered[needed], true) {
+                    stack.push(needed);
+                }
             } else {
                 own[fluent].sort_by_key(|formula| formula.strength);
                 ordered.append(&mut own[fluent]);

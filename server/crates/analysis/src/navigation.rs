@@ -2,58 +2,14 @@
 
 use planner_core::model::{ActionId, Domain, FluentId, ObjectId, Origin, Parameter, TypeId};
 
-use super::declarations::{Global, PointKind, Symbols};
+use super::declarations::{Global, PointKind};
 use super::lower::{Local, Occurrence};
 use super::queries::{self, Placed};
 use super::report::Source;
-use super::{Model, silence};
+use super::symbol::{Access, LocalId, Symbol, SymbolKind, TOP_LEVEL};
+use super::{Model, directives};
 use anml_syntax::source::{FileId, Location, TextRange, normalize_name};
 use anml_syntax::syntax::{TokenKind, code_tokens, tokens};
-
-/// Something that has a name. The ids index the lists of [`Model::problem`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Symbol {
-    Type(TypeId),
-    Object(ObjectId),
-    Fluent(FluentId),
-    Action(ActionId),
-    Local(LocalId),
-}
-
-/// A parameter, a quantified name, a local constant, a time-point or a label.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct LocalId {
-    pub(super) piece: u32,
-    pub(super) index: u32,
-}
-
-/// The problem's own time-points and labels belong to no one piece.
-const TOP_LEVEL: u32 = u32::MAX;
-
-impl From<Global> for Symbol {
-    fn from(global: Global) -> Symbol {
-        match global {
-            Global::Object(id) => Symbol::Object(id),
-            Global::Fluent(id) => Symbol::Fluent(id),
-            Global::Point(index) => Symbol::Local(LocalId { piece: TOP_LEVEL, index }),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum SymbolKind {
-    Type,
-    Object,
-    Fluent,
-    Constant,
-    Action,
-    Parameter,
-    /// Bound by `forall` or `exists`.
-    Variable,
-    LocalConstant,
-    TimePoint,
-    Label,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
@@ -74,29 +30,11 @@ pub struct Declaration {
     pub owner: Option<TypeId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Access {
-    Declaration,
-    Read,
-    Write,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reference {
     pub symbol: Symbol,
     pub location: Location,
     pub access: Access,
-}
-
-impl Symbols {
-    /// The type of an object, or of a fluent's value.
-    pub(super) fn domain_of(&self, symbol: Symbol) -> Option<Domain> {
-        match symbol {
-            Symbol::Object(id) => Some(Domain::Object(self.problem.objects.get(id.index())?.declared_type)),
-            Symbol::Fluent(id) => self.fluents.get(id.index())?.domain,
-            _ => None,
-        }
-    }
 }
 
 impl Model<'_> {
@@ -190,7 +128,9 @@ impl Model<'_> {
                 if token.kind != TokenKind::Comment || breaks > 1 {
                     above.clear();
                 }
-                above.extend((token.kind == TokenKind::Comment && owns_line).then(|| token.text(before)));
+                if token.kind == TokenKind::Comment && owns_line {
+                    above.push(token.text(before));
+                }
                 end = token.range.end;
             }
             above.retain(|_| line_breaks(&before[end..]) <= 1);
@@ -199,7 +139,7 @@ impl Model<'_> {
         if above.is_empty() && (after.starts_with("//") || after.starts_with("/*")) {
             above.extend(tokens(after).next().map(|token| token.text(after)));
         }
-        let comments = above.into_iter().filter(|comment| silence::directive(comment).is_none());
+        let comments = above.into_iter().filter(|comment| directives::directive(comment).is_none());
         let lines =
             comments.flat_map(|comment| comment.trim_end_matches("*/").lines().flat_map(|line| line.split('\r')));
         let lines: Vec<&str> =

@@ -2,23 +2,12 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::{Diagnostic, rules, silence};
-use anml_syntax::source::{self, FileId, Location, ReadError, TextRange};
-use anml_syntax::syntax::{TokenKind, tokens};
+pub use super::directives::domain_directive;
+use super::{Diagnostic, rules};
+use anml_syntax::source::{self, FileId, Location, ReadError};
 
 const DOMAIN_SUFFIX: &str = ".dom.anml";
 const PROBLEM_SUFFIX: &str = ".pb.anml";
-
-/// The path in `// anml: domain PATH` and its place, if that is among the comments before the first statement.
-pub fn domain_directive(text: &str) -> Option<(TextRange, &str)> {
-    tokens(text).take_while(|token| token.kind == TokenKind::Comment).find_map(|token| {
-        let comment = token.text(text);
-        let rest = silence::directive(comment)?.strip_prefix("domain")?.strip_prefix([' ', '\t', ':'])?;
-        let path = rest.trim().trim_matches('"');
-        let start = token.range.start + comment.rfind(path)?;
-        (!path.is_empty()).then_some((start..start + path.len(), path))
-    })
-}
 
 /// The domain of a problem file: the one that it names, whether or not that exists, or else the one that its own
 /// name points to.

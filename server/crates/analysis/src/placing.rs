@@ -24,7 +24,7 @@ fn edit(snapshot: &Snapshot, location: Location, text: &str) -> Edit {
 pub(super) fn syntax_error(snapshot: &Snapshot, placed: Placed, error: &SyntaxError) -> Diagnostic {
     let rule = match error.kind {
         ErrorKind::Syntax => &rules::SYNTAX,
-        ErrorKind::Habit => &rules::FOREIGN_SYNTAX,
+        ErrorKind::Foreign => &rules::FOREIGN_SYNTAX,
         ErrorKind::Limit => &rules::LIMIT_EXCEEDED,
     };
     let mut diagnostic = Diagnostic::new(rule, placed.locate(error.span), &error.message);

@@ -16,7 +16,7 @@ use super::limits::MAX_TIMED_STATEMENTS;
 use super::lower::draft::Draft;
 use super::lower::{self, Environment, Lowered};
 use super::report::Report;
-use super::{assemble, rules, silence};
+use super::{assemble, directives, rules};
 use crate::timing;
 use anml_syntax::source::FileId;
 use anml_syntax::syntax::split::PieceKind;
@@ -83,7 +83,7 @@ pub(super) fn parsed(db: &dyn Database, piece: Piece) -> Parsed {
 
 #[salsa::tracked(returns(copy))]
 pub(super) fn has_directive(db: &dyn Database, piece: Piece) -> bool {
-    piece.text(db).text().contains(silence::MARK)
+    piece.text(db).text().contains(directives::MARK)
 }
 
 #[salsa::tracked(returns(copy))]

@@ -91,7 +91,9 @@ pub fn not(expr: Expr) -> Expr {
 pub fn rewrite(expr: &mut Expr, change: &impl Fn(&mut Expr)) {
     match expr {
         Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => {
-            parts.iter_mut().for_each(|part| rewrite(part, change));
+            for part in parts.iter_mut() {
+                rewrite(part, change);
+            }
         }
         Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => rewrite(inner, change),
         Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
@@ -121,14 +123,18 @@ pub fn times(body: &mut Body) -> impl Iterator<Item = &mut Time> {
 
 /// [`rewrite`] on every expression of a body, the offsets of its times included.
 pub fn rewrite_body(body: &mut Body, change: &impl Fn(&mut Expr)) {
-    times(body).for_each(|time| rewrite(&mut time.offset, change));
+    for time in times(body) {
+        rewrite(&mut time.offset, change);
+    }
     let bounds = body.duration.iter_mut().map(|bound| &mut bound.value);
     let tests = body.conditions.iter_mut().map(|condition| &mut condition.test);
     let effects = body.effects.iter_mut().flat_map(|own| {
         own.guards.iter_mut().map(|guard| &mut guard.test).chain(&mut own.target.arguments).chain([&mut own.value])
     });
     let holds = body.holds.iter_mut().flat_map(|own| own.target.arguments.iter_mut().chain([&mut own.value]));
-    bounds.chain(tests).chain(effects).chain(holds).for_each(|expr| rewrite(expr, change));
+    for expr in bounds.chain(tests).chain(effects).chain(holds) {
+        rewrite(expr, change);
+    }
 }
 
 /// How many ways there are to pick one value from each domain. It saturates, and an endless domain gives the most.

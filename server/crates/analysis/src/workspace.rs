@@ -9,9 +9,8 @@ use salsa::Setter;
 use tree_sitter::{Node, Point};
 
 use super::limits::{MAX_ACTION_TOKENS, MAX_STATEMENTS, MAX_TOKENS};
-use super::queries::{self, File, Files, Piece, Placed};
-use super::{Diagnostic, Model, placing, rules};
-use anml_syntax::source::{FileId, Location, Text, TextRange};
+use super::queries::{self, File, Piece, Placed};
+use anml_syntax::source::{FileId, Text, TextRange};
 use anml_syntax::syntax::PieceText;
 use anml_syntax::syntax::split::{self, BlockPart, Cut, PieceKind};
 
@@ -157,7 +156,9 @@ impl Workspace {
                 break;
             }
         }
-        starts[kept..].iter_mut().for_each(|start| *start = *start + length - replaced.len());
+        for start in starts[kept..].iter_mut() {
+            *start = *start + length - replaced.len();
+        }
         starts.splice(first..kept, cuts.iter().map(|cut| cut.range.start));
         let renewed = self.renew(&pieces[first..kept], text, &cuts);
         pieces.splice(first..kept, renewed);
@@ -258,11 +259,13 @@ impl Snapshot {
         (0..self.entries.len() as u32).map(FileId).filter(|&file| self.entry(file).present).collect()
     }
 
-    /// The model that these files form together.
-    pub fn model(&self, files: &[FileId]) -> Model<'_> {
-        let distinct = files.iter().enumerate().filter(|(place, file)| !files[..*place].contains(file));
-        let inputs: Vec<File> = distinct.map(|(_, &file)| self.entry(file).input).collect();
-        Model { snapshot: self, key: Files::new(&self.db, inputs) }
+    pub(super) fn input(&self, file: FileId) -> File {
+        self.entry(file).input
+    }
+
+    /// The limit on size that a file is past, in words.
+    pub(super) fn excess(&self, file: FileId) -> Option<&str> {
+        self.entry(file).excess.as_deref()
     }
 
     pub(super) fn pieces(&self, file: FileId) -> impl Iterator<Item = Placed> {
@@ -297,14 +300,5 @@ impl Snapshot {
 
     pub fn root_at(&self, file: FileId, offset: usize) -> Option<Node<'_>> {
         self.placed_at(file, offset).map(|placed| self.root(placed))
-    }
-
-    pub fn syntax_errors(&self, file: FileId) -> Vec<Diagnostic> {
-        let errors = |placed: Placed| {
-            let errors = queries::parsed(&self.db, placed.piece).errors.iter();
-            errors.map(move |error| placing::syntax_error(self, placed, error))
-        };
-        let excess = |message| Diagnostic::new(&rules::LIMIT_EXCEEDED, Location::new(file, 0..0), message);
-        self.entry(file).excess.iter().map(excess).chain(self.pieces(file).flat_map(errors)).collect()
     }
 }

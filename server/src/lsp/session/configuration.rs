@@ -32,7 +32,9 @@ impl Session {
 
     /// The first requests, which must wait for `initialized`.
     pub fn greet(&mut self) {
-        self.complaints.iter().for_each(|complaint| self.outbox.show(MessageType::WARNING, complaint));
+        for complaint in self.complaints.iter() {
+            self.outbox.show(MessageType::WARNING, complaint);
+        }
         if self.abilities.watches_files {
             let registration = Registration {
                 id: "anml/files".to_owned(),

@@ -23,7 +23,9 @@ impl Session {
         self.files.last_look = Some(Instant::now());
         let (links, owners) = self.wanted_links();
         let unwanted: Vec<_> = self.units.keys().copied().filter(|key| !links.contains_key(key)).collect();
-        unwanted.into_iter().for_each(|key| self.retire(key));
+        for key in unwanted {
+            self.retire(key);
+        }
 
         let reloaded = std::mem::take(&mut self.files.reloaded);
         for (key, link) in links {

@@ -174,7 +174,9 @@ impl Session {
         self.start_analysis();
         self.start_check();
         if !self.is_analysing && self.check.is_none() {
-            self.idle_waiters.drain(..).for_each(|waiter| drop(waiter.send(Ok(()))));
+            for waiter in self.idle_waiters.drain(..) {
+                drop(waiter.send(Ok(())));
+            }
         }
     }
 

@@ -58,7 +58,9 @@ impl Session {
     }
 
     pub fn files_changed(&mut self, events: &[FileEvent]) {
-        events.iter().for_each(|event| self.files.distrust(&event.uri));
+        for event in events.iter() {
+            self.files.distrust(&event.uri);
+        }
         self.links_are_outdated = true;
     }
 

@@ -18,22 +18,34 @@ impl Symbols {
         symbols.excused.extend(outlines.iter().flat_map(|outline| &outline.excused).cloned());
 
         let types = || outlines.iter().flat_map(|outline| &outline.types);
-        types().for_each(|entry| symbols.declare_type(entry));
+        for entry in types() {
+            symbols.declare_type(entry);
+        }
         if shapes().any(|shape| matches!(shape, Shape::Named(names) if names.iter().any(|name| name == ROOT_TYPE))) {
             symbols.declare_root();
         }
-        types().for_each(|entry| symbols.link_parents(entry));
+        for entry in types() {
+            symbols.link_parents(entry);
+        }
         for id in (0..symbols.types.len() as u32).map(TypeId) {
             symbols.types[id.index()].ancestors = symbols.ancestors(id);
         }
-        outlines.iter().flat_map(|outline| &outline.objects).for_each(|entry| symbols.declare_object(entry));
-        shapes().for_each(|shape| symbols.declare_union(shape));
+        for entry in outlines.iter().flat_map(|outline| &outline.objects) {
+            symbols.declare_object(entry);
+        }
+        for shape in shapes() {
+            symbols.declare_union(shape);
+        }
 
         symbols.gather_numbers(outlines);
-        outlines.iter().flat_map(|outline| &outline.fluents).for_each(|entry| symbols.declare_fluent(entry));
+        for entry in outlines.iter().flat_map(|outline| &outline.fluents) {
+            symbols.declare_fluent(entry);
+        }
         for wanted in [PointKind::Label, PointKind::TimePoint] {
             let points = outlines.iter().flat_map(|outline| &outline.points).filter(|(_, kind, _)| *kind == wanted);
-            points.for_each(|(name, kind, origin)| symbols.declare_point(name, *kind, *origin));
+            for (name, kind, origin) in points {
+                symbols.declare_point(name, *kind, *origin);
+            }
         }
         symbols
     }
@@ -80,7 +92,9 @@ impl Symbols {
         if !self.type_names.contains_key(ROOT_TYPE) {
             let root = self.add_type(ROOT_TYPE.into(), None);
             self.type_names.insert(ROOT_TYPE.into(), root);
-            self.problem.types[..root.index()].iter_mut().for_each(|other| other.parents.push(root));
+            for other in self.problem.types[..root.index()].iter_mut() {
+                other.parents.push(root);
+            }
         }
     }
 

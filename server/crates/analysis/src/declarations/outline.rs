@@ -130,7 +130,9 @@ pub fn implicit_points<'a>(statement: &'a Statement, in_action: bool, found: &mu
             },
             _ => [None; 2],
         };
-        times.into_iter().flatten().filter_map(time_head).for_each(&mut *found);
+        for head in times.into_iter().flatten().filter_map(time_head) {
+            found(head);
+        }
         !matches!(inner.kind, StatementKind::Decomposition(_) | StatementKind::Action(_))
     });
 }
@@ -210,7 +212,9 @@ impl Outliner<'_> {
                 self.fluents(fluents, member.span, Some(&owner.text));
             }
         }
-        parents.into_iter().for_each(|parent| self.note_shape(Shape::Named(vec![parent])));
+        for parent in parents {
+            self.note_shape(Shape::Named(vec![parent]));
+        }
     }
 
     fn fluents(&mut self, fluents: &ast::Fluents, whole: Span, owner: Option<&SmolStr>) {
@@ -259,7 +263,9 @@ impl Outliner<'_> {
                     self.note_type(&fluents.value_type);
                     for declarator in &fluents.declarators {
                         self.note_parameters(&declarator.parameters);
-                        declarator.default.iter().for_each(|default| self.note_quantifiers(default));
+                        for default in declarator.default.iter() {
+                            self.note_quantifiers(default);
+                        }
                     }
                 }
                 StatementKind::Action(action) => self.note_parameters(&action.parameters),
@@ -275,13 +281,17 @@ impl Outliner<'_> {
         expr.walk(&mut |part| {
             if let ExprKind::Quantified(quantified) = &part.kind {
                 self.note_parameters(&quantified.parameters);
-                quantified.body.iter().for_each(|inner| self.note_shapes(inner));
+                for inner in quantified.body.iter() {
+                    self.note_shapes(inner);
+                }
             }
         });
     }
 
     fn note_parameters(&mut self, parameters: &[ast::Parameter]) {
-        parameters.iter().for_each(|parameter| self.note_type(&parameter.value_type));
+        for parameter in parameters.iter() {
+            self.note_type(&parameter.value_type);
+        }
     }
 
     fn note_type(&mut self, written: &ast::Type) {

@@ -84,7 +84,11 @@ impl Formula {
     fn constants(&self, names: &mut Vec<SmolStr>) {
         match self {
             Formula::Constant(name) => names.push(name.clone()),
-            Formula::Steps(steps) => steps.iter().for_each(|(_, part)| part.constants(names)),
+            Formula::Steps(steps) => {
+                for (_, part) in steps.iter() {
+                    part.constants(names);
+                }
+            }
             Formula::Number(_) | Formula::Other => {}
         }
     }
@@ -116,7 +120,9 @@ impl Shape {
     pub fn constants(&self) -> Vec<SmolStr> {
         let mut names = Vec::new();
         if let Shape::Number { bounds: Some(bounds), .. } = self {
-            bounds.iter().flat_map(|bound| &bound.value).for_each(|formula| formula.constants(&mut names));
+            for formula in bounds.iter().flat_map(|bound| &bound.value) {
+                formula.constants(&mut names);
+            }
         }
         names
     }

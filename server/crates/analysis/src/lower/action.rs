@@ -105,8 +105,12 @@ impl Lowerer<'_> {
         for (fluents, declarator, value, whole) in by_equation {
             self.declare_constant(fluents, declarator, Some(value), [whole, visible]);
         }
-        own().for_each(|statement| self.declare_points(statement, visible));
-        own().for_each(|statement| self.statement(statement, &Context::default()));
+        for statement in own() {
+            self.declare_points(statement, visible);
+        }
+        for statement in own() {
+            self.statement(statement, &Context::default());
+        }
     }
 
     fn declare_points(&mut self, statement: &Statement, visible: Span) {

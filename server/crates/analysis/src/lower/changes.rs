@@ -272,7 +272,9 @@ impl Lowerer<'_> {
         let Write { target: Variable { fluent, mut arguments }, mut value, span, origin } = write;
         let mut forall = context.forall.clone();
         if self.covers_whole_domains(&context.forall, fluent, &arguments, &value) {
-            arguments.iter_mut().filter(|argument| matches!(argument, Expr::Bound(_))).for_each(|own| *own = WILDCARD);
+            for own in arguments.iter_mut().filter(|argument| matches!(argument, Expr::Bound(_))) {
+                *own = WILDCARD;
+            }
             forall.clear();
         }
         let is_written_out = |argument: &Expr| matches!(argument, Expr::Value(_)) || *argument == WILDCARD;

@@ -15,9 +15,13 @@ impl Lowerer<'_> {
         let mut owner = None;
         for name in &types.names {
             owner = self.symbols.type_names.get(&name.text).copied();
-            owner.into_iter().for_each(|id| self.record(name.span, Symbol::Type(id), Access::Declaration));
+            if let Some(id) = owner {
+                self.record(name.span, Symbol::Type(id), Access::Declaration);
+            }
         }
-        types.parents.iter().for_each(|parent| _ = self.type_name(parent));
+        for parent in types.parents.iter() {
+            _ = self.type_name(parent);
+        }
         for member in &types.members {
             let message = match (&member.kind, owner) {
                 _ if types.names.len() > 1 => "members belong to one type, so declare each of these types on its own",
@@ -50,7 +54,9 @@ impl Lowerer<'_> {
                 (None, Some(&Global::Fluent(id))) => Some(id),
                 (None, _) => None,
             };
-            id.into_iter().for_each(|id| self.record(name.span, Symbol::Fluent(id), Access::Declaration));
+            if let Some(id) = id {
+                self.record(name.span, Symbol::Fluent(id), Access::Declaration);
+            }
             let first = QUANTIFIED + u32::from(owner.is_some());
             let own = self.bind_parameters(&declarator.parameters, SymbolKind::Parameter, declarator.span, first);
             self.quantified = first - QUANTIFIED + own.len() as u32;

@@ -132,7 +132,9 @@ impl Draft {
     pub(super) fn rewrite(&mut self, change: &impl Fn(&mut Expr)) {
         terms::rewrite_body(&mut self.body, change);
         let times = self.constraints.iter_mut().flat_map(|constraint| [&mut constraint.left, &mut constraint.right]);
-        times.for_each(|time| terms::rewrite(&mut time.offset, change));
+        for time in times {
+            terms::rewrite(&mut time.offset, change);
+        }
     }
 
     /// Gives each local the place listed for it.
@@ -153,7 +155,9 @@ impl Draft {
             for local in &part.locals {
                 let fresh = merged.locals.len() as u32;
                 let place = if local.shared { *shared.entry(&local.parameter.name).or_insert(fresh) } else { fresh };
-                merged.locals.extend((place == fresh).then(|| local.clone()));
+                if place == fresh {
+                    merged.locals.push(local.clone());
+                }
                 places.push(place);
             }
             let mut part = part.clone();
@@ -243,14 +247,18 @@ impl Draft {
                 Expr::Duration => *part = fixed.value.clone(),
                 other => terms::fold(other),
             };
-            terms::times(&mut self.body).for_each(|time| terms::rewrite(&mut time.offset, &replace));
+            for time in terms::times(&mut self.body) {
+                terms::rewrite(&mut time.offset, &replace);
+            }
             return Vec::new();
         }
         let mut reports = Vec::new();
         let mut keep = |origin: Origin, times: &[&Time]| {
             let fixed = !times.iter().any(|time| uses_duration(&time.offset));
             let message = "a time that is a fraction of `duration` is planned with only where the duration is fixed";
-            reports.extend((!fixed).then(|| Report::new(&rules::UNSUPPORTED, origin, message)));
+            if !fixed {
+                reports.push(Report::new(&rules::UNSUPPORTED, origin, message));
+            }
             fixed
         };
         self.body.conditions.retain(|own| keep(own.origin, &[&own.interval.from, &own.interval.to]));

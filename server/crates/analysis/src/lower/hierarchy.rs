@@ -95,7 +95,9 @@ impl Lowerer<'_> {
         }
         let members = every(arguments.iter().map(|member| self.network(member, None, context, origin)))?;
         let whole = Interval::closed(start, end);
-        members.iter().for_each(|[start, end]| self.keep_within([start, end], &whole, origin));
+        for [start, end] in members.iter() {
+            self.keep_within([start, end], &whole, origin);
+        }
         for pair in members.windows(2).filter(|_| name.text == "ordered") {
             self.draft.constrain(pair[0][1].clone(), Comparison::LessOrEqual, pair[1][0].clone(), origin);
         }

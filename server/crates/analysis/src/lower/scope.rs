@@ -111,14 +111,20 @@ impl Lowerer<'_> {
     pub(super) fn domain(&mut self, written: &ast::Type) -> Option<Domain> {
         let range = match &written.kind {
             TypeKind::Named(names) => {
-                names.iter().for_each(|name| _ = self.type_name(name));
+                for name in names.iter() {
+                    _ = self.type_name(name);
+                }
                 None
             }
             TypeKind::Number { range, .. } => range.as_deref(),
             TypeKind::Boolean => None,
         };
         for bound in range.iter().flat_map(|range| [&range.from, &range.to]) {
-            bound.walk(&mut |part| part.as_name().into_iter().for_each(|name| self.note_range_constant(name)));
+            bound.walk(&mut |part| {
+                if let Some(name) = part.as_name() {
+                    self.note_range_constant(name);
+                }
+            });
         }
         let (span, message) = match (self.symbols.domain(&Shape::new(written, self.text)), range) {
             (Ok(domain), _) => return Some(domain),
@@ -213,7 +219,9 @@ impl Lowerer<'_> {
                     _ => self.guess(word, broken.declares && before_word),
                 };
                 receiver = found.and_then(|symbol| self.domain_of(symbol));
-                found.into_iter().for_each(|symbol| self.record(word.span, symbol, Access::Read));
+                if let Some(symbol) = found {
+                    self.record(word.span, symbol, Access::Read);
+                }
             }
         }
     }

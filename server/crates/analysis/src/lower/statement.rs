@@ -80,7 +80,9 @@ pub(super) fn varies(time: &Time) -> bool {
 
 impl Lowerer<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement], context: &Context) {
-        statements.iter().for_each(|statement| self.statement(statement, context));
+        for statement in statements.iter() {
+            self.statement(statement, context);
+        }
     }
 
     pub(super) fn statement(&mut self, statement: &Statement, context: &Context) {
@@ -396,5 +398,7 @@ pub(super) fn substitute<'e>(exprs: impl IntoIterator<Item = &'e mut Expr>, valu
         },
         _ => terms::fold(part),
     };
-    exprs.into_iter().for_each(|expr| terms::rewrite(expr, &change));
+    for expr in exprs {
+        terms::rewrite(expr, &change);
+    }
 }

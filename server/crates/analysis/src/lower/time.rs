@@ -28,7 +28,9 @@ impl TimeSum {
     }
 
     fn add(mut self, subtracted: bool, other: TimeSum) -> TimeSum {
-        other.bases.into_iter().for_each(|(sign, base)| self.add_base(sign != subtracted, base));
+        for (sign, base) in other.bases {
+            self.add_base(sign != subtracted, base);
+        }
         self.numbers.extend(other.numbers.into_iter().map(|(sign, number)| (sign != subtracted, number)));
         self
     }

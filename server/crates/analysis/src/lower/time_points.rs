@@ -128,7 +128,9 @@ fn gaps(draft: &mut Draft, in_action: bool) -> Vec<Gap> {
             Comparison::NotEqual => {}
         }
     }
-    draft.body.holds.iter().for_each(|hold| at_most(&hold.from, &hold.to, true));
+    for hold in draft.body.holds.iter() {
+        at_most(&hold.from, &hold.to, true);
+    }
     for time in terms::times(&mut draft.body) {
         at_most(&Time::start(), time, false);
         if in_action {

@@ -93,7 +93,9 @@ impl Reader {
             self.keep(result);
         }
         let context = Context { parameters: scope.names.len(), scope, anchor, guards: Vec::new() };
-        effect.iter().for_each(|node| self.effects(node, &context, &mut action.body));
+        for node in effect.iter() {
+            self.effects(node, &context, &mut action.body);
+        }
         self.problem.actions.push(action);
         Ok(())
     }
@@ -227,7 +229,9 @@ impl Reader {
         for &(node, visible, anchor) in &context.guards {
             // The names of a `forall` inside the `when` have their places in the scope, and cannot be seen.
             let mut scope = context.scope.clone();
-            scope.names[visible..].iter_mut().for_each(|hidden| hidden.name.insert(0, ' '));
+            for hidden in scope.names[visible..].iter_mut() {
+                hidden.name.insert(0, ' ');
+            }
             for part in self.timed_parts(node, anchor)? {
                 match part.when {
                     When::OverAll => return refuse(part.node, "conditional effects whose condition is `over all`"),

@@ -42,7 +42,9 @@ pub(super) fn typed_list(nodes: &[Node]) -> Result<Vec<(&Node, Option<TypeName<'
             },
             atom => TypeName { node, atom },
         };
-        items[untyped..].iter_mut().for_each(|item| item.1 = Some(name));
+        for item in items[untyped..].iter_mut() {
+            item.1 = Some(name);
+        }
         untyped = items.len();
     }
     Ok(items)
@@ -120,7 +122,9 @@ impl Reader {
         if id == next {
             self.problem.objects.push(Object::new(name, types.first().copied().unwrap_or(ROOT)));
         }
-        types.iter().for_each(|ty| self.problem.types[ty.index()].objects.push(id));
+        for ty in types.iter() {
+            self.problem.types[ty.index()].objects.push(id);
+        }
         Ok(())
     }
 

@@ -48,10 +48,14 @@ pub fn check(frame: &Frame<'_>) -> Vec<Finding> {
     let only = instances.timings.first().filter(|_| !instances.depends_on_objects());
     match only {
         Some(timing) => {
-            faults_with(frame, &pairs, &timing.values).iter().for_each(|fault| checker.report(fault, only, true))
+            for fault in faults_with(frame, &pairs, &timing.values).iter() {
+                checker.report(fault, only, true);
+            }
         }
         None => {
-            general.iter().for_each(|fault| checker.report(fault, None, true));
+            for fault in general.iter() {
+                checker.report(fault, None, true);
+            }
             checker.check_timings();
         }
     }

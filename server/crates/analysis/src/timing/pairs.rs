@@ -100,7 +100,9 @@ impl<'a> Pairs<'a> {
                 found.extend(lifted[place + 1..].iter().chain(&ground).map(|&b| (a, b)).take(MAX_PAIRS - found.len()));
             }
         }
-        found.iter_mut().for_each(|pair| *pair = (pair.0.min(pair.1), pair.0.max(pair.1)));
+        for pair in found.iter_mut() {
+            *pair = (pair.0.min(pair.1), pair.0.max(pair.1));
+        }
         found.sort_unstable();
         found
     }

@@ -31,7 +31,9 @@ impl Alias {
                 (Expr::Value(a), Expr::Value(b)) if a != b => return None,
                 _ => continue,
             };
-            alias.0.iter_mut().filter(|entry| entry.1 == Expr::Bound(name)).for_each(|entry| entry.1 = term.clone());
+            for entry in alias.0.iter_mut().filter(|entry| entry.1 == Expr::Bound(name)) {
+                entry.1 = term.clone();
+            }
             alias.0.push((name, term));
         }
         alias.0.sort_by_key(|entry| entry.0);

@@ -171,7 +171,9 @@ pub fn timeline(world: &dyn World, action: &Action) -> Timeline {
     for (_, time) in frame.statements.iter().flat_map(Statement::points) {
         if !points.contains(time) {
             timeline.cut_short |= points.len() == MAX_POINTS;
-            points.extend((points.len() < MAX_POINTS).then(|| time.clone()));
+            if points.len() < MAX_POINTS {
+                points.push(time.clone());
+            }
         }
     }
     let ranges = ranges_of_one_order(&scenario, &points);

@@ -83,7 +83,9 @@ impl<'a> Gatherer<'a> {
     fn condition(&mut self, test: &'a Expr, wanted: bool) {
         match (test, wanted) {
             (Expr::And(parts), true) | (Expr::Or(parts), false) => {
-                parts.iter().for_each(|part| self.condition(part, wanted));
+                for part in parts.iter() {
+                    self.condition(part, wanted);
+                }
             }
             (Expr::Not(inner), _) => self.condition(inner, !wanted),
             (Expr::Forall(names, inner), true) | (Expr::Exists(names, inner), false) if self.forall.is_empty() => {
@@ -116,7 +118,9 @@ impl<'a> Gatherer<'a> {
             _ => Demand { comparison, term: term.clone() },
         };
         self.add(variable, Usage::Needs(demand));
-        variable.arguments.iter().for_each(|argument| self.reads(argument));
+        for argument in variable.arguments.iter() {
+            self.reads(argument);
+        }
     }
 
     fn reads(&mut self, expr: &'a Expr) {
@@ -125,10 +129,16 @@ impl<'a> Gatherer<'a> {
                 if !self.problem[variable.fluent].constant {
                     self.add(variable, Usage::Reads);
                 }
-                variable.arguments.iter().for_each(|argument| self.reads(argument));
+                for argument in variable.arguments.iter() {
+                    self.reads(argument);
+                }
             }
             Expr::Not(inner) => self.reads(inner),
-            Expr::And(parts) | Expr::Or(parts) => parts.iter().for_each(|part| self.reads(part)),
+            Expr::And(parts) | Expr::Or(parts) => {
+                for part in parts.iter() {
+                    self.reads(part);
+                }
+            }
             Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
                 self.reads(left);
                 self.reads(right);

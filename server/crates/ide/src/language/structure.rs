@@ -20,7 +20,11 @@ const MIN_RUN: usize = 5;
 pub fn folds(text: &Text) -> Vec<Fold> {
     let source = text.as_str();
     let mut folds = Vec::new();
-    let mut add = |first, last, is_comment| folds.extend((last > first).then_some(Fold { first, last, is_comment }));
+    let mut add = |first, last, is_comment| {
+        if last > first {
+            folds.push(Fold { first, last, is_comment });
+        }
+    };
     let mut open: Vec<usize> = Vec::new();
     let mut comments: Option<(usize, usize)> = None;
     // The run of top-level statements so far: their first name, and their first and last line.
@@ -43,7 +47,9 @@ pub fn folds(text: &Text) -> Vec<Fold> {
             "{" => open.push(line),
             // The closing brace stays visible if it begins its line.
             "}" => {
-                open.pop().into_iter().for_each(|first| add(first, line - usize::from(starts_line && line > 0), false))
+                if let Some(first) = open.pop() {
+                    add(first, line - usize::from(starts_line && line > 0), false);
+                }
             }
             _ if !open.is_empty() => {}
             ";" => {
@@ -84,7 +90,9 @@ pub fn selections(snapshot: &Snapshot, file: FileId, offset: usize) -> Vec<TextR
         node = parent.children(&mut parent.walk()).filter(holds).last();
         ranges.extend(node.map(|node| node.byte_range()));
     }
-    ranges.extend((!word.is_empty()).then_some(word));
+    if !word.is_empty() {
+        ranges.push(word);
+    }
     ranges.reverse();
     ranges.dedup();
     if ranges.len() > MAX_SELECTIONS {

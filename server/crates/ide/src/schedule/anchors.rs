@@ -78,7 +78,9 @@ impl Moves {
             (0..head).map(Some).chain(middle).chain((new.len() - tail..new.len()).map(Some)).collect();
 
         let mut taken = vec![false; new.len()];
-        partners.iter().flatten().for_each(|&place| taken[place] = true);
+        for &place in partners.iter().flatten() {
+            taken[place] = true;
+        }
         let mut next = 0;
         for (line, partner) in old.iter().zip(&mut partners) {
             if partner.is_none() {
@@ -88,7 +90,9 @@ impl Moves {
                 };
                 let best = free.map(|place| (score(place), Reverse(place))).max();
                 *partner = best.filter(|(score, _)| 2 * score >= line.end - line.start).map(|(_, place)| place.0);
-                partner.iter().for_each(|&place| taken[place] = true);
+                for &place in partner.iter() {
+                    taken[place] = true;
+                }
             }
             next = partner.map_or(next, |place| place + 1);
         }

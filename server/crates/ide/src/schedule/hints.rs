@@ -45,7 +45,9 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     };
 
     let mut steps_of = vec![Vec::new(); solved.problem.actions.len()];
-    solved.plan.steps.iter().for_each(|step| steps_of[step.action.index()].push(step));
+    for step in solved.plan.steps.iter() {
+        steps_of[step.action.index()].push(step);
+    }
     for (action, steps) in solved.problem.actions.iter().zip(&steps_of) {
         let tooltip = (!steps.is_empty()).then(|| listing(&solved.problem, steps));
         add(action.origin, HintKind::Action, runs(&solved.problem, steps), tooltip);
@@ -56,7 +58,9 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     }
 
     if solved.is_stale(model) {
-        hints.iter_mut().for_each(|hint| hint.text.insert_str(0, "stale: "));
+        for hint in hints.iter_mut() {
+            hint.text.insert_str(0, "stale: ");
+        }
     }
     hints.sort_by_key(|hint| (hint.file, hint.line));
     hints

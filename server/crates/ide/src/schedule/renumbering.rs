@@ -24,7 +24,9 @@ impl Renumbering {
     pub fn finding(&self, old: &Finding) -> Finding {
         let mut finding = old.clone();
         finding.origin = old.origin.map(|origin| self.origin(origin));
-        finding.related.iter_mut().for_each(|note| note.origin = self.origin(note.origin));
+        for note in finding.related.iter_mut() {
+            note.origin = self.origin(note.origin);
+        }
         finding
     }
 }

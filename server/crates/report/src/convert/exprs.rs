@@ -16,7 +16,9 @@ pub(super) fn children(expr: &mut Expr) -> Vec<&mut Expr> {
 
 /// Calls `change` on every expression in `expr`, innermost first.
 pub(super) fn rewrite(expr: &mut Expr, change: &mut impl FnMut(&mut Expr)) {
-    children(expr).into_iter().for_each(|child| rewrite(child, change));
+    for child in children(expr) {
+        rewrite(child, change);
+    }
     change(expr);
 }
 

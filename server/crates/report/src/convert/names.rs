@@ -30,6 +30,8 @@ impl Namespace {
     pub fn rename<'a>(&mut self, names: impl Iterator<Item = &'a mut String>, respell: impl Fn(&str) -> String) {
         let mut names: Vec<(String, &mut String)> = names.map(|name| (respell(name), name)).collect();
         names.sort_by_key(|(wanted, name)| wanted != *name);
-        names.into_iter().for_each(|(wanted, name)| *name = self.claim(wanted));
+        for (wanted, name) in names {
+            *name = self.claim(wanted);
+        }
     }
 }

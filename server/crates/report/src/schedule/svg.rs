@@ -82,9 +82,13 @@ pub fn svg(report: &Report) -> String {
     for (place, (row, shown)) in lanes.iter().flat_map(|lane| lane.rows.iter().map(|row| (row, lane.shown))).enumerate()
     {
         let y = TOP + ROW * place as f64 + (ROW - BAR) / 2.0;
-        row.iter().for_each(|step| chart.step(step, y, shown));
+        for step in row.iter() {
+            chart.step(step, y, shown);
+        }
     }
-    timed.iter().for_each(|effect| chart.effect(effect, bottom - ROW / 2.0));
+    for effect in timed.iter() {
+        chart.effect(effect, bottom - ROW / 2.0);
+    }
     chart.legend(report, bottom + 24.0);
     chart.text + "</svg>\n"
 }
@@ -167,7 +171,9 @@ impl Chart<'_> {
             ));
         }
         // Marks would hide a narrow bar.
-        marks.iter().filter(|_| to - from >= 24.0).for_each(|effect| self.effect(effect, y));
+        for effect in marks.iter().filter(|_| to - from >= 24.0) {
+            self.effect(effect, y);
+        }
         self.line("</g>".to_owned());
     }
 

@@ -6,7 +6,7 @@
 pub mod ast;
 mod convert;
 mod facts;
-mod habits;
+mod foreign;
 mod lexer;
 mod parser;
 mod piece;

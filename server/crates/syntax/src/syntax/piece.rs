@@ -22,7 +22,7 @@ pub struct Parsed {
 pub enum ErrorKind {
     Syntax,
     /// Another language's way to say it.
-    Habit,
+    Foreign,
     Limit,
 }
 

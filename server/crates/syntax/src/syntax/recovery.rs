@@ -7,7 +7,7 @@ use super::ast::{Name, Span};
 use super::lexer::{Token, TokenKind, is_declaration_keyword, is_infix_word, starts_line, tokens};
 use super::parser::{Failure, parse_or_locate};
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
-use super::{convert, habits};
+use super::{convert, foreign};
 use crate::source::TextRange;
 
 /// Each error costs several parses, so past this many in one piece, whole statements are given up on.
@@ -163,17 +163,17 @@ impl<'a> Recovery<'a> {
         if first == self.tokens.len() {
             return self.close_blocks(&around);
         }
-        if let Some((error, comment)) = habits::comment(self.piece, &self.tokens[first], offset, self.tokens.get(at)) {
+        if let Some((error, comment)) = foreign::comment(self.piece, &self.tokens[first], offset, self.tokens.get(at)) {
             self.report(error);
             let end = self.tokens.partition_point(|token| token.range.start < comment.end as usize);
             return self.blank(first..end.max(first + 1));
         }
         let end = self.statement_end(first, at, &around);
-        let habit = habits::statement(self.piece, &self.tokens[first..end], at - first);
-        if habit.is_none() && at > first && around.brackets.is_empty() && self.supply_semicolon(at) {
+        let foreign = foreign::statement(self.piece, &self.tokens[first..end], at - first);
+        if foreign.is_none() && at > first && around.brackets.is_empty() && self.supply_semicolon(at) {
             return;
         }
-        let error = habit.unwrap_or_else(|| self.unexpected(at, &around, failure));
+        let error = foreign.unwrap_or_else(|| self.unexpected(at, &around, failure));
         self.report(error);
         if !(first == 0 && self.drop_parameters(at)) {
             self.leave_out(first..end);

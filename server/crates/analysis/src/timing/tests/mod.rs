@@ -48,7 +48,9 @@ fn check(text: String, expected: Expect) {
             let mut mended = text.clone();
             let mut edits = fix.edits.clone();
             edits.sort_by_key(|edit| std::cmp::Reverse(edit.location.range.start));
-            edits.into_iter().for_each(|edit| mended.replace_range(edit.location.range, &edit.text));
+            for edit in edits {
+                mended.replace_range(edit.location.range, &edit.text);
+            }
             let left: Vec<_> = diagnostics(&mended).into_iter().map(|left| left.message).collect();
             assert_eq!(left, [""; 0], "after `{}`:\n{mended}", fix.title);
         }

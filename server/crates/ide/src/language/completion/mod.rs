@@ -192,7 +192,9 @@ impl Completer<'_> {
             Some(Domain::Boolean) | None => {
                 self.keywords(&["true", "false"], if expected.is_some() && !first { 0 } else { 4 });
                 self.keywords(&["not"], 3);
-                snippets::QUANTIFIERS.iter().for_each(|template| self.template(template));
+                for template in snippets::QUANTIFIERS.iter() {
+                    self.template(template);
+                }
                 if in_action && expected.is_none() {
                     self.keywords(&["start", "end"], 4);
                 }
@@ -213,7 +215,9 @@ impl Completer<'_> {
             Some(Enclosure::Tasks) => &[snippets::TASKS],
             Some(Enclosure::Statements) => &[&[snippets::WHEN][..]],
         };
-        templates.iter().copied().flatten().for_each(|template| self.template(template));
+        for template in templates.iter().copied().flatten() {
+            self.template(template);
+        }
     }
 
     /// The codes of warnings, inside `// anml: allow(`.

@@ -40,7 +40,9 @@ impl Hoverer<'_> {
                     "," if depth == 0 => arguments.push(Vec::new()),
                     word => {
                         depth += i32::from(word == "(") - i32::from(word == ")");
-                        arguments.last_mut().into_iter().for_each(|argument| argument.push(token.clone()));
+                        if let Some(argument) = arguments.last_mut() {
+                            argument.push(token.clone());
+                        }
                     }
                 }
             }
@@ -99,9 +101,9 @@ impl Hoverer<'_> {
                 let mut times: Vec<_> = versions.flat_map(|version| times(problem, version, id)).collect();
                 let mut seen = rustc_hash::FxHashSet::default();
                 times.retain(|time| seen.insert(time.clone()));
-                items.extend(
-                    (!times.is_empty()).then(|| format!("`{}` {}", action.name, few(times.into_iter()).join(", "))),
-                );
+                if !times.is_empty() {
+                    items.push(format!("`{}` {}", action.name, few(times.into_iter()).join(", ")));
+                }
             }
             few(items.into_iter())
         };
@@ -189,7 +191,9 @@ fn reads(problem: &Problem, action: &Action, id: FluentId) -> Vec<String> {
     let (body, scope) = (&action.body, scope(action));
     let at = |time: &Time| format!("at `{}`", describe_time(problem, time, &scope));
     let mut times = Vec::new();
-    times.extend(body.duration.iter().any(|bound| mentions(&bound.value)).then(|| "for its duration".to_owned()));
+    if body.duration.iter().any(|bound| mentions(&bound.value)) {
+        times.push("for its duration".to_owned());
+    }
     for condition in &body.conditions {
         let interval = &condition.interval;
         if mentions(&condition.test) || mentions(&interval.from.offset) || mentions(&interval.to.offset) {

@@ -107,7 +107,9 @@ impl Hoverer<'_> {
 
     /// A list, if it has any item.
     fn list(&mut self, title: &str, items: Vec<String>) {
-        self.blocks.extend((!items.is_empty()).then(|| Block::List(title.to_owned(), items)));
+        if !items.is_empty() {
+            self.blocks.push(Block::List(title.to_owned(), items));
+        }
     }
 }
 

@@ -60,7 +60,9 @@ fn rename(problem: &mut Problem) {
     let mut global = Namespace::with_reserved(KEYWORDS);
     global.clone().rename(problem.actions.iter_mut().map(|action| &mut action.name), identifier);
     global.rename(problem.objects.iter_mut().map(|object| &mut object.name), identifier);
-    problem.actions.iter().for_each(|action| global.reserve(&action.name));
+    for action in problem.actions.iter() {
+        global.reserve(&action.name);
+    }
     global.rename(problem.fluents.iter_mut().map(|fluent| &mut fluent.name), identifier);
     let capitalise =
         |word: &str| word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect::<String>();
@@ -76,12 +78,16 @@ fn rename(problem: &mut Problem) {
     };
     for fluent in &mut problem.fluents {
         let mut taken = Namespace::default();
-        fluent.parameters.iter_mut().for_each(|parameter| local(&mut taken, parameter));
+        for parameter in fluent.parameters.iter_mut() {
+            local(&mut taken, parameter);
+        }
     }
     let actions = problem.actions.iter_mut().map(|action| (&mut action.parameters[..], &mut action.body));
     for (parameters, body) in actions.chain([(&mut [][..], &mut problem.body)]) {
         let mut taken = Namespace::default();
-        parameters.iter_mut().for_each(|parameter| local(&mut taken, parameter));
+        for parameter in parameters.iter_mut() {
+            local(&mut taken, parameter);
+        }
         let mut outer = taken.clone();
         for effect in &mut body.effects {
             let mut taken = taken.clone();
@@ -90,17 +96,23 @@ fn rename(problem: &mut Problem) {
                 outer.reserve(&parameter.name);
             }
         }
-        exprs::in_body(body).for_each(|expr| rename_quantified(expr, &outer, &local));
+        for expr in exprs::in_body(body) {
+            rename_quantified(expr, &outer, &local);
+        }
     }
 }
 
 fn rename_quantified(expr: &mut Expr, taken: &Namespace, local: &impl Fn(&mut Namespace, &mut Parameter)) {
     if let Expr::Forall(names, inner) | Expr::Exists(names, inner) = expr {
         let mut taken = taken.clone();
-        names.iter_mut().for_each(|name| local(&mut taken, name));
+        for name in names.iter_mut() {
+            local(&mut taken, name);
+        }
         rename_quantified(inner, &taken, local);
     } else {
-        exprs::children(expr).into_iter().for_each(|child| rename_quantified(child, taken, local));
+        for child in exprs::children(expr) {
+            rename_quantified(child, taken, local);
+        }
     }
 }
 

@@ -38,7 +38,9 @@ pub(super) fn make_explicit(
             let Some(ways) = ways_to_miss(problem, parameters, effect, winner)? else { continue };
             let guarded = |case: &Effect, guard: &Guard| {
                 let mut case = case.clone();
-                case.guards.extend((!case.guards.contains(guard)).then(|| guard.clone()));
+                if !case.guards.contains(guard) {
+                    case.guards.push(guard.clone());
+                }
                 case
             };
             cases = cases.iter().flat_map(|case| ways.iter().map(|guard| guarded(case, guard))).collect();
@@ -123,7 +125,9 @@ fn written_back(problem: &Problem, parameters: usize, body: &Body) -> Vec<Effect
         add(&Time { anchor: Anchor::Start, offset: Expr::number(0) }, &[], &bound.value, None);
     }
     for effect in &body.effects {
-        effect.guards.iter().for_each(|guard| add(&guard.time, &effect.forall, &guard.test, None));
+        for guard in effect.guards.iter() {
+            add(&guard.time, &effect.forall, &guard.test, None);
+        }
         add(&effect.time, &effect.forall, &effect.value, None);
     }
     found

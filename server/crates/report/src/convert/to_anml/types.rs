@@ -66,7 +66,9 @@ impl Tree {
             carrier[id.index()] = Some(carrier[id.index()].map_or(with, |known| tree.meet(known, with)));
         };
         for id in ids() {
-            problem[id].objects.iter().for_each(|&object| cover(id, problem[object].declared_type));
+            for &object in problem[id].objects.iter() {
+                cover(id, problem[object].declared_type);
+            }
             let (mut above, mut next) = (problem[id].parents.clone(), 0);
             while let Some(&ancestor) = above.get(next) {
                 cover(ancestor, id);
@@ -157,7 +159,11 @@ impl Tree {
                     *expr = Expr::boolean(comparison.holds(left, right));
                 }
             }
-            _ => children(expr).into_iter().for_each(|child| self.expr(problem, child, scope)),
+            _ => {
+                for child in children(expr) {
+                    self.expr(problem, child, scope);
+                }
+            }
         }
     }
 }

@@ -43,7 +43,9 @@ impl Pddl {
         let delayed = gaps.filter_map(|gap| reorder(problem, &runs, gap).ok().flatten());
         let mut candidates = std::iter::once(direct.clone()).chain(delayed);
         let mut plan = candidates.find(|plan| validate(problem, plan).is_ok()).unwrap_or(direct);
-        plan.steps.iter_mut().for_each(|step| step.action = self.originals[step.action.index()]);
+        for step in plan.steps.iter_mut() {
+            step.action = self.originals[step.action.index()];
+        }
         Ok(plan)
     }
 
@@ -73,7 +75,9 @@ impl Pddl {
             }
             if chain.whole.is_some() {
                 times.truncate(chain.timeline.stretches().max(1));
-                times.extend((chain.timeline.stretches() > 0).then_some(first.end().map_err(fault)?));
+                if chain.timeline.stretches() > 0 {
+                    times.push(first.end().map_err(fault)?);
+                }
                 duration = first.duration;
             }
             let mut arguments: Vec<Value> = shared.iter().map(|&value| values[&encoded.value_name(value)]).collect();

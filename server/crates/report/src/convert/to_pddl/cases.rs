@@ -46,10 +46,14 @@ impl Constants<'_> {
 pub(super) fn make_offsets_literal(problem: &mut Problem, initial: &[Fact]) -> Result<Vec<ActionId>, Refusal> {
     let known = initial.iter().filter(|fact| problem[fact.fluent].constant && !matches!(fact.value, Value::Boolean(_)));
     let constants = Constants(known.map(|fact| ((fact.fluent, &fact.arguments[..]), fact.value)).collect());
-    in_body(&mut problem.body).for_each(|expr| constants.fold(expr, &[]));
+    for expr in in_body(&mut problem.body) {
+        constants.fold(expr, &[]);
+    }
     let mut originals = Vec::new();
     for (mut action, id) in std::mem::take(&mut problem.actions).into_iter().zip((0..).map(ActionId)) {
-        in_body(&mut action.body).for_each(|expr| constants.fold(expr, &[]));
+        for expr in in_body(&mut action.body) {
+            constants.fold(expr, &[]);
+        }
         let cases = cases(problem, &constants, action)?;
         originals.extend(cases.iter().map(|_| id));
         problem.actions.extend(cases);
@@ -93,9 +97,9 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
     }
 
     let mut places = BTreeSet::new();
-    exprs.iter().for_each(|expr| {
+    for expr in exprs.iter() {
         expr.walk(&mut |part| places.extend(if let Expr::Bound(place) = *part { Some(place) } else { None }))
-    });
+    }
     let too_many = || refuse(action.origin, format!("`{}`, whose offsets have too many different values", action.name));
     let mut instances = vec![Vec::new()];
     for place in places {
@@ -123,7 +127,9 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
         .filter(|case| Timeline::can_run(problem, case))
         .collect();
     if cases.len() > 1 {
-        cases.iter_mut().zip(1..).for_each(|(case, number)| case.name += &format!("_case{number}"));
+        for (case, number) in cases.iter_mut().zip(1..) {
+            case.name += &format!("_case{number}");
+        }
     }
     Ok(cases)
 }

@@ -247,7 +247,11 @@ impl Encoder<'_> {
                 Comparison::Less => upper.push(shifted(&value, Arithmetic::Subtract, self.separation)),
                 Comparison::GreaterOrEqual => lower.push(value),
                 Comparison::LessOrEqual => upper.push(value),
-                _ => [&mut lower, &mut upper].into_iter().for_each(|side| side.push(value.clone())),
+                _ => {
+                    for side in [&mut lower, &mut upper] {
+                        side.push(value.clone());
+                    }
+                }
             }
         }
         lower.retain(|value| !matches!(*value, Expr::Value(Value::Number(least)) if least <= Number::ZERO));
@@ -292,8 +296,12 @@ impl Encoder<'_> {
             let (changes, limits) = self.translator.effect(effect, self.old_value(body, effect))?;
             let (operator, slot) = self.site(point);
             self.bind((operator, slot));
-            changes.iter().for_each(|change| self.operators[operator].add(slot, change));
-            limits.into_iter().for_each(|limit| self.need_at(point, limit));
+            for change in changes.iter() {
+                self.operators[operator].add(slot, change);
+            }
+            for limit in limits {
+                self.need_at(point, limit);
+            }
             for earlier in body.effects[..place].iter().filter(|earlier| self.timeline.place(&earlier.time) == point) {
                 if let Some(clash) = self.clash(earlier, effect) {
                     let apart = self.translator.condition(&not(clash), true)?;

@@ -16,7 +16,9 @@ pub(super) struct Fact {
 /// Each variable that has a value, but for those that are false by a default.
 pub(super) fn initial_state(problem: &Problem) -> Result<Vec<Fact>, Refusal> {
     let mut entries = vec![Vec::new(); problem.fluents.len()];
-    problem.initial.iter().for_each(|entry| entries[entry.fluent.index()].push(entry));
+    for entry in problem.initial.iter() {
+        entries[entry.fluent.index()].push(entry);
+    }
     let mut facts = Vec::new();
     for ((fluent, mut entries), id) in problem.fluents.iter().zip(entries).zip((0..).map(FluentId)) {
         entries.sort_by_key(|entry| entry.arguments.iter().filter(|argument| argument.is_none()).count());

@@ -87,7 +87,9 @@ impl Vocabulary {
         vocabulary.declare_types(problem)?;
         vocabulary.declare_integers(problem)?;
         let mut given = vec![0; fluents.len()];
-        initial.iter().for_each(|fact| given[fact.fluent.index()] += 1);
+        for fact in initial.iter() {
+            given[fact.fluent.index()] += 1;
+        }
         for ((fluent, name), given) in problem.fluents.iter().zip(fluents).zip(given) {
             let size = fluent
                 .parameters
@@ -116,7 +118,9 @@ impl Vocabulary {
             std::iter::successors(Some(id), |&id| problem[id].parents.first().copied()).take(problem.types.len())
         };
         let mut members = vec![0; problem.types.len()];
-        problem.objects.iter().flat_map(|object| line(object.declared_type)).for_each(|id| members[id.index()] += 1);
+        for id in problem.objects.iter().flat_map(|object| line(object.declared_type)) {
+            members[id.index()] += 1;
+        }
         let mut ids: Vec<TypeId> = (0..problem.types.len() as u32).map(TypeId).collect();
         ids.sort_by_key(|&id| line(id).count());
         for id in ids {

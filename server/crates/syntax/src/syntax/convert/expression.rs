@@ -5,7 +5,7 @@ use tree_sitter::Node;
 
 use super::{Converter, Kind};
 use crate::syntax::ast::{AssignmentOperator, Binary, BinaryOperator, Expr, ExprKind, InRange, Path};
-use crate::syntax::habits;
+use crate::syntax::foreign;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Chain {
@@ -76,7 +76,7 @@ impl<'t> Converter<'t, '_> {
     }
 
     fn unary(&mut self, operator: Node<'t>, operand: Node<'t>) -> Option<ExprKind> {
-        self.note_habit(operator);
+        self.note_foreign(operator);
         let operand = self.expression(operand)?;
         Some(match self.text(operator) {
             sign @ ("+" | "-") => ExprKind::Sum(vec![(sign == "-", operand)]),
@@ -93,7 +93,7 @@ impl<'t> Converter<'t, '_> {
             if chain_of(operator) != Some(chain) {
                 break;
             }
-            self.note_habit(children[1]);
+            self.note_foreign(children[1]);
             operands.push((operator == "-", children[2]));
             first = children[0];
         }
@@ -132,8 +132,8 @@ impl<'t> Converter<'t, '_> {
         Some(ExprKind::InRange(Box::new(InRange { left, assigns, base, range: self.range(range)? })))
     }
 
-    fn note_habit(&mut self, operator: Node<'t>) {
-        self.parsed.errors.extend(habits::c_operator(self.piece, self.span(operator)));
+    fn note_foreign(&mut self, operator: Node<'t>) {
+        self.parsed.errors.extend(foreign::c_operator(self.piece, self.span(operator)));
     }
 }
 

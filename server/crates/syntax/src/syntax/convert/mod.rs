@@ -12,7 +12,7 @@ use super::ast::{
     Type, TypeKind, Types, When,
 };
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
-use super::{MAX_DEPTH, habits};
+use super::{MAX_DEPTH, foreign};
 
 /// Adds the statements of `tree`, which was parsed from `piece[base..]`, to `parsed`.
 pub(super) fn statements(tree: &Tree, piece: &str, base: usize, parsed: &mut Parsed) {
@@ -191,7 +191,7 @@ impl<'t, 'p> Converter<'t, 'p> {
     fn fluents(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
         let keyword = self.span(children[0]);
         if Kind::of(children[0]) == Kind::Identifier {
-            self.parsed.errors.extend(habits::declaration_word(self.piece, keyword));
+            self.parsed.errors.extend(foreign::declaration_word(self.piece, keyword));
         }
         let (value_type, declarators) = match keyword.text(self.piece) {
             "predicate" => (Type { kind: TypeKind::Boolean, span: keyword }, &children[1..]),

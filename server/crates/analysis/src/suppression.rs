@@ -1,21 +1,10 @@
-//! Comments that start with `anml:`, and the warnings that they silence.
+//! `// anml: allow(code)` comments: the warnings that they suppress, and mistakes in them.
 
+use super::directives::{directive, domain_directive};
 use super::lower::closest;
-use super::{Diagnostic, Fix, Model, all_rules, pairing, queries, rules};
+use super::{Diagnostic, Fix, Model, all_rules, queries, rules};
 use anml_syntax::source::{FileId, Location, Text, TextRange};
 use anml_syntax::syntax::{Token, TokenKind, code_tokens, tokens};
-
-/// What a comment that is meant for us starts with.
-pub(super) const MARK: &str = "anml:";
-
-/// What follows the mark, if `comment` has it.
-pub(super) fn directive(comment: &str) -> Option<&str> {
-    let inside = match comment.strip_prefix("/*") {
-        Some(rest) => rest.strip_suffix("*/")?,
-        None => comment.trim_start_matches('/'),
-    };
-    inside.trim().strip_prefix(MARK).map(str::trim)
-}
 
 /// The codes of `allow(a, b)` or `allow-file(a, b)`, and whether it is the latter. A reason may follow.
 fn allowed(directive: &str) -> Option<(impl Iterator<Item = &str>, bool)> {
@@ -24,25 +13,30 @@ fn allowed(directive: &str) -> Option<(impl Iterator<Item = &str>, bool)> {
     matches!(verb.trim(), "allow" | "allow-file").then_some((codes, verb.trim() == "allow-file"))
 }
 
-/// The codes that a file's comments silence, and where.
-pub(super) struct Silence<'a>(Vec<(&'a str, TextRange)>);
+/// The codes that a file's comments suppress, and where.
+pub(super) struct Suppressions<'a>(Vec<Suppression<'a>>);
 
-impl<'a> Silence<'a> {
-    pub fn new(model: Model<'a>, file: FileId) -> Silence<'a> {
+struct Suppression<'a> {
+    code: &'a str,
+    reach: TextRange,
+}
+
+impl<'a> Suppressions<'a> {
+    pub fn new(model: Model<'a>, file: FileId) -> Suppressions<'a> {
         let text = model.snapshot.text(file);
         let mut entries = Vec::new();
         for (comment, directive) in model.directives(file) {
             let Some((codes, whole_file)) = allowed(directive) else { continue };
             let reach = if whole_file { 0..text.len() } else { reach(model, file, text, &comment) };
-            entries.extend(codes.map(|code| (code, reach.clone())));
+            entries.extend(codes.map(|code| Suppression { code, reach: reach.clone() }));
         }
-        Silence(entries)
+        Suppressions(entries)
     }
 
     pub fn covers(&self, diagnostic: &Diagnostic) -> bool {
         let start = diagnostic.location.range.start;
         !diagnostic.is_error()
-            && self.0.iter().any(|(code, reach)| *code == diagnostic.rule.code && reach.contains(&start))
+            && self.0.iter().any(|own| own.code == diagnostic.rule.code && own.reach.contains(&start))
     }
 }
 
@@ -107,8 +101,7 @@ impl<'a> Model<'a> {
                     Some((codes, _)) => {
                         faults.extend(codes.filter_map(|code| unknown_code(file, source, &comment, code)))
                     }
-                    None if pairing::domain_directive(source)
-                        .is_some_and(|(range, _)| comment.contains(&range.start)) => {}
+                    None if domain_directive(source).is_some_and(|(range, _)| comment.contains(&range.start)) => {}
                     None if directive.starts_with("domain ") => {
                         faults.push(fault("a file names one domain, in a comment before its first statement"));
                     }

@@ -4,8 +4,8 @@ use super::ast::Span;
 use super::lexer::{Token, TokenKind, code_tokens, is_declaration_keyword, is_space, line_end, starts_line};
 use super::piece::{ErrorKind, SyntaxError};
 
-fn habit(span: Span, message: impl Into<String>) -> SyntaxError {
-    SyntaxError::new(ErrorKind::Habit, span, message)
+fn foreign_syntax(span: Span, message: impl Into<String>) -> SyntaxError {
+    SyntaxError::new(ErrorKind::Foreign, span, message)
 }
 
 /// The error for `&&`, `||` or `!`, which the grammar reads so that the statement keeps its meaning.
@@ -27,14 +27,14 @@ pub(super) fn declaration_word(piece: &str, span: Span) -> Option<SyntaxError> {
         "const" => "constant",
         _ => "fluent",
     };
-    Some(habit(span, "a declaration starts with `fluent` or `constant`").with_replacement(wanted))
+    Some(foreign_syntax(span, "a declaration starts with `fluent` or `constant`").with_replacement(wanted))
 }
 
 fn respelled(piece: &str, span: Span, wanted: &str) -> SyntaxError {
     let tight_before = piece[..span.start as usize].ends_with(|c| !is_space(c) && c != '(');
     let tight_after = !piece[span.end as usize..].starts_with(is_space);
     let space = |tight| if tight { " " } else { "" };
-    habit(span, format!("ANML writes `{wanted}`, not `{}`", span.text(piece))).with_replacement(&format!(
+    foreign_syntax(span, format!("ANML writes `{wanted}`, not `{}`", span.text(piece))).with_replacement(&format!(
         "{}{wanted}{}",
         space(tight_before),
         space(tight_after)
@@ -76,10 +76,10 @@ pub(super) fn comment(
 
 fn wrong_comment(piece: &str, start: usize, end: usize) -> (SyntaxError, Span) {
     let message = format!("a comment starts with `//` in ANML, not with `{}`", &piece[start..start + 1]);
-    (habit(Span::new(start..end), message).with_replacement("//"), Span::new(start..line_end(piece, start)))
+    (foreign_syntax(Span::new(start..end), message).with_replacement("//"), Span::new(start..line_end(piece, start)))
 }
 
-/// The habit behind a statement that fails at `tokens[at]`, if there is one.
+/// The foreign syntax behind a statement that fails at `tokens[at]`, if there is one.
 pub(super) fn statement(piece: &str, tokens: &[Token], at: usize) -> Option<SyntaxError> {
     let word = |index: usize| tokens.get(index).map_or("", |token| token.text(piece));
     let span = |first: usize, last: usize| Span::new(tokens[first].range.start..tokens[last].range.end);
@@ -119,10 +119,11 @@ pub(super) fn statement(piece: &str, tokens: &[Token], at: usize) -> Option<Synt
         return Some(respelled(piece, span(at, at), wanted));
     }
     if declares && word(at) == "-" && joined(at - 1) && joined(at) {
-        return Some(habit(span(at, at), "a name cannot hold `-` in ANML; use `_`").with_replacement("_"));
+        return Some(foreign_syntax(span(at, at), "a name cannot hold `-` in ANML; use `_`").with_replacement("_"));
     }
     let advice = |index: usize| pddl_or_c(word(index), word(index + 1), word(index + 2), index == 0);
-    (0..=at.min(tokens.len().checked_sub(1)?)).find_map(|index| Some(habit(span(index, index), advice(index)?)))
+    (0..=at.min(tokens.len().checked_sub(1)?))
+        .find_map(|index| Some(foreign_syntax(span(index, index), advice(index)?)))
 }
 
 fn pddl_or_c(first: &str, second: &str, third: &str, opens_statement: bool) -> Option<&'static str> {
