@@ -24,15 +24,20 @@ pub(crate) fn choices(problem: &Problem, budget: &Budget<'_>) -> Result<Choices,
         |local: &Parameter| Parameter { name: String::new(), domain: finite_domain(problem, local, &mut was_cut) };
     let locals: Vec<Parameter> = problem.body.locals.iter().map(finite).collect();
     let mut tests: Vec<&Expr> = Vec::new();
-    let binding = problem.body.conditions.iter().filter(|condition| is_never_empty(&condition.interval, false));
-    binding.for_each(|condition| conjuncts(&condition.test, &mut tests));
+    for condition in &problem.body.conditions {
+        if is_never_empty(&condition.interval, false) {
+            conjuncts(&condition.test, &mut tests);
+        }
+    }
     let (mut lowering, mut list) = (Lowering::new(problem, budget), Vec::new());
     lowering.each_binding(&locals, &mut |lowering| {
         if tests.iter().all(|test| lowering.test(test, true) != Test::False) {
             list.push(lowering.vocabulary.values(&lowering.scope));
         }
         lowering.nodes = 0;
-        lowering.stopped = lowering.stopped.or((list.len() >= MOST_CHOICES).then_some(Limit::Size));
+        if list.len() >= MOST_CHOICES {
+            lowering.stopped.get_or_insert(Limit::Size);
+        }
     });
     match lowering.stopped {
         None | Some(Limit::Size) => Ok(Choices { list, are_all: !was_cut && lowering.stopped.is_none() }),

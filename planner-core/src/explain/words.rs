@@ -103,7 +103,9 @@ pub(super) fn when(task: &Task, time: i64) -> String {
 /// "`a`, `b` and `c`", with a count in place of a long tail.
 pub(super) fn listed(names: &[String]) -> String {
     let mut quoted: Vec<String> = names.iter().take(MOST_PARTS).map(|name| format!("`{name}`")).collect();
-    quoted.extend((names.len() > MOST_PARTS).then(|| format!("{} more", names.len() - MOST_PARTS)));
+    if names.len() > MOST_PARTS {
+        quoted.push(format!("{} more", names.len() - MOST_PARTS));
+    }
     match quoted.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => quoted.concat(),

@@ -8,8 +8,9 @@ use super::initial::InitialState;
 use super::vocabulary::{Arguments, Symbol, VarId, Vocabulary, is_numeric};
 use crate::Limit;
 use crate::budget::{Budget, Claim};
+use crate::model::terms::{Junction, Sort, partial_arithmetic};
 use crate::model::{
-    ArithmeticError, Comparison, Domain, Expr, FluentId, Number, Operator, Origin, Parameter, Problem, Value, Variable,
+    ArithmeticError, Comparison, Domain, Expr, FluentId, Operator, Origin, Parameter, Problem, Value, Variable,
 };
 
 /// What a variable's name leads to.
@@ -56,8 +57,10 @@ impl<'a> Lowering<'a> {
         let initial = InitialState::new(problem, &mut vocabulary);
         let mut written = vec![false; problem.fluents.len()];
         for body in problem.actions.iter().map(|action| &action.body).chain([&problem.body]) {
-            body.effects.iter().for_each(|effect| written[effect.target.fluent.index()] = true);
-            body.holds.iter().for_each(|hold| written[hold.target.fluent.index()] = true);
+            let effects = body.effects.iter().map(|effect| &effect.target);
+            for target in effects.chain(body.holds.iter().map(|hold| &hold.target)) {
+                written[target.fluent.index()] = true;
+            }
         }
         Lowering {
             problem,
@@ -144,24 +147,24 @@ impl<'a> Lowering<'a> {
         if written && let Some(id) = self.vocabulary.find_variable(&name) {
             return Place::State(id);
         }
+        let (_, arguments) = name;
         let (declared, table) = (&self.problem[fluent], self.initial.table(fluent));
-        let value = match table.listed.get(&name.1) {
+        let value = match table.listed.get(&arguments) {
             Some(&value) => value,
             None => {
-                let mut arguments = declared.parameters.iter().zip(&name.1);
-                if !arguments
-                    .all(|(parameter, &argument)| self.vocabulary.is_in(self.problem, parameter.domain, argument))
+                let mut pairs = declared.parameters.iter().zip(&arguments);
+                if !pairs.all(|(parameter, &argument)| self.vocabulary.is_in(self.problem, parameter.domain, argument))
                 {
                     return Place::Fixed(Symbol::UNDEFINED);
                 }
-                table.implied(&name.1)
+                table.implied(&arguments)
             }
         };
         if written {
-            return Place::State(self.vocabulary.add_variable(Some(name), declared.domain, value));
+            return Place::State(self.vocabulary.add_variable(Some((fluent, arguments)), declared.domain, value));
         }
         if value == Symbol::UNDEFINED && self.missing.len() < 64 {
-            self.missing.push((fluent, name.1, self.origin));
+            self.missing.push((fluent, arguments, self.origin));
         }
         Place::Fixed(value)
     }
@@ -171,7 +174,9 @@ impl<'a> Lowering<'a> {
         let mut choices: Cases<Arguments> = smallvec![(Test::True, Arguments::new())];
         for (argument, parameter) in variable.arguments.iter().zip(&self.problem[variable.fluent].parameters) {
             if let Some(value) = self.constant(argument) {
-                choices.iter_mut().for_each(|(_, arguments)| arguments.push(value));
+                for (_, arguments) in &mut choices {
+                    arguments.push(value);
+                }
                 continue;
             }
             let values = self.cases(argument, parameter.domain);
@@ -202,7 +207,9 @@ impl<'a> Lowering<'a> {
     pub fn cases(&mut self, expr: &Expr, domain: Domain) -> Cases<Symbol> {
         let mut cases = Cases::new();
         if let Some(value) = self.constant(expr) {
-            cases.extend(self.vocabulary.is_in(self.problem, domain, value).then_some((Test::True, value)));
+            if self.vocabulary.is_in(self.problem, domain, value) {
+                cases.push((Test::True, value));
+            }
             return cases;
         }
         let term = is_numeric(domain).then(|| self.term(expr));
@@ -263,22 +270,20 @@ impl<'a> Lowering<'a> {
         if !self.proceed() {
             return Test::False;
         }
-        let join =
-            |parts: &mut dyn Iterator<Item = Test>, all: bool| if all { Test::all(parts) } else { Test::any(parts) };
         match expr {
             Expr::Value(_) | Expr::Bound(_) | Expr::Read(_) => self.matches(expr, Symbol::boolean(wanted), true),
             Expr::Not(inner) => self.test(inner, !wanted),
             Expr::And(parts) | Expr::Or(parts) => {
-                join(&mut parts.iter().map(|part| self.test(part, wanted)), matches!(expr, Expr::And(_)) == wanted)
+                join(Junction::of(expr).to_be(wanted), parts.iter().map(|part| self.test(part, wanted)))
             }
             Expr::Forall(names, inner) | Expr::Exists(names, inner) => {
-                let all = matches!(expr, Expr::Forall(..)) == wanted;
+                let junction = Junction::of(expr).to_be(wanted);
                 let mut parts = Vec::new();
                 self.each_binding(names, &mut |this| {
                     let (nodes, part) = (this.nodes, this.test(inner, wanted));
-                    if part == Test::known(all) { this.nodes = nodes } else { parts.push(part) }
+                    if part == Test::known(junction.neutral()) { this.nodes = nodes } else { parts.push(part) }
                 });
-                join(&mut parts.into_iter(), all)
+                join(junction, parts)
             }
             Expr::Compare(comparison, left, right) => {
                 self.comparison(if wanted { *comparison } else { comparison.negated() }, left, right)
@@ -307,13 +312,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn is_number(&self, expr: &Expr) -> bool {
-        match expr {
-            Expr::Value(value) => matches!(value, Value::Number(_)),
-            Expr::Bound(place) => self.scope.get(*place as usize).is_some_and(|value| value.is_number()),
-            Expr::Read(variable) => is_numeric(self.problem[variable.fluent].domain),
-            Expr::Duration | Expr::Arithmetic(..) => true,
-            _ => false,
-        }
+        let numeric_name = |place: usize| self.scope.get(place)?.is_number().then_some(Sort::Number);
+        Sort::of(self.problem, expr, numeric_name) == Some(Sort::Number)
     }
 
     pub fn term(&mut self, expr: &Expr) -> Term {
@@ -337,15 +337,9 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn arithmetic(&mut self, operator: Operator, left: Term, right: Term) -> Term {
-        let result = match (left.constant(), right.constant()) {
-            (Some(left), Some(right)) => operator.apply(left, right),
-            (_, Some(divisor)) if operator == Operator::Divide && divisor == Number::ZERO => {
-                Err(ArithmeticError::DivisionByZero)
-            }
-            _ => {
-                self.nodes += 2;
-                return Term::apply(operator, left, right, self.origin);
-            }
+        let Some(result) = partial_arithmetic(operator, left.constant(), right.constant()) else {
+            self.nodes += 2;
+            return Term::apply(operator, left, right, self.origin);
         };
         result.map(Term::Constant).unwrap_or_else(|fault| {
             if self.faults.last() != Some(&(fault, self.origin)) {
@@ -353,5 +347,12 @@ impl<'a> Lowering<'a> {
             }
             Term::Undefined
         })
+    }
+}
+
+fn join(junction: Junction, parts: impl IntoIterator<Item = Test>) -> Test {
+    match junction {
+        Junction::All => Test::all(parts),
+        Junction::Any => Test::any(parts),
     }
 }

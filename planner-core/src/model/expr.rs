@@ -180,16 +180,8 @@ impl Expr {
     /// Calls `visit` on this expression and on every one inside it, outermost first.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
-        match self {
-            Expr::Value(_) | Expr::Bound(_) | Expr::Duration => {}
-            Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => {
-                parts.iter().for_each(|part| part.walk(visit));
-            }
-            Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => inner.walk(visit),
-            Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
-                left.walk(visit);
-                right.walk(visit);
-            }
+        for child in super::terms::children(self) {
+            child.walk(visit);
         }
     }
 }

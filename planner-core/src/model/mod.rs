@@ -6,6 +6,8 @@ mod expr;
 mod number;
 mod plan;
 mod problem;
+#[doc(hidden)]
+pub mod terms;
 
 pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
 pub use expr::{Comparison, Expr, Operator, Value, Variable};

@@ -1,19 +1,19 @@
 //! Applies effects and holds in order of time, which makes the history.
 
-use super::actor::{Actor, Statement};
-use super::describe::describe_domain;
-use super::evaluate::{Arguments, Gap, Reader};
+use super::context::Context;
+use super::evaluate::{Arguments, Evaluator, Undefined};
 use super::history::{Moment, ValueChange};
-use super::run::{Failure, Judge, Run, keep_first, quoted, spell};
-use super::world::World;
+use super::instance::{Instance, Statement};
+use super::run::{Checker, Failure, Run, keep_first, quoted, spell};
 use super::{Cause, Violation, ViolationKind};
+use crate::model::terms::print::describe_domain;
 use crate::model::{Change, Effect, Expr, FluentId, Number, Semantics, Value, Variable};
 
 /// An effect or a hold, placed in time.
 struct Event {
     time: Number,
     until: Option<Number>,
-    actor: usize,
+    instance: usize,
     statement: Statement,
 }
 
@@ -21,7 +21,7 @@ struct Event {
 pub(super) struct Write {
     pub time: Number,
     pub until: Option<Number>,
-    pub actor: usize,
+    pub instance: usize,
     pub statement: Statement,
     /// The values of the effect's `forall`.
     pub quantified: Arguments,
@@ -32,30 +32,32 @@ pub(super) struct Write {
     pub value: Value,
 }
 
-pub(super) fn apply(world: &World, actors: &[Actor], run: &mut Run) {
+pub(super) fn apply(context: &Context, instances: &[Instance], run: &mut Run) {
     let mut events = Vec::new();
-    let judge = Judge { world, actors, history: &run.history };
-    for (index, actor) in actors.iter().enumerate() {
-        for statement in actor.writes() {
-            keep_first(&mut run.failure, place(&judge, index, statement).map(|event| events.push(event)));
+    let checker = Checker { context, instances, history: &run.history };
+    for (index, instance) in instances.iter().enumerate() {
+        for statement in instance.writes() {
+            keep_first(&mut run.failure, place(&checker, index, statement).map(|event| events.push(event)));
         }
     }
     events.sort_by_key(|event| event.time);
 
-    let (mut writes, mut order) = (Vec::new(), Vec::new());
+    let mut writes = Vec::new();
+    // The places of each write's timeline and of the write itself.
+    let mut order: Vec<(usize, usize)> = Vec::new();
     for instant in events.chunk_by(|a, b| a.time == b.time) {
-        let judge = Judge { world, actors, history: &run.history };
-        for event in instant.iter().take_while(|_| world.tick()) {
-            keep_first(&mut run.failure, read_event(&judge, event, &mut writes));
+        let checker = Checker { context, instances, history: &run.history };
+        for event in instant.iter().take_while(|_| context.tick()) {
+            keep_first(&mut run.failure, read_event(&checker, event, &mut writes));
         }
         order.clear();
-        order.extend(writes.iter().map(|write| run.history.intern(world, write.fluent, &write.arguments)).zip(0..));
+        order.extend(writes.iter().map(|write| run.history.intern(context, write.fluent, &write.arguments)).zip(0..));
         order.sort_unstable();
-        for group in order.chunk_by(|a: &(usize, usize), b| a.0 == b.0) {
-            let timeline = group[0].0;
+        for group in order.chunk_by(|(one, _), (other, _)| one == other) {
+            let (timeline, _) = group[0];
             let together = group.iter().map(|&(_, place)| &writes[place]);
-            match combine(&Judge { world, actors, history: &run.history }, timeline, together.clone()) {
-                Ok(value) => record(run, actors, timeline, together, value),
+            match combine(&Checker { context, instances, history: &run.history }, timeline, together.clone()) {
+                Ok(value) => record(run, instances, timeline, together, value),
                 Err(failure) => keep_first(&mut run.failure, Err(failure)),
             }
         }
@@ -63,48 +65,55 @@ pub(super) fn apply(world: &World, actors: &[Actor], run: &mut Run) {
     }
 }
 
-/// Whether all of an actor's effects and holds lie where they may.
-pub(super) fn check_times(judge: &Judge, actor: usize) -> Result<(), Failure> {
-    judge.actors[actor].writes().try_for_each(|statement| place(judge, actor, statement).map(drop))
+/// Whether all of an instance's effects and holds lie where they may.
+pub(super) fn check_times(checker: &Checker, instance: usize) -> Result<(), Failure> {
+    checker.instances[instance].writes().try_for_each(|statement| place(checker, instance, statement).map(drop))
 }
 
-fn place(judge: &Judge, index: usize, statement: Statement) -> Result<Event, Failure> {
-    let actor = &judge.actors[index];
-    let mut reader = judge.reader(actor, Moment::at(actor.start));
+fn place(checker: &Checker, index: usize, statement: Statement) -> Result<Event, Failure> {
+    let instance = &checker.instances[index];
+    let mut evaluator = checker.evaluator(instance, Moment::at(instance.start));
     let (time, until) = match statement {
         Statement::Hold(place) => {
-            let hold = &actor.body.holds[place];
-            (&hold.from, Some(judge.place(&mut reader, statement, &hold.to)?))
+            let hold = &instance.body.holds[place];
+            (&hold.from, Some(checker.place(&mut evaluator, statement, &hold.to)?))
         }
-        Statement::Effect(place) => (&actor.body.effects[place].time, None),
+        Statement::Effect(place) => (&instance.body.effects[place].time, None),
         _ => unreachable!("only effects and holds write"),
     };
-    let time = judge.place(&mut reader, statement, time)?;
+    let time = checker.place(&mut evaluator, statement, time)?;
     if let Some(until) = until.filter(|&until| until <= time) {
-        let name = actor.name(judge.world.problem);
+        let name = instance.name(checker.context.problem);
         let message = format!("a change in {name} runs from {time} to {until}, and must end after it starts");
         let violation = Violation::new(ViolationKind::TimePoint, message);
-        return Err(Failure::new(actor, statement, Moment::at(actor.start), violation));
+        return Err(Failure::new(instance, statement, Moment::at(instance.start), violation));
     }
-    Ok(Event { time, until, actor: index, statement })
+    Ok(Event { time, until, instance: index, statement })
 }
 
 /// Lists an event's writes, from the state before its instant.
-fn read_event(judge: &Judge, event: &Event, writes: &mut Vec<Write>) -> Result<(), Failure> {
-    let actor = &judge.actors[event.actor];
-    let mut reader = judge.reader(actor, Moment::at(event.time));
+fn read_event(checker: &Checker, event: &Event, writes: &mut Vec<Write>) -> Result<(), Failure> {
+    let instance = &checker.instances[event.instance];
+    let mut evaluator = checker.evaluator(instance, Moment::at(event.time));
     let mut result = Ok(());
     match event.statement {
         Statement::Hold(place) => {
-            let hold = &actor.body.holds[place];
-            writes.push(read_write(judge, &mut reader, event, &hold.target, Change::Assign, &hold.value)?);
+            let hold = &instance.body.holds[place];
+            writes.push(read_write(checker, &mut evaluator, event, &hold.target, Change::Assign, &hold.value)?);
         }
         Statement::Effect(place) => {
-            let effect = &actor.body.effects[place];
-            reader.for_each(&effect.forall, &mut |reader| {
-                result = happens(judge, reader, event, effect).and_then(|happens| {
+            let effect = &instance.body.effects[place];
+            evaluator.for_each(&effect.forall, &mut |evaluator| {
+                result = happens(checker, evaluator, event, effect).and_then(|happens| {
                     if happens {
-                        writes.push(read_write(judge, reader, event, &effect.target, effect.change, &effect.value)?);
+                        writes.push(read_write(
+                            checker,
+                            evaluator,
+                            event,
+                            &effect.target,
+                            effect.change,
+                            &effect.value,
+                        )?);
                     }
                     Ok(())
                 });
@@ -116,90 +125,104 @@ fn read_event(judge: &Judge, event: &Event, writes: &mut Vec<Write>) -> Result<(
     result
 }
 
-fn happens(judge: &Judge, reader: &mut Reader, event: &Event, effect: &Effect) -> Result<bool, Failure> {
-    let (actor, mut all_hold) = (reader.actor, true);
-    let fail = |violation| Failure::new(actor, event.statement, Moment::after(event.time), violation);
+fn happens(checker: &Checker, evaluator: &mut Evaluator, event: &Event, effect: &Effect) -> Result<bool, Failure> {
+    let (instance, mut all_hold) = (evaluator.instance, true);
+    let fail = |violation| Failure::new(instance, event.statement, Moment::after(event.time), violation);
     for guard in &effect.guards {
-        let time = judge.place(reader, event.statement, &guard.time)?;
-        let what = |reader: &Reader| format!("`{}` in {}", spell(reader, &guard.test), actor.name(judge.world.problem));
+        let time = checker.place(evaluator, event.statement, &guard.time)?;
+        let what = |evaluator: &Evaluator| {
+            format!("`{}` in {}", spell(evaluator, &guard.test), instance.name(checker.context.problem))
+        };
         if time > event.time {
-            let message = format!("{} is read at {time}, after its effect at {}", what(reader), event.time);
+            let message = format!("{} is read at {time}, after its effect at {}", what(evaluator), event.time);
             return Err(fail(Violation::new(ViolationKind::TimePoint, message)));
         }
-        reader.moment = Moment::at(time);
-        let truth = if all_hold { reader.truth(&guard.test) } else { Ok(false) };
-        if truth == Err(Gap::Overflow) {
-            let what = what(reader);
-            return Err(fail(judge.gap(reader, &guard.test, Gap::Overflow, ViolationKind::Effect, &what)));
+        evaluator.moment = Moment::at(time);
+        let truth = if all_hold { evaluator.truth(&guard.test) } else { Ok(false) };
+        if truth == Err(Undefined::Overflow) {
+            let what = what(evaluator);
+            return Err(fail(checker.why_undefined(
+                evaluator,
+                &guard.test,
+                Undefined::Overflow,
+                ViolationKind::Effect,
+                &what,
+            )));
         }
         all_hold = truth == Ok(true);
     }
-    reader.moment = Moment::at(event.time);
+    evaluator.moment = Moment::at(event.time);
     Ok(all_hold)
 }
 
 fn read_write(
-    judge: &Judge,
-    reader: &mut Reader,
+    checker: &Checker,
+    evaluator: &mut Evaluator,
     event: &Event,
     target: &Variable,
     change: Change,
     value: &Expr,
 ) -> Result<Write, Failure> {
-    let &Event { time, until, actor, statement } = event;
-    let fail = |reader: &mut Reader, role: &str, expr: &Expr, gap| {
-        let what = format!("at {time}, the {role} `{}` in {}", spell(reader, expr), judge.writer(reader.actor.step));
-        let violation = judge.gap(reader, expr, gap, ViolationKind::Effect, &what);
-        Failure::new(reader.actor, statement, Moment::after(time), violation)
+    let &Event { time, until, instance, statement } = event;
+    let fail = |evaluator: &mut Evaluator, role: &str, expr: &Expr, reason| {
+        let what = format!(
+            "at {time}, the {role} `{}` in {}",
+            spell(evaluator, expr),
+            checker.writer(evaluator.instance.step)
+        );
+        let violation = checker.why_undefined(evaluator, expr, reason, ViolationKind::Effect, &what);
+        Failure::new(evaluator.instance, statement, Moment::after(time), violation)
     };
-    let arguments = reader.arguments(target).map_err(|gap| fail(reader, "target", &Expr::Read(target.clone()), gap))?;
-    let value = reader.value(value).map_err(|gap| fail(reader, "expression", value, gap))?;
-    let quantified = reader.quantified.clone();
-    Ok(Write { time, until, actor, statement, quantified, fluent: target.fluent, arguments, change, value })
+    let arguments =
+        evaluator.arguments(target).map_err(|reason| fail(evaluator, "target", &Expr::Read(target.clone()), reason))?;
+    let value = evaluator.value(value).map_err(|reason| fail(evaluator, "expression", value, reason))?;
+    let quantified = evaluator.quantified.clone();
+    Ok(Write { time, until, instance, statement, quantified, fluent: target.fluent, arguments, change, value })
 }
 
 /// The value that all of an instant's writes of one variable give it.
 fn combine<'w>(
-    judge: &Judge,
+    checker: &Checker,
     timeline: usize,
     together: impl Iterator<Item = &'w Write> + Clone,
 ) -> Result<Value, Failure> {
-    let (problem, timeline) = (judge.world.problem, &judge.history.timelines[timeline]);
+    let (problem, timeline) = (checker.context.problem, &checker.history.timelines[timeline]);
     let variable = || timeline.name(problem);
-    let writer = |write: &Write| judge.writer(judge.actors[write.actor].step);
+    let writer = |write: &Write| checker.writer(checker.instances[write.instance].step);
     let fail = |write: &Write, violation| {
-        Failure::new(&judge.actors[write.actor], write.statement, Moment::after(write.time), violation)
+        Failure::new(&checker.instances[write.instance], write.statement, Moment::after(write.time), violation)
     };
 
     let is_fact = |write: &Write| problem.semantics == Semantics::Pddl && matches!(write.value, Value::Boolean(_));
-    let adds = |actor| together.clone().any(|other| other.actor == actor && other.value == Value::Boolean(true));
-    let overruled = |write: &Write| is_fact(write) && write.value == Value::Boolean(false) && adds(write.actor);
+    let adds =
+        |instance| together.clone().any(|other| other.instance == instance && other.value == Value::Boolean(true));
+    let overruled = |write: &Write| is_fact(write) && write.value == Value::Boolean(false) && adds(write.instance);
     let mut counting = together.clone().filter(|write| !overruled(write));
     let first = counting.next().expect("an add is never overruled");
     let time = first.time;
 
     if let (seen, [release, ..]) = timeline.split(Moment::at(time)) {
-        let (name, holder, until) = (variable(), judge.writer(release.step), release.time);
+        let (name, holder, until) = (variable(), checker.writer(release.step), release.time);
         let message =
             format!("{} writes `{name}` at {time}, while {holder} is changing it until {until}", writer(first));
-        let related = seen.last().map(|taken| judge.cause(&name, taken)).into_iter().collect();
+        let related = seen.last().map(|taken| checker.cause(&name, taken)).into_iter().collect();
         return Err(fail(first, Violation { related, ..Violation::new(ViolationKind::Clash, message) }));
     }
     for write in counting.clone() {
         let agree = match (first.change, write.change) {
             (Change::Assign, Change::Assign) => {
                 let momentary = first.until.is_none() && write.until.is_none();
-                first.value == write.value && momentary && (first.actor == write.actor || is_fact(write))
+                first.value == write.value && momentary && (first.instance == write.instance || is_fact(write))
             }
             (one, other) => one != Change::Assign && other != Change::Assign,
         };
         if !agree {
-            let message = if first.actor == write.actor {
+            let message = if first.instance == write.instance {
                 format!("{} writes `{}` twice at {time}, in different ways", writer(write), variable())
             } else {
                 format!("{} and {} both write `{}` at {time}", writer(first), writer(write), variable())
             };
-            let other = &judge.actors[first.actor];
+            let other = &checker.instances[first.instance];
             let cause =
                 |origin| Cause { step: other.step, origin, message: format!("{} writes it here", writer(first)) };
             let related = other.origin(first.statement).map(cause).into_iter().collect();
@@ -235,20 +258,20 @@ fn combine<'w>(
 /// Adds a change for each writer, because PDDL's rule on simultaneous happenings asks who they were.
 fn record<'w>(
     run: &mut Run,
-    actors: &[Actor],
+    instances: &[Instance],
     timeline: usize,
     together: impl Iterator<Item = &'w Write> + Clone,
     value: Value,
 ) {
     let changes = &mut run.history.timelines[timeline].changes;
     let change = |write: &Write, time, value, inclusive| {
-        let actor = &actors[write.actor];
+        let instance = &instances[write.instance];
         ValueChange {
             time,
             value,
             inclusive,
-            step: actor.step,
-            origin: actor.origin(write.statement).unwrap_or_default(),
+            step: instance.step,
+            origin: instance.origin(write.statement).unwrap_or_default(),
         }
     };
     match together.clone().find_map(|write| Some((write, write.until?))) {

@@ -2,37 +2,37 @@
 
 use smallvec::SmallVec;
 
-use super::actor::Actor;
+use super::context::Context;
 use super::history::{History, Moment};
-use super::world::World;
+use super::instance::Instance;
 use crate::model::{Anchor, ArithmeticError, Expr, FluentId, Number, Parameter, Time, Value, Variable};
 
 pub(super) type Arguments = SmallVec<[Value; 3]>;
 
 /// Why an expression has no value. Where there are several reasons, the last of these counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Gap {
+pub(super) enum Undefined {
     NoValue,
     DivisionByZero,
     Overflow,
 }
 
-impl From<ArithmeticError> for Gap {
-    fn from(error: ArithmeticError) -> Gap {
+impl From<ArithmeticError> for Undefined {
+    fn from(error: ArithmeticError) -> Undefined {
         match error {
-            ArithmeticError::Overflow => Gap::Overflow,
-            ArithmeticError::DivisionByZero => Gap::DivisionByZero,
+            ArithmeticError::Overflow => Undefined::Overflow,
+            ArithmeticError::DivisionByZero => Undefined::DivisionByZero,
         }
     }
 }
 
-/// Evaluates the expressions of one actor.
+/// Evaluates the expressions of one instance.
 #[derive(Clone)]
-pub(super) struct Reader<'a> {
-    pub world: &'a World<'a>,
+pub(super) struct Evaluator<'a> {
+    pub context: &'a Context<'a>,
     pub history: &'a History,
-    pub actor: &'a Actor<'a>,
-    /// The values of the names that follow the actor's own scope.
+    pub instance: &'a Instance<'a>,
+    /// The values of the names that follow the instance's own scope.
     pub quantified: Arguments,
     pub moment: Moment,
     /// The first moment after `moment` at which something that was read is written.
@@ -41,28 +41,33 @@ pub(super) struct Reader<'a> {
     log: Option<Vec<(FluentId, Arguments)>>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(world: &'a World<'a>, history: &'a History, actor: &'a Actor<'a>, moment: Moment) -> Reader<'a> {
-        Reader { world, history, actor, quantified: Arguments::new(), moment, next_change: None, log: None }
+impl<'a> Evaluator<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        history: &'a History,
+        instance: &'a Instance<'a>,
+        moment: Moment,
+    ) -> Evaluator<'a> {
+        Evaluator { context, history, instance, quantified: Arguments::new(), moment, next_change: None, log: None }
     }
 
     /// The values of all the names in scope.
     pub fn scope(&self) -> Vec<Value> {
-        self.actor.scope.iter().chain(&self.quantified).copied().collect()
+        self.instance.scope.iter().chain(&self.quantified).copied().collect()
     }
 
-    pub fn value(&mut self, expr: &Expr) -> Result<Value, Gap> {
+    pub fn value(&mut self, expr: &Expr) -> Result<Value, Undefined> {
         Ok(match expr {
             Expr::Value(value) => *value,
             Expr::Bound(place) => {
-                let (place, scope) = (*place as usize, &self.actor.scope);
-                *scope.get(place).or_else(|| self.quantified.get(place - scope.len())).ok_or(Gap::NoValue)?
+                let (place, scope) = (*place as usize, &self.instance.scope);
+                *scope.get(place).or_else(|| self.quantified.get(place - scope.len())).ok_or(Undefined::NoValue)?
             }
             Expr::Read(variable) => {
                 let arguments = self.arguments(variable)?;
-                self.read(variable.fluent, &arguments).ok_or(Gap::NoValue)?
+                self.read(variable.fluent, &arguments).ok_or(Undefined::NoValue)?
             }
-            Expr::Duration => Value::Number(self.actor.duration),
+            Expr::Duration => Value::Number(self.instance.duration),
             Expr::Not(inner) => Value::Boolean(!self.truth(inner)?),
             Expr::And(parts) | Expr::Or(parts) => {
                 let mut junction = Junction::decided_by(matches!(expr, Expr::Or(_)));
@@ -75,7 +80,7 @@ impl<'a> Reader<'a> {
             }
             Expr::Forall(names, inner) | Expr::Exists(names, inner) => {
                 let mut junction = Junction::decided_by(matches!(expr, Expr::Exists(..)));
-                self.for_each(names, &mut |reader| junction.add(reader.truth(inner)) || reader.log.is_some());
+                self.for_each(names, &mut |evaluator| junction.add(evaluator.truth(inner)) || evaluator.log.is_some());
                 Value::Boolean(junction.result?)
             }
             Expr::Compare(comparison, left, right) => {
@@ -89,35 +94,35 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub fn truth(&mut self, expr: &Expr) -> Result<bool, Gap> {
+    pub fn truth(&mut self, expr: &Expr) -> Result<bool, Undefined> {
         match self.value(expr)? {
             Value::Boolean(truth) => Ok(truth),
-            _ => Err(Gap::NoValue),
+            _ => Err(Undefined::NoValue),
         }
     }
 
-    pub fn number(&mut self, expr: &Expr) -> Result<Number, Gap> {
+    pub fn number(&mut self, expr: &Expr) -> Result<Number, Undefined> {
         match self.value(expr)? {
             Value::Number(number) => Ok(number),
-            _ => Err(Gap::NoValue),
+            _ => Err(Undefined::NoValue),
         }
     }
 
     /// The absolute time of a time-point.
-    pub fn time(&mut self, time: &Time) -> Result<Number, Gap> {
-        let anchor = if time.anchor == Anchor::Start { self.actor.start } else { self.actor.end };
+    pub fn time(&mut self, time: &Time) -> Result<Number, Undefined> {
+        let anchor = if time.anchor == Anchor::Start { self.instance.start } else { self.instance.end };
         let offset = self.number(&time.offset)?;
         Ok(if offset == Number::ZERO { anchor } else { anchor.plus(offset)? })
     }
 
     /// The arguments of a variable, if they name one.
-    pub fn arguments(&mut self, variable: &Variable) -> Result<Arguments, Gap> {
-        let problem = self.world.problem;
+    pub fn arguments(&mut self, variable: &Variable) -> Result<Arguments, Undefined> {
+        let problem = self.context.problem;
         let mut arguments = Arguments::new();
         for (argument, parameter) in variable.arguments.iter().zip(&problem[variable.fluent].parameters) {
             let value = self.value(argument)?;
             if !problem.contains(parameter.domain, value) {
-                return Err(Gap::NoValue);
+                return Err(Undefined::NoValue);
             }
             arguments.push(value);
         }
@@ -129,7 +134,7 @@ impl<'a> Reader<'a> {
             log.push((fluent, arguments.into()));
         }
         let Some(timeline) = self.history.get(fluent, arguments) else {
-            return self.world.initial_value(fluent, arguments);
+            return self.context.initial_value(fluent, arguments);
         };
         let (seen, to_come) = timeline.split(self.moment);
         if let Some(next) = to_come.first().map(|change| change.seen_from()) {
@@ -148,10 +153,10 @@ impl<'a> Reader<'a> {
     /// Calls `visit` with each value of the names in scope while it returns true. Says whether it always did.
     pub fn for_each(&mut self, names: &[Parameter], visit: &mut dyn FnMut(&mut Self) -> bool) -> bool {
         let Some((name, rest)) = names.split_first() else { return visit(self) };
-        let world = self.world;
-        world.problem.values(name.domain).all(|value| {
+        let context = self.context;
+        context.problem.values(name.domain).all(|value| {
             self.quantified.push(value);
-            let go_on = world.tick() && self.for_each(rest, visit);
+            let go_on = context.tick() && self.for_each(rest, visit);
             self.quantified.pop();
             go_on
         })
@@ -161,7 +166,7 @@ impl<'a> Reader<'a> {
 /// A conjunction or a disjunction so far.
 struct Junction {
     decisive: bool,
-    result: Result<bool, Gap>,
+    result: Result<bool, Undefined>,
 }
 
 impl Junction {
@@ -170,18 +175,18 @@ impl Junction {
     }
 
     /// Takes in a part, and says whether the result is still open.
-    fn add(&mut self, part: Result<bool, Gap>) -> bool {
+    fn add(&mut self, part: Result<bool, Undefined>) -> bool {
         let decided = Ok(self.decisive);
         if self.result == decided || part == decided {
             self.result = decided;
-        } else if let Err(gap) = part {
-            self.result = Err(self.result.err().map_or(gap, |known| known.max(gap)));
+        } else if let Err(reason) = part {
+            self.result = Err(self.result.err().map_or(reason, |known| known.max(reason)));
         }
         self.result != decided
     }
 }
 
-fn both<T>(left: Result<T, Gap>, right: Result<T, Gap>) -> Result<(T, T), Gap> {
+fn both<T>(left: Result<T, Undefined>, right: Result<T, Undefined>) -> Result<(T, T), Undefined> {
     match (left, right) {
         (Err(left), Err(right)) => Err(left.max(right)),
         (left, right) => Ok((left?, right?)),

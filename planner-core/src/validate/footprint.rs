@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::actor::{Actor, Statement};
-use super::evaluate::Reader;
+use super::context::Context;
+use super::evaluate::Evaluator;
 use super::history::{History, Moment};
-use super::world::World;
+use super::instance::{Instance, Statement};
 use crate::model::{Body, Expr, FluentId, Value, Variable};
 
 /// A set of variables of one fluent. `None` stands for any argument.
@@ -26,18 +26,18 @@ impl Pattern {
     }
 }
 
-/// Looks at an actor's statements, knowing the values of only the first `known` names in its scope.
+/// Looks at an instance's statements, knowing the values of only the first `known` names in its scope.
 #[derive(Clone, Copy)]
-pub(super) struct Survey<'a> {
-    pub world: &'a World<'a>,
-    pub actor: &'a Actor<'a>,
+pub(super) struct Footprint<'a> {
+    pub context: &'a Context<'a>,
+    pub instance: &'a Instance<'a>,
     pub known: usize,
 }
 
-impl<'a> Survey<'a> {
-    /// A survey that knows the locals too.
-    pub fn of(world: &'a World<'a>, actor: &'a Actor<'a>) -> Survey<'a> {
-        Survey { world, actor, known: actor.scope.len() }
+impl<'a> Footprint<'a> {
+    /// A footprint that knows the locals too.
+    pub fn of(context: &'a Context<'a>, instance: &'a Instance<'a>) -> Footprint<'a> {
+        Footprint { context, instance, known: instance.scope.len() }
     }
 
     /// The value of an expression that is the same in every run and at every time.
@@ -46,12 +46,15 @@ impl<'a> Survey<'a> {
         expr.walk(&mut |part| {
             fixed &= match part {
                 Expr::Bound(place) => (*place as usize) < self.known,
-                Expr::Read(variable) => self.world.problem[variable.fluent].constant,
+                Expr::Read(variable) => self.context.problem[variable.fluent].constant,
                 Expr::Duration => false,
                 _ => true,
             }
         });
-        fixed.then(|| Reader::new(self.world, &History::default(), self.actor, Moment::Final).value(expr).ok())?
+        if !fixed {
+            return None;
+        }
+        Evaluator::new(self.context, &History::default(), self.instance, Moment::Final).value(expr).ok()
     }
 
     pub fn pattern(&self, variable: &Variable) -> Pattern {
@@ -64,7 +67,7 @@ impl<'a> Survey<'a> {
         let mut patterns = Vec::new();
         for expr in exprs {
             expr.walk(&mut |part| match part {
-                Expr::Read(variable) if !self.world.problem[variable.fluent].constant => {
+                Expr::Read(variable) if !self.context.problem[variable.fluent].constant => {
                     patterns.push(self.pattern(variable))
                 }
                 _ => {}
@@ -106,7 +109,7 @@ pub(super) fn expressions(body: &Body, statement: Statement) -> Vec<&Expr> {
 }
 
 /// Every statement of a body.
-pub(super) fn statements(actor: &Actor) -> impl Iterator<Item = Statement> + use<> {
-    let durations = (0..actor.body.duration.len()).map(Statement::Duration);
-    durations.chain((0..actor.body.conditions.len()).map(Statement::Condition)).chain(actor.writes())
+pub(super) fn statements(instance: &Instance) -> impl Iterator<Item = Statement> + use<> {
+    let durations = (0..instance.body.duration.len()).map(Statement::Duration);
+    durations.chain((0..instance.body.conditions.len()).map(Statement::Condition)).chain(instance.writes())
 }

@@ -6,8 +6,8 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::describe::variable_name;
-use super::world::World;
+use super::context::Context;
+use crate::model::terms::print::variable_name;
 use crate::model::{FluentId, Number, Origin, Problem, Value};
 
 /// A place on the time line, fine enough to tell before an instant's effects from after them.
@@ -92,12 +92,14 @@ impl Timeline {
 
     /// The value that a condition at `time` reads.
     pub fn value_at(&self, time: Number) -> Option<Value> {
-        self.value_given(self.split(Moment::at(time)).0)
+        let (seen, _) = self.split(Moment::at(time));
+        self.value_given(seen)
     }
 
     /// The value just after the effects at `time`.
     pub fn value_after(&self, time: Number) -> Option<Value> {
-        self.value_given(self.split(Moment::after(time)).0)
+        let (seen, _) = self.split(Moment::after(time));
+        self.value_given(seen)
     }
 
     /// The changes that are seen at a moment, and those that are not yet.
@@ -129,10 +131,10 @@ impl History {
     }
 
     /// The place of a variable's timeline, which is begun if there is none.
-    pub fn intern(&mut self, world: &World, fluent: FluentId, arguments: &[Value]) -> usize {
+    pub fn intern(&mut self, context: &Context, fluent: FluentId, arguments: &[Value]) -> usize {
         self.place(fluent, arguments).unwrap_or_else(|| {
             let place = self.timelines.len();
-            let initial = world.initial_value(fluent, arguments);
+            let initial = context.initial_value(fluent, arguments);
             self.timelines.push(Timeline { fluent, arguments: arguments.to_vec(), initial, changes: Vec::new() });
             let rehash = |&place: &usize| hash(self.timelines[place].fluent, &self.timelines[place].arguments);
             self.index.insert_unique(hash(fluent, arguments), place, rehash);

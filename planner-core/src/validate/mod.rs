@@ -7,13 +7,13 @@
 //! uncontrollable durations allow.
 
 mod accesses;
-mod actor;
 mod conditions;
-mod describe;
+mod context;
 mod effects;
 mod evaluate;
 mod footprint;
 mod history;
+mod instance;
 mod locals;
 mod orders;
 mod races;
@@ -24,16 +24,18 @@ mod tests;
 mod trace;
 mod uncertain;
 mod violation;
-mod world;
 
-pub use describe::{Term, describe, describe_effect, describe_interval, describe_time, describe_variable};
+#[doc(inline)]
+pub use crate::model::terms::print::{
+    Term, describe, describe_effect, describe_interval, describe_time, describe_variable,
+};
 pub use history::{Timeline, ValueChange};
 pub use trace::{GoalTrace, StepTrace, TimedCondition, TimedEffect, Trace, trace};
 pub use violation::{Cause, Reading, Violation, ViolationKind};
 
 use crate::Limits;
 use crate::model::{Number, Plan, Problem};
-use world::World;
+use context::Context;
 
 /// How strict the validator is, and when it stops.
 #[derive(Clone, Debug, Default)]
@@ -56,14 +58,14 @@ pub fn validate(problem: &Problem, plan: &Plan) -> Result<(), Violation> {
 /// Checks a plan under these settings. The error is its first violation in time.
 #[allow(clippy::result_large_err, reason = "it is returned once for a whole plan")]
 pub fn validate_with(problem: &Problem, plan: &Plan, settings: &Settings) -> Result<(), Violation> {
-    let world = World::new(problem, settings);
-    let (mut actors, malformed) = actor::cast(problem, plan);
+    let context = Context::new(problem, settings);
+    let (mut instances, malformed) = instance::instantiate(problem, plan);
     if let Some(violation) = malformed {
         return Err(violation);
     }
-    let verdict = locals::search(&world, &mut actors);
-    let holds = verdict.is_ok() || rounding::is_near_a_valid_plan(&world, &actors);
-    if world.was_stopped() {
+    let verdict = locals::search(&context, &mut instances);
+    let holds = verdict.is_ok() || rounding::is_near_a_valid_plan(&context, &instances);
+    if context.was_stopped() {
         return Err(Violation::undecided("the check was stopped before it had a verdict"));
     }
     if holds { Ok(()) } else { verdict.map_err(|violation| *violation) }

@@ -1,6 +1,6 @@
 //! Lists durations that between them put some pairs of happenings in every order that they can have.
 
-use super::world::World;
+use super::context::Context;
 use crate::model::{ArithmeticError, Number};
 
 /// The order of `x[left] - x[right]` and `gap` matters. `x[0]` is 0, and the others are durations.
@@ -89,7 +89,7 @@ impl Region {
 /// Durations in `ranges`, one choice for each outcome of the races, and whether these are all of them.
 /// It stops at `most` choices, or when the world's work reaches `budget`.
 pub(super) fn samples(
-    world: &World,
+    context: &Context,
     ranges: &[(Number, Number)],
     races: &[Race],
     most: usize,
@@ -98,7 +98,7 @@ pub(super) fn samples(
     let mut found = Vec::new();
     let mut pending = vec![(Region::of_ranges(ranges)?, races)];
     while let Some((region, races)) = pending.pop() {
-        if found.len() == most || world.work() > budget || !region.bounds.iter().all(|_| world.tick()) {
+        if found.len() == most || context.work() > budget || !region.bounds.iter().all(|_| context.tick()) {
             return Ok((found, false));
         }
         let Some((&Race { left, right, gap }, rest)) = races.split_first() else {

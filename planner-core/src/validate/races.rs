@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::accesses::{self, Manner, Point, Read, Write};
-use super::actor::Actor;
+use super::accesses::{self, Point, Read, Write, WriteKind};
+use super::context::Context;
 use super::footprint::Pattern;
+use super::instance::Instance;
 use super::orders::Race;
-use super::world::World;
 use crate::model::{ArithmeticError, Domain, FluentId, Number};
 
 /// More races than this could never be put in every order.
@@ -28,12 +28,18 @@ pub(super) struct Group {
 }
 
 /// The groups, or `None` if there are too many races to list.
-/// `actors` have their longest durations, and each can be shorter by its `slack`.
-pub(super) fn groups(world: &World, actors: &[Actor], slack: &[Number]) -> Result<Option<Vec<Group>>, ArithmeticError> {
-    let accesses = accesses::list(world, actors, slack)?;
+/// `instances` have their longest durations, and each can be shorter by its `slack`.
+pub(super) fn groups(
+    context: &Context,
+    instances: &[Instance],
+    slack: &[Number],
+) -> Result<Option<Vec<Group>>, ArithmeticError> {
+    let accesses = accesses::list(context, instances, slack)?;
     let index = Index::of(&accesses.writes, slack.iter().copied().max().unwrap_or_default());
-    let mut finder = Finder { world, races: BTreeSet::new(), parent: (0..actors.len()).collect() };
-    accesses.last_steps.windows(2).for_each(|pair| finder.join(Some(pair[0]), Some(pair[1])));
+    let mut finder = Finder { context, races: BTreeSet::new(), parent: (0..instances.len()).collect() };
+    for pair in accesses.last_steps.windows(2) {
+        finder.join(Some(pair[0]), Some(pair[1]));
+    }
     accesses.writes.iter().try_for_each(|write| finder.write(write, &index))?;
     accesses.reads.iter().try_for_each(|read| finder.read(read, &index))?;
     if !finder.may_go_on() {
@@ -41,11 +47,11 @@ pub(super) fn groups(world: &World, actors: &[Actor], slack: &[Number]) -> Resul
     }
 
     let mut groups: BTreeMap<usize, Group> = BTreeMap::new();
-    let mut places = vec![None; actors.len()];
+    let mut places = vec![None; instances.len()];
     for (left, right, gap) in std::mem::take(&mut finder.races) {
         let root = finder.root(left);
         let group = groups.entry(root).or_default();
-        group.lasting = root == finder.root(actors.len() - 1);
+        group.lasting = root == finder.root(instances.len() - 1);
         let mut place = |step: usize| {
             *places[step].get_or_insert_with(|| {
                 group.steps.push(step);
@@ -98,7 +104,7 @@ impl<'a> Index<'a> {
 }
 
 struct Finder<'a> {
-    world: &'a World<'a>,
+    context: &'a Context<'a>,
     races: BTreeSet<(usize, Option<usize>, Number)>,
     /// A union-find forest on the steps. The last place, the problem's, stands for the lasting group.
     parent: Vec<usize>,
@@ -106,7 +112,7 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn may_go_on(&self) -> bool {
-        !self.world.was_stopped() && self.races.len() < MOST_RACES
+        !self.context.was_stopped() && self.races.len() < MOST_RACES
     }
 
     fn root(&mut self, mut step: usize) -> usize {
@@ -135,16 +141,16 @@ impl Finder<'_> {
     }
 
     fn write(&mut self, one: &Write, index: &Index) -> Result<(), ArithmeticError> {
-        if one.point.mover.is_none() || !self.world.tick() || !self.may_go_on() {
+        if one.point.mover.is_none() || !self.context.tick() || !self.may_go_on() {
             return Ok(());
         }
-        let unbounded = self.world.problem[one.pattern.fluent].domain == Domain::Rational(None, None);
+        let unbounded = self.context.problem[one.pattern.fluent].domain == Domain::Rational(None, None);
         for other in index.touching(&one.pattern, one.point.earliest, Some(one.point.latest))? {
             self.join(one.point.mover, other.point.mover);
-            match (one.manner, other.manner) {
-                (Manner::Sets(_) | Manner::Shifts(Some(_)), _) if one.manner == other.manner => {}
-                (Manner::Shifts(_), Manner::Shifts(_)) if unbounded => {}
-                (Manner::Shifts(_), Manner::Shifts(_)) => self.race(one.point, other.point, false)?,
+            match (one.kind, other.kind) {
+                (WriteKind::Sets(_) | WriteKind::Shifts(Some(_)), _) if one.kind == other.kind => {}
+                (WriteKind::Shifts(_), WriteKind::Shifts(_)) if unbounded => {}
+                (WriteKind::Shifts(_), WriteKind::Shifts(_)) => self.race(one.point, other.point, false)?,
                 _ => self.race(one.point, other.point, true)?,
             }
         }
@@ -154,18 +160,18 @@ impl Finder<'_> {
     fn read(&mut self, read: &Read, index: &Index) -> Result<(), ArithmeticError> {
         read.to.iter().try_for_each(|&to| self.race(read.from, to, read.lasting))?;
         let mut touching = Vec::new();
-        for pattern in read.patterns.iter().take_while(|_| self.world.tick() && self.may_go_on()) {
+        for pattern in read.patterns.iter().take_while(|_| self.context.tick() && self.may_go_on()) {
             touching.extend(index.touching(pattern, read.from.earliest, read.to.map(|to| to.latest))?);
         }
         touching.sort_by_key(|write| write.point.earliest);
         for (place, one) in touching.iter().enumerate() {
-            if !self.world.tick() || !self.may_go_on() {
+            if !self.context.tick() || !self.may_go_on() {
                 break;
             }
             [read.from].iter().chain(&read.to).try_for_each(|&end| self.race(one.point, end, read.lasting))?;
             for other in touching[place + 1..].iter().take_while(|other| one.point.overlaps(other.point)) {
                 self.join(one.point.mover, other.point.mover);
-                let one_way = one.manner == other.manner && matches!(one.manner, Manner::Shifts(Some(_)));
+                let one_way = one.kind == other.kind && matches!(one.kind, WriteKind::Shifts(Some(_)));
                 if Some(read.from) != read.to && !(read.convex && one_way) {
                     self.race(one.point, other.point, false)?;
                 }

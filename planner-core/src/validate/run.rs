@@ -1,11 +1,11 @@
 //! One run of a plan whose durations and locals are all chosen, and the wording of its failures.
 
-use super::actor::{Actor, Statement};
-use super::describe::variable_name;
-use super::evaluate::{Gap, Reader};
+use super::context::Context;
+use super::evaluate::{Evaluator, Undefined};
 use super::history::{History, Moment, ValueChange};
-use super::world::World;
+use super::instance::{Instance, Statement};
 use super::{Cause, Reading, Term, Violation, ViolationKind, conditions, describe, describe_time, effects};
+use crate::model::terms::print::variable_name;
 use crate::model::{Anchor, ArithmeticError, Expr, Number, Problem, Semantics, Time, Value};
 
 /// How many variables a message lists.
@@ -29,12 +29,12 @@ pub(super) struct Failure {
 
 impl Run {
     /// Runs to the end, past any failure.
-    pub fn of(world: &World, actors: &[Actor], keep_writes: bool) -> Run {
+    pub fn of(context: &Context, instances: &[Instance], keep_writes: bool) -> Run {
         let mut run = Run { history: History::default(), failure: None, writes: keep_writes.then(Vec::new) };
-        effects::apply(world, actors, &mut run);
-        for actor in actors.iter().take_while(|_| world.tick()) {
-            let judge = Judge { world, actors, history: &run.history };
-            conditions::check(&judge, actor, &mut run.failure);
+        effects::apply(context, instances, &mut run);
+        for instance in instances.iter().take_while(|_| context.tick()) {
+            let checker = Checker { context, instances, history: &run.history };
+            conditions::check(&checker, instance, &mut run.failure);
         }
         run
     }
@@ -51,70 +51,77 @@ pub(super) fn keep_first(first: &mut Option<Failure>, result: Result<(), Failure
 
 /// Reads statements against a history, and words what it finds.
 #[derive(Clone, Copy)]
-pub(super) struct Judge<'a> {
-    pub world: &'a World<'a>,
-    pub actors: &'a [Actor<'a>],
+pub(super) struct Checker<'a> {
+    pub context: &'a Context<'a>,
+    pub instances: &'a [Instance<'a>],
     pub history: &'a History,
 }
 
 impl Failure {
-    pub fn new(actor: &Actor, statement: Statement, moment: Moment, violation: Violation) -> Failure {
-        let time = Some(moment.time().unwrap_or(actor.end));
-        let violation = Violation { time, step: actor.step, origin: actor.origin(statement), ..violation };
+    pub fn new(instance: &Instance, statement: Statement, moment: Moment, violation: Violation) -> Failure {
+        let time = Some(moment.time().unwrap_or(instance.end));
+        let violation = Violation { time, step: instance.step, origin: instance.origin(statement), ..violation };
         Failure { violation: Box::new(violation), moment, statement }
     }
 }
 
-impl<'a> Judge<'a> {
-    pub fn reader(&self, actor: &'a Actor, moment: Moment) -> Reader<'a> {
-        Reader::new(self.world, self.history, actor, moment)
+impl<'a> Checker<'a> {
+    pub fn evaluator(&self, instance: &'a Instance, moment: Moment) -> Evaluator<'a> {
+        Evaluator::new(self.context, self.history, instance, moment)
     }
 
     /// The absolute time of a time-point, if it lies where it may.
-    pub fn place(&self, reader: &mut Reader, statement: Statement, time: &Time) -> Result<Number, Failure> {
-        let (problem, actor) = (self.world.problem, reader.actor);
-        let fail = |violation| Failure::new(actor, statement, Moment::at(actor.start), violation);
-        let spelt = |reader: &Reader| describe_time(problem, time, &Term::values(&reader.scope()));
-        let at = reader.time(time).map_err(|gap| {
-            let what = format!("`{}` in {}", spelt(reader), actor.name(problem));
-            fail(self.gap(reader, &time.offset, gap, ViolationKind::TimePoint, &what))
+    pub fn place(&self, evaluator: &mut Evaluator, statement: Statement, time: &Time) -> Result<Number, Failure> {
+        let (problem, instance) = (self.context.problem, evaluator.instance);
+        let fail = |violation| Failure::new(instance, statement, Moment::at(instance.start), violation);
+        let spelt = |evaluator: &Evaluator| describe_time(problem, time, &Term::values(&evaluator.scope()));
+        let at = evaluator.time(time).map_err(|reason| {
+            let what = format!("`{}` in {}", spelt(evaluator), instance.name(problem));
+            fail(self.why_undefined(evaluator, &time.offset, reason, ViolationKind::TimePoint, &what))
         })?;
-        let bounded = actor.step.is_some() || time.anchor == Anchor::End;
+        let bounded = instance.step.is_some() || time.anchor == Anchor::End;
         let (side, edge) = match at {
-            _ if at < actor.start => ("before the start", actor.start),
-            _ if bounded && at > actor.end => ("after the end", actor.end),
+            _ if at < instance.start => ("before the start", instance.start),
+            _ if bounded && at > instance.end => ("after the end", instance.end),
             _ => return Ok(at),
         };
         if self.is_tolerated(at, edge) {
             return Ok(edge);
         }
-        let whole = if actor.step.is_some() { actor.name(problem) } else { "the plan".to_owned() };
-        let message = format!("`{}` is at {at}, {side} of {whole} at {edge}", spelt(reader));
+        let whole = if instance.step.is_some() { instance.name(problem) } else { "the plan".to_owned() };
+        let message = format!("`{}` is at {at}, {side} of {whole} at {edge}", spelt(evaluator));
         Err(fail(Violation::new(ViolationKind::TimePoint, message)))
     }
 
     pub fn is_tolerated(&self, actual: Number, exact: Number) -> bool {
-        actual.minus(exact).is_ok_and(|error| error.abs() <= self.world.settings.tolerance)
+        actual.minus(exact).is_ok_and(|error| error.abs() <= self.context.settings.tolerance)
     }
 
     /// Says why `expr`, which a message calls `what`, has no value.
-    pub fn gap(&self, reader: &mut Reader, expr: &Expr, gap: Gap, kind: ViolationKind, what: &str) -> Violation {
-        let mut violation = match gap {
-            Gap::NoValue => Violation::new(kind, format!("{what} has no value")),
-            Gap::DivisionByZero => Violation::arithmetic(ArithmeticError::DivisionByZero, what),
-            Gap::Overflow => Violation::arithmetic(ArithmeticError::Overflow, what),
+    pub fn why_undefined(
+        &self,
+        evaluator: &mut Evaluator,
+        expr: &Expr,
+        reason: Undefined,
+        kind: ViolationKind,
+        what: &str,
+    ) -> Violation {
+        let mut violation = match reason {
+            Undefined::NoValue => Violation::new(kind, format!("{what} has no value")),
+            Undefined::DivisionByZero => Violation::arithmetic(ArithmeticError::DivisionByZero, what),
+            Undefined::Overflow => Violation::arithmetic(ArithmeticError::Overflow, what),
         };
-        if let Some(values) = self.add_readings(reader, expr, &mut violation) {
+        if let Some(values) = self.add_readings(evaluator, expr, &mut violation) {
             violation.message += &format!(" ({values})");
         }
         violation
     }
 
     /// Adds the values that `expr` reads and the statements that set them, and puts the values in words.
-    pub fn add_readings(&self, reader: &mut Reader, expr: &Expr, violation: &mut Violation) -> Option<String> {
-        let problem = self.world.problem;
+    pub fn add_readings(&self, evaluator: &mut Evaluator, expr: &Expr, violation: &mut Violation) -> Option<String> {
+        let problem = self.context.problem;
         let mut words = Vec::new();
-        for (fluent, arguments) in reader.variables(expr) {
+        for (fluent, arguments) in evaluator.variables(expr) {
             let variable = variable_name(problem, fluent, &arguments);
             if violation.values.iter().any(|known| known.variable == variable) {
                 continue;
@@ -124,20 +131,20 @@ impl<'a> Judge<'a> {
                 break;
             }
             let timeline = self.history.get(fluent, &arguments);
-            let (seen, to_come) = timeline.map(|timeline| timeline.split(reader.moment)).unwrap_or_default();
+            let (seen, to_come) = timeline.map(|timeline| timeline.split(evaluator.moment)).unwrap_or_default();
             if let Some(last) = seen.last() {
                 violation.related.push(self.cause(&variable, last));
-            } else if let Some(entry) = self.world.initial_entry(fluent, &arguments) {
+            } else if let Some(entry) = self.context.initial_entry(fluent, &arguments) {
                 let message = format!("`{variable}` is {} at first", quoted(problem, entry.value));
                 violation.related.push(Cause { step: None, origin: entry.origin, message });
             }
-            let simultaneous = |next: &&ValueChange| Some(next.time) == reader.moment.time() && next.value.is_some();
+            let simultaneous = |next: &&ValueChange| Some(next.time) == evaluator.moment.time() && next.value.is_some();
             if let Some(next) = to_come.first().filter(simultaneous) {
                 let mut cause = self.cause(&variable, next);
                 cause.message += ", which is seen only after that instant";
                 violation.related.push(cause);
             }
-            let value = reader.read(fluent, &arguments);
+            let value = evaluator.read(fluent, &arguments);
             words.push(match value {
                 Some(value) => format!("`{variable}` is {}", quoted(problem, value)),
                 None if seen.is_empty() => format!("`{variable}` has no value"),
@@ -152,45 +159,46 @@ impl<'a> Judge<'a> {
     pub fn cause(&self, variable: &str, change: &ValueChange) -> Cause {
         let (writer, time) = (self.writer(change.step), change.time);
         let message = match change.value {
-            Some(value) => format!("{writer} sets `{variable}` to {} at {time}", quoted(self.world.problem, value)),
+            Some(value) => format!("{writer} sets `{variable}` to {} at {time}", quoted(self.context.problem, value)),
             None => format!("{writer} starts to change `{variable}` at {time}"),
         };
         Cause { step: change.step, origin: change.origin, message }
     }
 
     pub fn writer(&self, step: Option<usize>) -> String {
-        step.map_or_else(|| "a timed effect".to_owned(), |step| self.actors[step].name(self.world.problem))
+        step.map_or_else(|| "a timed effect".to_owned(), |step| self.instances[step].name(self.context.problem))
     }
 
-    /// PDDL's rule that no step writes, at the reader's instant, what `expr` reads.
-    pub fn undisturbed(&self, reader: &mut Reader, statement: Statement, expr: &Expr) -> Result<(), Failure> {
-        let problem = self.world.problem;
-        let (Semantics::Pddl, Some(time)) = (problem.semantics, reader.moment.time()) else { return Ok(()) };
+    /// PDDL's rule that no step writes, at the evaluator's instant, what `expr` reads.
+    pub fn undisturbed(&self, evaluator: &mut Evaluator, statement: Statement, expr: &Expr) -> Result<(), Failure> {
+        let problem = self.context.problem;
+        let (Semantics::Pddl, Some(time)) = (problem.semantics, evaluator.moment.time()) else { return Ok(()) };
         if matches!(expr, Expr::Value(_) | Expr::Bound(_)) {
             return Ok(());
         }
-        for (fluent, arguments) in reader.variables(expr) {
+        for (fluent, arguments) in evaluator.variables(expr) {
             let Some(timeline) = self.history.get(fluent, &arguments) else { continue };
-            let mut now = timeline.split(Moment::at(time)).1.iter().take_while(|change| change.time == time);
-            if let Some(write) = now.find(|change| change.step != reader.actor.step) {
+            let (_, to_come) = timeline.split(Moment::at(time));
+            let mut now = to_come.iter().take_while(|change| change.time == time);
+            if let Some(write) = now.find(|change| change.step != evaluator.instance.step) {
                 let variable = variable_name(problem, fluent, &arguments);
                 let message = format!(
                     "{} reads `{variable}` at {time}, the instant at which {} writes it; PDDL wants them apart",
-                    reader.actor.name(problem),
+                    evaluator.instance.name(problem),
                     self.writer(write.step)
                 );
                 let related = vec![self.cause(&variable, write)];
                 let violation = Violation { related, ..Violation::new(ViolationKind::Clash, message) };
-                return Err(Failure::new(reader.actor, statement, Moment::after(time), violation));
+                return Err(Failure::new(evaluator.instance, statement, Moment::after(time), violation));
             }
         }
         Ok(())
     }
 }
 
-/// An expression with the reader's values in place of its names.
-pub(super) fn spell(reader: &Reader, expr: &Expr) -> String {
-    describe(reader.world.problem, expr, &Term::values(&reader.scope()))
+/// An expression with the evaluator's values in place of its names.
+pub(super) fn spell(evaluator: &Evaluator, expr: &Expr) -> String {
+    describe(evaluator.context.problem, expr, &Term::values(&evaluator.scope()))
 }
 
 pub(super) fn quoted(problem: &Problem, value: Value) -> String {

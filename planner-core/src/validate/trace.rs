@@ -1,14 +1,14 @@
 //! What happens when a plan runs: each statement at its absolute time, and each variable's values.
 
-use super::actor::{Actor, Statement, cast};
 use super::conditions::stretch;
-use super::describe::variable_name;
+use super::context::Context;
 use super::effects::Write;
-use super::evaluate::Reader;
+use super::evaluate::Evaluator;
 use super::history::{Moment, Timeline};
-use super::run::{Judge, Run, spell};
-use super::world::World;
+use super::instance::{Instance, Statement, instantiate};
+use super::run::{Checker, Run, spell};
 use super::{Settings, Term, describe, describe_effect, describe_variable, locals, uncertain};
+use crate::model::terms::print::variable_name;
 use crate::model::{Expr, Number, Origin, Plan, Problem, Value};
 
 /// A plan's run, with the durations that it lists.
@@ -99,61 +99,64 @@ impl Trace {
 /// Runs a plan, valid or not. A malformed step does nothing, and a write that fails is left out.
 pub fn trace(problem: &Problem, plan: &Plan) -> Trace {
     let settings = Settings::default();
-    let world = World::new(problem, &settings);
-    let (mut actors, _) = cast(problem, plan);
-    if actors.iter().any(|actor| actor.open) {
+    let context = Context::new(problem, &settings);
+    let (mut instances, _) = instantiate(problem, plan);
+    if instances.iter().any(|instance| instance.open) {
         // Whatever the verdict, the search leaves the best locals that it found.
-        let _ = locals::search(&world, &mut actors);
+        let _ = locals::search(&context, &mut instances);
     }
-    let mut run = Run::of(&world, &actors, true);
-    let judge = Judge { world: &world, actors: &actors, history: &run.history };
-    let mut steps: Vec<StepTrace> = actors.iter().map(|actor| step_trace(&judge, actor)).collect();
+    let mut run = Run::of(&context, &instances, true);
+    let checker = Checker { context: &context, instances: &instances, history: &run.history };
+    let mut steps: Vec<StepTrace> = instances.iter().map(|instance| step_trace(&checker, instance)).collect();
     for write in run.writes.iter().flatten() {
-        steps[write.actor].effects.push(timed_effect(problem, &actors[write.actor], write));
+        steps[write.instance].effects.push(timed_effect(problem, &instances[write.instance], write));
     }
     let timed_effects = steps.pop().unwrap_or_default().effects;
-    let own = &actors[plan.steps.len()];
-    let goals = (0..own.body.conditions.len()).map(|place| goal_trace(&judge, own, place)).collect();
+    let own = &instances[plan.steps.len()];
+    let goals = (0..own.body.conditions.len()).map(|place| goal_trace(&checker, own, place)).collect();
 
     let mut timelines = std::mem::take(&mut run.history.timelines);
     timelines.sort_by(|a, b| (a.fluent, &a.arguments).cmp(&(b.fluent, &b.arguments)));
-    timelines.iter_mut().for_each(|timeline| timeline.changes.dedup_by_key(|change| change.seen_from()));
+    for timeline in &mut timelines {
+        timeline.changes.dedup_by_key(|change| change.seen_from());
+    }
     Trace { makespan: own.end, steps, timed_effects, goals, timelines }
 }
 
-fn step_trace<'a>(judge: &Judge<'a>, actor: &'a Actor) -> StepTrace {
-    let mut reader = judge.reader(actor, Moment::at(actor.start));
+fn step_trace<'a>(checker: &Checker<'a>, instance: &'a Instance) -> StepTrace {
+    let mut evaluator = checker.evaluator(instance, Moment::at(instance.start));
     let mut conditions = Vec::new();
-    for place in (0..actor.body.conditions.len()).filter(|_| actor.step.is_some()) {
-        if stretch(judge, &mut reader, place).is_ok_and(|stretch| !stretch.is_empty()) {
-            conditions.push(timed_condition(&mut reader, place));
+    for place in (0..instance.body.conditions.len()).filter(|_| instance.step.is_some()) {
+        if stretch(checker, &mut evaluator, place).is_ok_and(|stretch| !stretch.is_empty()) {
+            conditions.push(timed_condition(&mut evaluator, place));
         }
     }
     conditions.sort_by_key(|condition| (condition.from, condition.to));
-    let earliest_end = actor.is_uncontrollable().then(|| actor.start.plus(uncertain::range(judge, actor).0).ok());
-    let locals = actor.scope[actor.first_local()..].to_vec();
-    StepTrace { earliest_end: earliest_end.flatten(), locals, conditions, effects: Vec::new() }
+    let (shortest, _) = uncertain::range(checker, instance);
+    let earliest_end = if instance.is_uncontrollable() { instance.start.plus(shortest).ok() } else { None };
+    let locals = instance.scope[instance.first_local()..].to_vec();
+    StepTrace { earliest_end, locals, conditions, effects: Vec::new() }
 }
 
-fn timed_condition(reader: &mut Reader, place: usize) -> TimedCondition {
-    let actor = reader.actor;
-    let (condition, interval) = (&actor.body.conditions[place], &actor.body.conditions[place].interval);
+fn timed_condition(evaluator: &mut Evaluator, place: usize) -> TimedCondition {
+    let instance = evaluator.instance;
+    let (condition, interval) = (&instance.body.conditions[place], &instance.body.conditions[place].interval);
     TimedCondition {
-        from: reader.time(&interval.from).unwrap_or(actor.start),
-        to: reader.time(&interval.to).unwrap_or(actor.end),
+        from: evaluator.time(&interval.from).unwrap_or(instance.start),
+        to: evaluator.time(&interval.to).unwrap_or(instance.end),
         from_open: interval.from_open,
         to_open: interval.to_open,
-        text: spell(reader, &condition.test),
+        text: spell(evaluator, &condition.test),
         origin: condition.origin,
     }
 }
 
-fn timed_effect(problem: &Problem, actor: &Actor, write: &Write) -> TimedEffect {
-    let scope: Vec<Term> = actor.scope.iter().chain(&write.quantified).copied().map(Term::Value).collect();
+fn timed_effect(problem: &Problem, instance: &Instance, write: &Write) -> TimedEffect {
+    let scope: Vec<Term> = instance.scope.iter().chain(&write.quantified).copied().map(Term::Value).collect();
     let text = match write.statement {
-        Statement::Effect(place) => describe_effect(problem, &actor.body.effects[place], &scope),
+        Statement::Effect(place) => describe_effect(problem, &instance.body.effects[place], &scope),
         Statement::Hold(place) => {
-            let hold = &actor.body.holds[place];
+            let hold = &instance.body.holds[place];
             format!(
                 "{} := {}",
                 describe_variable(problem, &hold.target, &scope),
@@ -166,44 +169,44 @@ fn timed_effect(problem: &Problem, actor: &Actor, write: &Write) -> TimedEffect 
         time: write.time,
         until: write.until,
         text,
-        origin: actor.origin(write.statement).unwrap_or_default(),
+        origin: instance.origin(write.statement).unwrap_or_default(),
         variable: variable_name(problem, write.fluent, &write.arguments),
         value: Some(write.value),
     }
 }
 
-fn goal_trace<'a>(judge: &Judge<'a>, own: &'a Actor, place: usize) -> GoalTrace {
-    let mut reader = judge.reader(own, Moment::at(Number::ZERO));
-    let condition = timed_condition(&mut reader, place);
-    let since = stretch(judge, &mut reader, place).ok().and_then(|stretch| {
+fn goal_trace<'a>(checker: &Checker<'a>, own: &'a Instance, place: usize) -> GoalTrace {
+    let mut evaluator = checker.evaluator(own, Moment::at(Number::ZERO));
+    let condition = timed_condition(&mut evaluator, place);
+    let since = stretch(checker, &mut evaluator, place).ok().and_then(|stretch| {
         let in_reach = |moment| stretch.reaches(moment);
-        let since = true_since(&mut reader, &own.body.conditions[place].test, &in_reach);
+        let since = true_since(&mut evaluator, &own.body.conditions[place].test, &in_reach);
         if stretch.is_empty() { Some(Moment::at(Number::ZERO)) } else { since.filter(|&since| since <= stretch.first) }
     });
     GoalTrace { condition, reached: since.and_then(Moment::time), initially: since == Some(Moment::at(Number::ZERO)) }
 }
 
 /// The first moment from which `test` is true for as long as `in_reach` is.
-fn true_since(reader: &mut Reader, test: &Expr, in_reach: &dyn Fn(Moment) -> bool) -> Option<Moment> {
+fn true_since(evaluator: &mut Evaluator, test: &Expr, in_reach: &dyn Fn(Moment) -> bool) -> Option<Moment> {
     let beginning = Moment::at(Number::ZERO);
     let mut since = Some(beginning);
     match test {
         Expr::And(parts) => {
             return parts
                 .iter()
-                .try_fold(beginning, |since, part| Some(since.max(true_since(reader, part, in_reach)?)));
+                .try_fold(beginning, |since, part| Some(since.max(true_since(evaluator, part, in_reach)?)));
         }
         Expr::Forall(names, inner) => {
-            reader.for_each(names, &mut |reader| {
-                since = since.zip(true_since(reader, inner, in_reach)).map(|(one, other)| one.max(other));
+            evaluator.for_each(names, &mut |evaluator| {
+                since = since.zip(true_since(evaluator, inner, in_reach)).map(|(one, other)| one.max(other));
                 since.is_some()
             });
         }
         _ => {
-            reader.next_change = Some(beginning);
-            while let Some(moment) = reader.next_change.take().filter(|&next| in_reach(next)) {
-                reader.moment = moment;
-                since = if reader.truth(test) == Ok(true) { since.or(Some(moment)) } else { None };
+            evaluator.next_change = Some(beginning);
+            while let Some(moment) = evaluator.next_change.take().filter(|&next| in_reach(next)) {
+                evaluator.moment = moment;
+                since = if evaluator.truth(test) == Ok(true) { since.or(Some(moment)) } else { None };
             }
         }
     }

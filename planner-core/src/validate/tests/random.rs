@@ -134,7 +134,9 @@ fn a_plan_is_strong_exactly_if_every_sampled_duration_is_valid() {
         assert_eq!(verdict.is_err(), breaks, "{verdict:?}\n{problem:?}\n{plan:?}");
         if let Err(violation) = verdict {
             let mut named = plan.clone();
-            violation.durations.iter().for_each(|&(step, duration)| named.steps[step].duration = duration);
+            for &(step, duration) in &violation.durations {
+                named.steps[step].duration = duration;
+            }
             assert!(validate(&controllable, &named).is_err(), "{violation:?}\n{problem:?}\n{plan:?}");
         }
         verdicts[usize::from(breaks)] += 1;

@@ -8,9 +8,9 @@ use crate::model::{Action, Body, Domain, DurationKind, Number, Origin, Parameter
 /// Stands in for the body of a malformed step, so that a trace can still show the other steps.
 static NOTHING: LazyLock<Body> = LazyLock::new(Body::default);
 
-/// A step, or the problem's own statements. A list of actors has the plan's steps and then the problem.
+/// A step, or the problem's own statements. A list of instances has the plan's steps and then the problem.
 #[derive(Clone)]
-pub(super) struct Actor<'a> {
+pub(super) struct Instance<'a> {
     pub step: Option<usize>,
     pub action: Option<&'a Action>,
     pub body: &'a Body,
@@ -36,7 +36,7 @@ pub(super) enum Statement {
     Declaration,
 }
 
-impl<'a> Actor<'a> {
+impl<'a> Instance<'a> {
     pub fn first_local(&self) -> usize {
         self.scope.len() - self.body.locals.len()
     }
@@ -68,10 +68,10 @@ impl<'a> Actor<'a> {
         (0..self.body.effects.len()).map(Statement::Effect).chain((0..self.body.holds.len()).map(Statement::Hold))
     }
 
-    fn idle(step: Option<usize>, start: Number) -> Actor<'a> {
+    fn idle(step: Option<usize>, start: Number) -> Instance<'a> {
         let zero = Number::ZERO;
         let (body, scope) = (&*NOTHING, Vec::new());
-        Actor { step, action: None, body, scope, open: false, start, duration: zero, end: start, listed: zero }
+        Instance { step, action: None, body, scope, open: false, start, duration: zero, end: start, listed: zero }
     }
 
     fn take_locals(&mut self, problem: &Problem, body: &'a Body, given: &[Value]) -> Result<(), String> {
@@ -90,36 +90,36 @@ impl<'a> Actor<'a> {
     }
 }
 
-/// The actors of a plan, and the first step that is malformed.
-pub(super) fn cast<'a>(problem: &'a Problem, plan: &Plan) -> (Vec<Actor<'a>>, Option<Violation>) {
+/// The instances of a plan, and the first step that is malformed.
+pub(super) fn instantiate<'a>(problem: &'a Problem, plan: &Plan) -> (Vec<Instance<'a>>, Option<Violation>) {
     let mut first = None;
-    let mut actors = Vec::with_capacity(plan.steps.len() + 1);
+    let mut instances = Vec::with_capacity(plan.steps.len() + 1);
     for (place, step) in plan.steps.iter().enumerate() {
-        actors.push(of_step(problem, place, step).unwrap_or_else(|violation| {
+        instances.push(of_step(problem, place, step).unwrap_or_else(|violation| {
             let origin = problem.actions.get(step.action.index()).map(|action| action.origin);
             first.get_or_insert(Violation { time: Some(step.start), step: Some(place), origin, ..*violation });
-            Actor::idle(Some(place), step.start)
+            Instance::idle(Some(place), step.start)
         }));
     }
-    let mut own = Actor::idle(None, Number::ZERO);
+    let mut own = Instance::idle(None, Number::ZERO);
     if let Err(fault) = own.take_locals(problem, &problem.body, &plan.locals) {
         first.get_or_insert(Violation::new(ViolationKind::Step, format!("the problem {fault}")));
-        own = Actor::idle(None, Number::ZERO);
+        own = Instance::idle(None, Number::ZERO);
     }
-    actors.push(own);
-    fit_makespan(&mut actors);
-    (actors, first)
+    instances.push(own);
+    fit_makespan(&mut instances);
+    (instances, first)
 }
 
 /// Makes the problem end when the last step does.
-pub(super) fn fit_makespan(actors: &mut [Actor]) {
-    if let Some((own, steps)) = actors.split_last_mut() {
+pub(super) fn fit_makespan(instances: &mut [Instance]) {
+    if let Some((own, steps)) = instances.split_last_mut() {
         own.end = steps.iter().map(|step| step.end).max().unwrap_or(Number::ZERO);
         (own.duration, own.listed) = (own.end, own.end);
     }
 }
 
-fn of_step<'a>(problem: &'a Problem, place: usize, step: &Step) -> Result<Actor<'a>, Box<Violation>> {
+fn of_step<'a>(problem: &'a Problem, place: usize, step: &Step) -> Result<Instance<'a>, Box<Violation>> {
     let Some(action) = problem.actions.get(step.action.index()) else {
         return Err(Violation::new(ViolationKind::Step, format!("step {} names no action", place + 1)).into());
     };
@@ -132,16 +132,16 @@ fn of_step<'a>(problem: &'a Problem, place: usize, step: &Step) -> Result<Actor<
         return Err(malformed(format!("lasts {}, and a duration cannot be negative", step.duration)).into());
     }
     let end = step.end().map_err(|error| Violation::arithmetic(error, &format!("the end of `{}`", action.name)))?;
-    let mut actor = Actor {
+    let mut instance = Instance {
         action: Some(action),
         scope: step.arguments.clone(),
         duration: step.duration,
         listed: step.duration,
         end,
-        ..Actor::idle(Some(place), step.start)
+        ..Instance::idle(Some(place), step.start)
     };
-    actor.take_locals(problem, &action.body, &step.locals).map_err(malformed)?;
-    Ok(actor)
+    instance.take_locals(problem, &action.body, &step.locals).map_err(malformed)?;
+    Ok(instance)
 }
 
 fn check_values(problem: &Problem, names: &[Parameter], values: &[Value], noun: &str) -> Result<(), String> {
@@ -154,7 +154,8 @@ fn check_values(problem: &Problem, names: &[Parameter], values: &[Value], noun: 
             return Err(format!("is given an unknown object for `{}`", name.name));
         }
         if !problem.contains(name.domain, value) {
-            let (value, domain) = (problem.value_name(value), super::describe::describe_domain(problem, name.domain));
+            let (value, domain) =
+                (problem.value_name(value), crate::model::terms::print::describe_domain(problem, name.domain));
             return Err(format!("is given `{value}` for `{}`, which is of type `{domain}`", name.name));
         }
     }

@@ -12,7 +12,7 @@ use crate::model::{FluentId, InitialValue, Problem, Value};
 /// How much work passes between two looks at the clock.
 const TICKS_PER_POLL: u64 = 1024;
 
-pub(super) struct World<'a> {
+pub(super) struct Context<'a> {
     pub problem: &'a Problem,
     pub settings: &'a Settings,
     /// The first entry of `problem.initial` for each fluent and arguments, wildcards included.
@@ -23,8 +23,8 @@ pub(super) struct World<'a> {
     stopped: Cell<bool>,
 }
 
-impl<'a> World<'a> {
-    pub fn new(problem: &'a Problem, settings: &'a Settings) -> World<'a> {
+impl<'a> Context<'a> {
+    pub fn new(problem: &'a Problem, settings: &'a Settings) -> Context<'a> {
         let mut initial = FxHashMap::with_capacity_and_hasher(problem.initial.len(), Default::default());
         let mut wildcards: Vec<Vec<&[Option<Value>]>> = vec![Vec::new(); problem.fluents.len()];
         for (place, entry) in problem.initial.iter().enumerate() {
@@ -36,7 +36,7 @@ impl<'a> World<'a> {
                 known.push(arguments);
             }
         }
-        World { problem, settings, initial, wildcards, ticks: Cell::new(0), stopped: Cell::new(false) }
+        Context { problem, settings, initial, wildcards, ticks: Cell::new(0), stopped: Cell::new(false) }
     }
 
     /// The entry of the initial state that counts for a variable.

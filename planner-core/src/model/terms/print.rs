@@ -34,7 +34,7 @@ pub fn describe_variable(problem: &Problem, variable: &Variable, scope: &[Term])
     Printer::print(problem, scope, |printer| printer.variable(variable))
 }
 
-pub(super) fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Value]) -> String {
+pub(crate) fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Value]) -> String {
     describe_variable(
         problem,
         &Variable { fluent, arguments: arguments.iter().copied().map(Expr::Value).collect() },
@@ -74,7 +74,7 @@ pub fn describe_effect(problem: &Problem, effect: &Effect, scope: &[Term]) -> St
 }
 
 /// A type, such as `Robot` or `integer [0, 3]`.
-pub(super) fn describe_domain(problem: &Problem, domain: Domain) -> String {
+pub(crate) fn describe_domain(problem: &Problem, domain: Domain) -> String {
     let (name, least, greatest) = match domain {
         Domain::Boolean => return "boolean".to_owned(),
         Domain::Object(id) => return problem[id].name.clone(),
@@ -201,7 +201,9 @@ impl<'a> Printer<'a> {
                 (_, false) => self.list(parts, " or ", Level::Not),
             },
             Expr::Compare(comparison, left, right) => {
-                self.infix((left, Level::Sum), comparison.symbol(), (right, Level::Sum))
+                self.expr(left, Level::Sum);
+                self.operator(comparison.symbol());
+                self.expr(right, Level::Sum);
             }
             Expr::Arithmetic(operator, left, right) => match negated(expr) {
                 Some(inner) => {
@@ -210,7 +212,9 @@ impl<'a> Printer<'a> {
                 }
                 None => {
                     let tighter = if level == Level::Sum { Level::Product } else { Level::Atom };
-                    self.infix((left, level), operator.symbol(), (right, tighter));
+                    self.expr(left, level);
+                    self.operator(operator.symbol());
+                    self.expr(right, tighter);
                 }
             },
             Expr::Forall(names, inner) => self.quantifier("forall", names, inner),
@@ -219,10 +223,8 @@ impl<'a> Printer<'a> {
         self.text += if level < least { ")" } else { "" };
     }
 
-    fn infix(&mut self, left: (&'a Expr, Level), symbol: &str, right: (&'a Expr, Level)) {
-        self.expr(left.0, left.1);
+    fn operator(&mut self, symbol: &str) {
         self.text += &format!(" {symbol} ");
-        self.expr(right.0, right.1);
     }
 
     fn quantifier(&mut self, keyword: &str, names: &'a [Parameter], inner: &'a Expr) {
