@@ -15,6 +15,7 @@ fn main() {
     let crates = [
         ("server", server.clone(), usual),
         ("server/crates/analysis", folder("DEP_ANML_ANALYSIS_ROOT"), usual),
+        ("server/crates/reader", folder("DEP_ANML_READER_ROOT"), usual),
         ("server/crates/report", folder("DEP_ANML_REPORT_ROOT"), usual),
         ("server/crates/syntax", folder("DEP_ANML_SYNTAX_ROOT"), usual),
         ("planner-core", folder("DEP_PLANNER_CORE_ROOT"), usual),

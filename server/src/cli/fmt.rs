@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
+use anml_reader::internal::{Sources, is_pddl};
+
 use super::arguments::FmtArguments;
-use super::input::{is_pddl, is_stdin, name_of, read_or_stdin};
-use super::message::{Message, Sources};
+use super::input::{is_stdin, name_of, read_or_stdin};
+use super::message::Message;
 use super::output::{self, cannot_run};
 use super::{Ending, Exit, render};
 use crate::analysis::Workspace;

@@ -5,47 +5,21 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use anml_reader::internal::{File, Reading, Sources, Unusable, gather};
 use planner_core::Limits;
 use planner_core::model::{Origin, Problem};
 
-use super::message::{Message, Sources};
+use super::message::Message;
 use super::output::{cannot_run, remark};
 use super::{Ending, Exit, render};
-use crate::analysis::{Severity, rules};
-use crate::analysis::{Snapshot, Workspace, pairing};
-use crate::pddl;
+use crate::analysis::{Severity, pairing, rules};
 use crate::schedule::{Place, ReadPlan, count, read_plan};
-use crate::source::{self, Decoded, FileId, Location, MAX_FILE_BYTES, ReadError, Text};
+use crate::source::{self, Decoded, FileId, Location, MAX_FILE_BYTES, ReadError};
 
 /// A model that has been read. It is never freed: the process ends soon, and sooner that way.
 pub struct Input {
     pub sources: Sources,
-    language: ManuallyDrop<Language>,
-}
-
-enum Language {
-    Anml { snapshot: Snapshot, files: Vec<FileId> },
-    Pddl { reading: pddl::Reading, problem: Arc<Problem> },
-}
-
-struct File {
-    path: PathBuf,
-    text: String,
-}
-
-impl File {
-    fn read(path: &Path) -> Ending<File> {
-        let decoded = read_or_stdin(path, source::read)?;
-        Ok(File { path: path.to_owned(), text: decoded.text })
-    }
-
-    fn is_pddl(&self) -> bool {
-        is_pddl(&self.path, &self.text)
-    }
-}
-
-pub fn is_pddl(path: &Path, text: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pddl")) || pddl::looks_like_pddl(text)
+    reading: ManuallyDrop<Reading>,
 }
 
 pub fn is_stdin(path: &Path) -> bool {
@@ -58,7 +32,11 @@ pub fn name_of(path: &Path) -> String {
 }
 
 pub fn read_or_stdin(path: &Path, read: fn(&Path) -> Result<Decoded, ReadError>) -> Ending<Decoded> {
-    let fail = |error: &dyn std::fmt::Display| cannot_run(format!("{}: {error}", name_of(path)));
+    decode(path, read).map_err(|unusable| cannot_run(unusable.message))
+}
+
+fn decode(path: &Path, read: fn(&Path) -> Result<Decoded, ReadError>) -> Result<Decoded, Unusable> {
+    let fail = |error: &dyn std::fmt::Display| Unusable::unreadable(&name_of(path), error);
     if !is_stdin(path) {
         return read(path).map_err(|error| fail(&error));
     }
@@ -73,31 +51,12 @@ pub fn read_or_stdin(path: &Path, read: fn(&Path) -> Result<Decoded, ReadError>)
 impl Input {
     /// Reads these files. A problem that is given alone gets its domain, as in the editor.
     pub fn read(paths: &[PathBuf]) -> Ending<Input> {
-        let mut files: Vec<File> = Vec::new();
-        for path in paths {
-            let is_same = |known: &File| known.path.file_name() == path.file_name() && same_file(&known.path, path);
-            if !files.iter().any(is_same) {
-                files.push(File::read(path)?);
-            }
-        }
-        if let [only] = &files[..]
-            && !only.is_pddl()
-            && let Some(domain) = pairing::domain_of(&only.path, &only.text, &Path::is_file)
-            && !same_file(&domain, &only.path)
-        {
-            let missing =
-                |error| cannot_run(format!("{}, the domain of {}: {error}", domain.display(), name_of(&only.path)));
-            let text = source::read(&domain).map_err(missing)?.text;
-            files.insert(0, File { path: domain, text });
-        }
-        match (files.iter().find(|file| file.is_pddl()), files.iter().find(|file| !file.is_pddl())) {
-            (Some(pddl), Some(anml)) => {
-                let (pddl, anml) = (name_of(&pddl.path), name_of(&anml.path));
-                Err(cannot_run(format!("{pddl} is PDDL and {anml} is not; a model is in one language")))
-            }
-            (Some(_), None) => Ok(Input::of_pddl(&files)),
-            (None, _) => Ok(Input::of_anml(&files)),
-        }
+        let file = |path: &Path| {
+            Ok(File { path: path.to_owned(), name: name_of(path), text: decode(path, source::read)?.text })
+        };
+        let read = gather(paths, file).and_then(|files| Reading::new(&files));
+        let (reading, sources) = read.map_err(|unusable| cannot_run(unusable.message))?;
+        Ok(Input { sources, reading: ManuallyDrop::new(reading) })
     }
 
     /// As `read`, but a domain that is given alone gets its only problem.
@@ -118,36 +77,12 @@ impl Input {
         }
     }
 
-    fn of_anml(files: &[File]) -> Input {
-        let (mut workspace, mut sources) = (ManuallyDrop::new(Workspace::default()), Sources::default());
-        let mut ids = Vec::new();
-        for file in files {
-            let id = workspace.set_file(&file.path, &file.text);
-            sources.add(id, name_of(&file.path), workspace.text(id).clone());
-            ids.push(id);
-        }
-        Input { sources, language: ManuallyDrop::new(Language::Anml { snapshot: workspace.snapshot(), files: ids }) }
-    }
-
-    fn of_pddl(files: &[File]) -> Input {
-        let mut sources = Sources::default();
-        for (id, file) in (0..).zip(files) {
-            sources.add(FileId(id), name_of(&file.path), Text::new(&file.text));
-        }
-        let mut reading = pddl::read(&files.iter().map(|file| file.text.as_str()).collect::<Vec<_>>());
-        let problem = Arc::new(std::mem::take(&mut reading.problem));
-        Input { sources, language: ManuallyDrop::new(Language::Pddl { reading, problem }) }
-    }
-
     pub fn is_pddl(&self) -> bool {
-        matches!(*self.language, Language::Pddl { .. })
+        matches!(*self.reading, Reading::Pddl { .. })
     }
 
     pub fn locate(&self, origin: Origin) -> Option<Location> {
-        match &*self.language {
-            Language::Anml { snapshot, files } => snapshot.model(files).locate(origin),
-            Language::Pddl { reading, .. } => reading.locate(origin),
-        }
+        self.reading.locate(origin)
     }
 
     pub fn place(&self, origin: Origin) -> Option<Place> {
@@ -156,20 +91,16 @@ impl Input {
 
     /// What the editor shows as you type.
     pub fn diagnostics(&self) -> Vec<Message> {
-        let diagnostics = match &*self.language {
-            Language::Anml { snapshot, files } => snapshot.model(files).diagnostics(),
-            Language::Pddl { reading, .. } => reading.diagnostics.clone(),
-        };
-        diagnostics.into_iter().map(Message::from).collect()
+        self.reading.diagnostics().into_iter().map(Message::from).collect()
     }
 
     /// Those, and what the editor shows on save.
     pub fn check(&self, limits: &Limits) -> Vec<Message> {
-        let (reading, problem) = match &*self.language {
-            Language::Anml { snapshot, files } => {
+        let (reading, problem) = match &*self.reading {
+            Reading::Anml { snapshot, files } => {
                 return snapshot.model(files).check(limits).into_iter().map(Message::from).collect();
             }
-            Language::Pddl { reading, problem } => (reading, problem),
+            Reading::Pddl { reading, problem } => (reading, problem),
         };
         let mut messages = self.diagnostics();
         if reading.has_problem && !messages.iter().any(Message::is_error) {
@@ -177,41 +108,24 @@ impl Input {
             let warning = |finding| Message::of_finding(Severity::Warning, finding, |origin| self.locate(origin));
             messages.extend(consistency.findings.iter().map(warning));
             let cut_short = "the whole-model checks were cut short, so there may be more to find";
-            messages.extend(
-                consistency
-                    .cut_short
-                    .map(|_| Message::new(Severity::Info, rules::CHECK_CUT_SHORT.code, cut_short.to_owned(), None)),
-            );
+            if consistency.cut_short.is_some() {
+                messages.push(Message::new(Severity::Info, rules::CHECK_CUT_SHORT.code, cut_short.to_owned(), None));
+            }
         }
         messages
     }
 
     /// The model, or the errors that keep it from having a meaning. A PDDL domain alone has one.
     pub fn model(&self) -> Result<Arc<Problem>, Vec<Message>> {
-        let errors = || self.diagnostics().into_iter().filter(Message::is_error).collect::<Vec<_>>();
-        match &*self.language {
-            Language::Anml { snapshot, files } => {
-                let model = snapshot.model(files);
-                if model.has_errors() {
-                    return Err(errors());
-                }
-                model.unsupported().map_or_else(|| Ok(model.problem()), |construct| Err(vec![construct.into()]))
-            }
-            Language::Pddl { problem, .. } => {
-                Some(errors()).filter(|errors| !errors.is_empty()).map_or_else(|| Ok(problem.clone()), Err)
-            }
-        }
+        self.reading.problem().map_err(|errors| errors.into_iter().map(Message::from).collect())
     }
 
     /// The model, if it is one that can have plans.
     pub fn problem(&self) -> Result<Arc<Problem>, Vec<Message>> {
         let problem = self.model()?;
-        match &*self.language {
-            Language::Pddl { reading, .. } if !reading.has_problem => {
-                let text = "there is no PDDL problem here: give the domain's file and the problem's".to_owned();
-                Err(vec![Message::new(Severity::Error, pddl::rules::SYNTAX.code, text, None)])
-            }
-            _ => Ok(problem),
+        match self.reading.require_problem() {
+            Ok(()) => Ok(problem),
+            Err(Unusable { code, message }) => Err(vec![Message::new(Severity::Error, code, message, None)]),
         }
     }
 
@@ -237,8 +151,4 @@ impl Input {
             None => Ok((read, file)),
         }
     }
-}
-
-fn same_file(one: &Path, other: &Path) -> bool {
-    one == other || one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }

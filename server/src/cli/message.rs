@@ -1,47 +1,13 @@
 //! One form for all that the command line reports on source lines: diagnostics, findings and violations.
 
+use anml_reader::internal::Sources;
 use planner_core::Finding;
 use planner_core::model::Origin;
 use serde_json::{Value, json};
 
 use crate::analysis::{Diagnostic, Severity};
-use crate::schedule::{Place, PlanError, Reason, RelatedReason};
-use crate::source::{ColumnUnit, FileId, Location, Text};
-
-/// The files that messages point into.
-#[derive(Default)]
-pub struct Sources(Vec<(FileId, String, Text)>);
-
-impl Sources {
-    pub fn add(&mut self, file: FileId, name: String, text: Text) {
-        self.0.push((file, name, text));
-    }
-
-    /// Adds a file that is no part of the model, such as a plan.
-    pub fn add_other(&mut self, name: String, text: &str) -> FileId {
-        let file = FileId(u32::MAX - self.0.len() as u32);
-        self.add(file, name, Text::new(text));
-        file
-    }
-
-    /// A file's name and text.
-    pub fn get(&self, file: FileId) -> (&str, &Text) {
-        let (_, name, text) =
-            self.0.iter().find(|(id, ..)| *id == file).expect("locations are in files that were read");
-        (name, text)
-    }
-
-    /// The start of the last file, where a message goes that is about no statement.
-    pub fn fallback(&self) -> Option<Location> {
-        self.0.last().map(|&(file, ..)| Location::new(file, 0..0))
-    }
-
-    pub fn place(&self, location: &Location) -> Place {
-        let (name, text) = self.get(location.file);
-        let position = text.position(location.range.start, ColumnUnit::Char);
-        Place { file: name.to_owned(), line: position.line + 1, column: position.column + 1 }
-    }
-}
+use crate::schedule::{PlanError, Reason, RelatedReason};
+use crate::source::{FileId, Location};
 
 #[derive(Clone)]
 pub struct Message {

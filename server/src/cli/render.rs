@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use anml_reader::internal::Sources;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::message::{Message, Sources};
+use super::message::Message;
 use crate::analysis::Severity;
 use crate::source::{FileId, Location, TextRange};
 
@@ -58,7 +59,7 @@ struct Cluster {
 fn render_one(message: &Message, sources: &Sources) -> String {
     let mut clusters: Vec<Cluster> = Vec::new();
     let mut add = |kind, location: &Location, label| {
-        let text = sources.get(location.file).1;
+        let (_, text) = sources.get(location.file);
         let start = text.as_str().floor_char_boundary(location.range.start);
         let (line, mut end) = (text.line_of(start), text.as_str().floor_char_boundary(location.range.end));
         if text.line_of(end) >= line + MOST_MARKED_LINES {
