@@ -6,6 +6,7 @@ mod language;
 mod language_features;
 mod planning;
 mod protocol;
+mod released;
 
 use std::env;
 use std::path::PathBuf;

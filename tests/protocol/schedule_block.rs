@@ -57,6 +57,37 @@ fn it_opens_again_as_a_schedule_with_any_line_end() {
 }
 
 #[test]
+fn it_is_read_back_whole_whatever_its_steps_carry() {
+    let rooms = "type Room; instance Room dock, bench; fluent Room at := bench;\n";
+    let go = "action go(Room to) { constant Room from; duration := 10 / 7; [all] at == from :-> to; };\n";
+    let models = [
+        (format!("{rooms}{go}[end] at == dock;"), "[10/7] // locals: from = bench"),
+        (format!("{rooms}{go}constant Room other; other != bench; [end] at == other;"), "// plan locals: other = dock"),
+        (format!("{rooms}constant Room here; [end] at == here;"), "// plan locals: here = bench"),
+        (format!("{rooms}[end] at == bench;"), "0 steps"),
+        (
+            "fluent integer n := 0; action drop() ::(\"InstantaneousAction\") { constant integer [-3, -1] k; \
+             [start] n := k; }; [end] n == -2;"
+                .to_owned(),
+            "drop() // locals: k = -2",
+        ),
+    ];
+    for (model, line) in models {
+        let mut client = Client::start();
+        let uri = client.open("a.anml", &model);
+        write(&mut client, &uri);
+        let (text, plan) = (client.text(&uri), client.command("anml.schedule", &uri)["text"].take());
+        assert_has(&text, line);
+
+        let again = client.open("b.anml", &text);
+        client.settle();
+        assert_eq!(client.command("anml.schedule", &again)["text"], plan, "{text}");
+        write(&mut client, &again);
+        assert_eq!(client.text(&again), text);
+    }
+}
+
+#[test]
 fn a_block_with_a_step_changed_by_hand_is_not_shown_as_a_schedule() {
     let mut client = Client::start();
     let uri = client.open("a.anml", BAKERY);

@@ -2,6 +2,7 @@
 
 use super::{Solved, Subject, rules};
 use anml_analysis::{Diagnostic, Fix, Model};
+use anml_report::schedule::is_plan_line;
 use anml_syntax::source::{FileId, Location, Text, TextRange, line_ending};
 
 const MARK: &str = "// anml schedule v";
@@ -35,7 +36,7 @@ fn find(text: &Text) -> Option<Block<'_>> {
         let range = text.line_range(line);
         let content = source[range.clone()].trim();
         match content.strip_prefix("//").map(str::trim_start) {
-            Some(step) if is_step(step) => block.steps.push(step),
+            Some(step) if is_plan_line(step) => block.steps.push(step),
             Some(summary) if line == first + 1 && summary.starts_with("makespan ") => {}
             _ if content == END => return Some(Block { range: start..range.end, ..block }),
             _ => break,
@@ -43,13 +44,6 @@ fn find(text: &Text) -> Option<Block<'_>> {
         block.range.end = range.end;
     }
     Some(block)
-}
-
-fn is_step(line: &str) -> bool {
-    let is_time = |time: &str| !time.is_empty() && time.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '/'));
-    line.split_once(": ").is_some_and(|(time, rest)| {
-        is_time(time) && (rest.ends_with([']', ')']) || !rest.contains(char::is_whitespace))
-    })
 }
 
 fn stamp(fingerprint: u64) -> String {

@@ -12,7 +12,7 @@ mod text_chart;
 
 pub use anml_analysis::plural::count;
 pub use judge::judge;
-pub use print::{print_plan, print_step};
+pub use print::{is_plan_line, print_plan, print_step};
 pub use read::{ReadPlan, read_plan};
 pub use report::*;
 pub use svg::svg;

@@ -36,6 +36,22 @@ pub fn print_step(problem: &Problem, step: &Step, decimals: Option<u32>) -> Stri
     line
 }
 
+/// Whether a line has the shape of one that [`print_plan`] writes. It tells a schedule block from the prose after it,
+/// so it is stricter than the plan reader, and must follow any change to the printing.
+pub fn is_plan_line(line: &str) -> bool {
+    let (code, comment) = match line.split_once("// ") {
+        Some((code, comment)) => (code.trim_end(), Some(comment)),
+        None => (line, None),
+    };
+    if code.is_empty() {
+        return comment.is_some_and(|comment| comment.starts_with(PLAN_LOCALS));
+    }
+    let Some((time, call)) = code.split_once(": ") else { return false };
+    let is_time = !time.is_empty() && time.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '/'));
+    let is_call = call.ends_with([']', ')']) || !call.contains(char::is_whitespace);
+    is_time && is_call && comment.is_none_or(|comment| comment.starts_with(STEP_LOCALS))
+}
+
 fn bindings(problem: &Problem, names: &[Parameter], values: &[Value]) -> String {
     let binding = |(local, &value): (&Parameter, &Value)| format!("{} = {}", local.name, problem.value_name(value));
     names.iter().zip(values).map(binding).collect::<Vec<_>>().join(", ")
