@@ -42,8 +42,8 @@ pub(super) fn typed_list(nodes: &[Node]) -> Result<Vec<(&Node, Option<TypeName<'
             },
             atom => TypeName { node, atom },
         };
-        for item in items[untyped..].iter_mut() {
-            item.1 = Some(name);
+        for (_, declared) in &mut items[untyped..] {
+            *declared = Some(name);
         }
         untyped = items.len();
     }

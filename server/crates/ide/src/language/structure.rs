@@ -16,6 +16,20 @@ pub struct Fold {
 /// A run of at least this many one-line statements about one name folds, like the facts of a problem.
 const MIN_RUN: usize = 5;
 
+/// The lines of top-level statements that follow each other and start with one name.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    name: &'a str,
+    first: usize,
+    last: usize,
+}
+
+impl Run<'_> {
+    fn is_long(&self) -> bool {
+        self.last + 1 - self.first >= MIN_RUN
+    }
+}
+
 /// Blocks, comments and runs of like statements. It goes by tokens, so a broken block folds too.
 pub fn folds(text: &Text) -> Vec<Fold> {
     let source = text.as_str();
@@ -27,8 +41,7 @@ pub fn folds(text: &Text) -> Vec<Fold> {
     };
     let mut open: Vec<usize> = Vec::new();
     let mut comments: Option<(usize, usize)> = None;
-    // The run of top-level statements so far: their first name, and their first and last line.
-    let mut run: Option<(&str, usize, usize)> = None;
+    let mut run: Option<Run> = None;
     let mut statement: Option<(Option<&str>, usize)> = None;
     let (mut line, mut done, mut last_line) = (0, 0, None);
     for token in tokens(source) {
@@ -38,7 +51,9 @@ pub fn folds(text: &Text) -> Vec<Fold> {
         comments = match comments {
             Some((first, last)) if word.starts_with("//") && starts_line && line == last + 1 => Some((first, line)),
             other => {
-                other.inspect(|&(first, last)| add(first, last, true));
+                if let Some((first, last)) = other {
+                    add(first, last, true);
+                }
                 (word.starts_with("//") && starts_line).then_some((line, line))
             }
         };
@@ -55,10 +70,12 @@ pub fn folds(text: &Text) -> Vec<Fold> {
             ";" => {
                 let name = statement.take().and_then(|(name, first)| name.filter(|_| first == line));
                 run = match run {
-                    Some((known, first, _)) if name == Some(known) => Some((known, first, line)),
+                    Some(run) if name == Some(run.name) => Some(Run { last: line, ..run }),
                     other => {
-                        other.filter(|run| run.2 + 1 - run.1 >= MIN_RUN).inspect(|run| add(run.1, run.2, false));
-                        name.map(|name| (name, line, line))
+                        if let Some(run) = other.filter(Run::is_long) {
+                            add(run.first, run.last, false);
+                        }
+                        name.map(|name| Run { name, first: line, last: line })
                     }
                 };
             }
@@ -70,8 +87,12 @@ pub fn folds(text: &Text) -> Vec<Fold> {
         }
         (line, done, last_line) = (end_line, token.range.end, Some(end_line));
     }
-    comments.inspect(|&(first, last)| add(first, last, true));
-    run.filter(|run| run.2 + 1 - run.1 >= MIN_RUN).inspect(|run| add(run.1, run.2, false));
+    if let Some((first, last)) = comments {
+        add(first, last, true);
+    }
+    if let Some(run) = run.filter(Run::is_long) {
+        add(run.first, run.last, false);
+    }
     folds.sort_unstable_by_key(|fold| (fold.first, std::cmp::Reverse(fold.last)));
     folds.dedup_by_key(|fold| fold.first);
     folds

@@ -75,7 +75,8 @@ fn goal_times(solved: &Solved) -> Vec<(Origin, Option<Number>)> {
             times.push((goal.condition.origin, None));
             times.len() - 1
         });
-        times[place].1 = times[place].1.max(goal.reached.filter(|_| !goal.initially));
+        let (_, latest) = &mut times[place];
+        *latest = (*latest).max(goal.reached.filter(|_| !goal.initially));
     }
     times
 }

@@ -15,8 +15,14 @@ impl Hoverer<'_> {
         // Results are kept while the tokens stay the same, so the goals keep their places.
         if let Some(checked) = self.known.checked {
             let origin = |place: &usize| Some(checked.problem.body.conditions.get(*place)?.origin);
-            let time =
-                |place| checked.consistency.goals.iter().find(|goal| Some(goal.0) == origin(place)).map(|goal| goal.1);
+            let time = |place| {
+                checked
+                    .consistency
+                    .goals
+                    .iter()
+                    .find(|(goal, _)| Some(*goal) == origin(place))
+                    .map(|&(_, earliest)| earliest)
+            };
             let times: Option<Vec<_>> = places.iter().map(time).collect();
             let mut findings = checked.consistency.findings.iter();
             if let Some(time) =

@@ -87,8 +87,13 @@ impl Hoverer<'_> {
         for (step, trace) in solved.plan.steps.iter().zip(&solved.trace.steps) {
             let conditions = trace.conditions.iter().map(|own| (own.origin, own.from, own.to));
             let effects = trace.effects.iter().map(|own| (own.origin, own.time, own.until.unwrap_or(own.time)));
-            let times = conditions.chain(effects).filter(|own| origins.contains(&own.0)).map(|own| (own.1, own.2));
-            found.extend(times.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).map(|times| (step, times)));
+            let times = conditions
+                .chain(effects)
+                .filter(|(origin, ..)| origins.contains(origin))
+                .map(|(_, from, to)| (from, to));
+            if let Some(hull) = times.reduce(|(first, last), (from, to)| (first.min(from), last.max(to))) {
+                found.push((step, hull));
+            }
         }
         let items = few(found.into_iter().map(|(step, (from, to))| {
             let when = if from == to { format!("at {from}") } else { format!("{from} to {to}") };
