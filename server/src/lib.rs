@@ -6,6 +6,7 @@
 
 pub mod cli;
 pub mod compile;
+mod logging;
 #[cfg(feature = "lsp")]
 pub mod lsp;
 mod machine;

@@ -94,6 +94,7 @@ fn one_planner_serves_its_domain_and_falls_back_on_the_rest() {
     fitting(DOMAIN, &SMALLER.replace("cost(r3) := 2;", ""), "").exits(1);
     fitting(DOMAIN, &SMALLER.replace("größe(lab)", "größe(lap)"), "").exits(2).says("p.anml:7");
     fitting(DOMAIN, SMALLER, "--format chart --uncontrollable impl=10").exits(0);
+    fitting(DOMAIN, SMALLER, "--verbose").exits(0).says("phase=solving");
     let (first_fluent, range) = ("constant boolean match(Place from, Place to);\n", "[0, 20]");
     fitting(&(DOMAIN.replace(first_fluent, "").replace(range, "[0, 30]") + first_fluent), SMALLER, "").exits(0);
 

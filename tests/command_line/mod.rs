@@ -9,3 +9,4 @@ mod fmt;
 mod solve;
 pub mod support;
 mod validate;
+mod verbose;

@@ -71,8 +71,12 @@ impl Client {
     }
 
     pub fn uninitialized() -> Client {
+        Client::over(Connection::start())
+    }
+
+    pub fn over(connection: Connection) -> Client {
         Client {
-            connection: Connection::start(),
+            connection,
             server: Value::Null,
             received: Vec::new(),
             settings: Value::Null,

@@ -18,8 +18,12 @@ pub struct Connection {
 
 impl Connection {
     pub fn start() -> Connection {
+        Connection::with_flags(&[])
+    }
+
+    pub fn with_flags(flags: &[&str]) -> Connection {
         let mut command = Command::new(crate::binary());
-        let mut child = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = command.arg("lsp").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut reader = BufReader::new(child.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();
         std::thread::spawn(move || while read_message(&mut reader).is_some_and(|it| sender.send(it).is_ok()) {});

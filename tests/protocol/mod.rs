@@ -5,6 +5,7 @@ mod connection;
 mod documents;
 mod framing;
 mod lifecycle;
+mod logging;
 mod models;
 mod plans;
 mod schedule_block;

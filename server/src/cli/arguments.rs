@@ -38,6 +38,9 @@ Exit codes:
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Log which phase took how long, and which search found the plan
+    #[arg(long, global = true, display_order = 100)]
+    pub verbose: bool,
 }
 
 #[derive(Debug, Subcommand)]

@@ -9,13 +9,14 @@ use super::arguments::{CheckArguments, CheckFormat};
 use super::input::Input;
 use super::{Ending, Exit, output, render};
 use crate::analysis::{Severity, rules};
+use crate::logging::timed;
 use crate::schedule::count;
 
 pub fn check(arguments: &CheckArguments, started: Instant) -> Ending {
     let input = Input::read(&arguments.files)?;
     let mut limits = Limits::default();
     limits.deadline = started + arguments.timeout;
-    let messages = input.check(&limits);
+    let messages = timed("checking", || input.check(&limits));
     let number_of = |severity| messages.iter().filter(|message| message.severity == severity).count();
     let (errors, warnings) = (number_of(Severity::Error), number_of(Severity::Warning));
     match arguments.format {

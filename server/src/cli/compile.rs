@@ -11,6 +11,7 @@ use super::output::{cannot_run, remark};
 use super::progress::in_words;
 use super::{Ending, Exit, SolveArguments, solve, with_large_stack};
 use crate::compile::{Build, Compiled, Error, Sources, default_cache, emit};
+use crate::logging::{self, timed};
 
 #[derive(Debug, Args)]
 #[command(group(ArgGroup::new("result").required(true).multiple(true)))]
@@ -38,6 +39,9 @@ pub struct CompileArguments {
 struct PlannerArguments {
     #[command(flatten)]
     solve: SolveArguments,
+    /// Log which phase took how long, and which search found the plan
+    #[arg(long)]
+    verbose: bool,
 }
 
 pub fn compile(arguments: &CompileArguments, sources: Sources, started: Instant) -> Ending {
@@ -62,7 +66,7 @@ pub fn compile(arguments: &CompileArguments, sources: Sources, started: Instant)
     let cache = arguments.cache.clone().or_else(default_cache);
     let cache = cache.ok_or_else(|| cannot_run("there is no home folder to build in; name one with `--cache DIR`"))?;
     let build = Build { sources, cache: &cache, optimize: !arguments.debug, tell: &|line| remark(line) };
-    build.run(&problem, &output).map_err(refuse)?;
+    timed("building", || build.run(&problem, &output)).map_err(refuse)?;
     remark(format_args!("built {} ({})", output.display(), in_words(started.elapsed())));
     Ok(Exit::Yes)
 }
@@ -70,7 +74,10 @@ pub fn compile(arguments: &CompileArguments, sources: Sources, started: Instant)
 /// The `main` of a generated planner.
 pub fn run_planner(compiled: &'static Compiled) -> ExitCode {
     let started = Instant::now();
-    let arguments = PlannerArguments::parse().solve;
+    let PlannerArguments { solve: arguments, verbose } = PlannerArguments::parse();
+    if verbose {
+        logging::start(remark);
+    }
     with_large_stack(move || {
         let exit = solve(&arguments, started, &|problem, options, progress| {
             let binding = compiled.bind(problem).inspect_err(|misfit| {

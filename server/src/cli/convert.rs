@@ -11,6 +11,7 @@ use super::output::{self, cannot_run, remark};
 use super::{Ending, Exit, validate};
 use crate::analysis::Severity;
 use crate::convert::{self, Pddl, Refusal};
+use crate::logging::timed;
 use crate::schedule::{judge, print_plan};
 use crate::source::Location;
 
@@ -32,7 +33,7 @@ pub fn convert(arguments: &ConvertArguments) -> Ending {
         input.refuse(&[Message::new(Severity::Error, "cannot-convert", refusal.to_string(), location)])
     };
     if arguments.to == Language::Anml {
-        let text = convert::to_anml(&problem).map_err(refuse)?;
+        let text = timed("converting", || convert::to_anml(&problem)).map_err(refuse)?;
         input.show(&input.diagnostics());
         match &arguments.output {
             Some(folder) if folder.is_dir() => write(&folder.join("model.anml"), &text)?,
@@ -41,7 +42,7 @@ pub fn convert(arguments: &ConvertArguments) -> Ending {
         }
         return Ok(Exit::Yes);
     }
-    let pddl = convert::to_pddl(&problem, arguments.encoding.into()).map_err(refuse)?;
+    let pddl = timed("converting", || convert::to_pddl(&problem, arguments.encoding.into())).map_err(refuse)?;
     if let Some(plan) = &arguments.plan {
         return map_back(&mut input, &problem, &pddl, plan);
     }

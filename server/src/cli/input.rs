@@ -13,6 +13,7 @@ use super::message::Message;
 use super::output::{cannot_run, remark};
 use super::{Ending, Exit, render};
 use crate::analysis::{Severity, pairing, rules};
+use crate::logging::timed;
 use crate::schedule::{Place, ReadPlan, count, read_plan};
 use crate::source::{self, Decoded, FileId, Location, MAX_FILE_BYTES, ReadError};
 
@@ -54,7 +55,7 @@ impl Input {
         let file = |path: &Path| {
             Ok(File { path: path.to_owned(), name: name_of(path), text: decode(path, source::read)?.text })
         };
-        let read = gather(paths, file).and_then(|files| Reading::new(&files));
+        let read = timed("reading", || gather(paths, file).and_then(|files| Reading::new(&files)));
         let (reading, sources) = read.map_err(|unusable| cannot_run(unusable.message))?;
         Ok(Input { sources, reading: ManuallyDrop::new(reading) })
     }
@@ -117,7 +118,7 @@ impl Input {
 
     /// The model, or the errors that keep it from having a meaning. A PDDL domain alone has one.
     pub fn model(&self) -> Result<Arc<Problem>, Vec<Message>> {
-        self.reading.problem().map_err(|errors| errors.into_iter().map(Message::from).collect())
+        timed("analysing", || self.reading.problem()).map_err(|errors| errors.into_iter().map(Message::from).collect())
     }
 
     /// The model, if it is one that can have plans.

@@ -46,14 +46,17 @@ impl From<Exit> for ExitCode {
 /// An `Err` is an early end whose reason has been printed.
 type Ending<T = Exit> = Result<T, Exit>;
 
-/// Runs the command in the process's arguments. `serve` is the language server, and `sources` are
-/// what generated planners are built from.
-pub fn run(serve: fn() -> ExitCode, sources: crate::compile::Sources) -> ExitCode {
+/// Runs the command in the process's arguments. `serve` is the language server, which is told whether to be
+/// verbose, and `sources` are what generated planners are built from.
+pub fn run(serve: fn(bool) -> ExitCode, sources: crate::compile::Sources) -> ExitCode {
     let started = Instant::now();
-    let command = Arguments::parse().command;
+    let Arguments { command, verbose } = Arguments::parse();
+    if verbose && !matches!(command, Command::Lsp { .. }) {
+        crate::logging::start(output::remark);
+    }
     with_large_stack(move || {
         let ending = match command {
-            Command::Lsp { .. } => return serve(),
+            Command::Lsp { .. } => return serve(verbose),
             Command::Check(arguments) => check::check(&arguments, started),
             Command::Solve(arguments) => Ok(solve(&arguments, started, &planner_core::solve)),
             Command::Validate(arguments) => validate::validate(&arguments, started),

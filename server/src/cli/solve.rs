@@ -14,6 +14,7 @@ use super::output::{self, remark};
 use super::progress::{ProgressLine, in_words};
 use super::{Ending, Exit, uncontrollable};
 use crate::analysis::Severity;
+use crate::logging::timed;
 use crate::pddl;
 use crate::schedule::{self, Report, Status, count, gave_up_message};
 
@@ -51,7 +52,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
     if arguments.optimize || progress.is_on_terminal() {
         cancel_on_interrupt(options.limits.cancel.clone());
     }
-    let outcome = planner(&problem, &options, &|news| progress.show(news));
+    let outcome = timed("solving", || planner(&problem, &options, &|news| progress.show(news)));
     progress.clear();
 
     let report = || Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));

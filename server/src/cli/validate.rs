@@ -11,6 +11,7 @@ use super::input::Input;
 use super::message::Message;
 use super::{Ending, Exit, output, render, uncontrollable};
 use crate::analysis::Severity;
+use crate::logging::timed;
 use crate::schedule::{self, summary};
 use crate::source::Location;
 
@@ -26,7 +27,8 @@ pub fn validate(arguments: &ValidateArguments, started: Instant) -> Ending {
     settings.tolerance = arguments.tolerance;
     // The plan may have been made for the fixed durations, to see whether it survives their widening.
     settings.any_listed_duration = !arguments.uncontrollable.is_empty();
-    let Err(violation) = schedule::judge(&problem, &read.plan, &settings) else {
+    let Err(violation) = timed("validating", || schedule::judge(&problem, &read.plan, &settings).map_err(Box::new))
+    else {
         let makespan = read.plan.makespan().unwrap_or_default();
         output::result(format!("valid: {}\n", summary(read.plan.steps.len(), makespan, false)))?;
         return Ok(Exit::Yes);

@@ -17,11 +17,19 @@ mod workers;
 
 use std::process::ExitCode;
 
+use tower_lsp::lsp_types::MessageType;
+use transport::Outbox;
 pub use transport::framing;
 
 /// Serves on standard input and output. The caller then ends the process, and with it every search.
-pub fn run() -> ExitCode {
-    let service = |outbox| Ok(language_server::builder(outbox)?.finish().0);
+pub fn run(verbose: bool) -> ExitCode {
+    let service = |outbox: Outbox| {
+        if verbose {
+            let outbox = outbox.clone();
+            crate::logging::start(move |line| outbox.log(MessageType::LOG, line));
+        }
+        Ok(language_server::builder(outbox)?.finish().0)
+    };
     transport::serve(std::io::stdin(), std::io::stdout(), service).unwrap_or_else(|error| {
         eprintln!("error: cannot start the language server: {error}");
         ExitCode::from(2)

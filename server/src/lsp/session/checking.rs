@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::MessageType;
 
 use super::Session;
 use crate::ide::schedule::{Checked, Solved, Stamped, block};
+use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
 use crate::source::FileId;
@@ -85,7 +86,7 @@ impl Session {
         let session = self.handle.clone();
         let spawned = workers::spawn("check", move || {
             let check = |problem: Arc<Problem>| {
-                Arc::new(Checked { consistency: planner_core::check(&problem, &limits), problem })
+                Arc::new(Checked { consistency: timed("checking", || planner_core::check(&problem, &limits)), problem })
             };
             let checked = workers::guarded(|| problem.map(check));
             session.post(move |session| {

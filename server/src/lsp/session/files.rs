@@ -131,7 +131,8 @@ impl Files {
         if self.problems.get(&domain).is_none_or(|(old, _)| *old != stamp) {
             self.problems.insert(domain, (stamp, pairing::problems_of(&path)));
         }
-        self.problems[&domain].1.clone()
+        let (_, problems) = &self.problems[&domain];
+        problems.clone()
     }
 
     /// Frees every file that is neither open nor wanted.

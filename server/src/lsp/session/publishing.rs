@@ -9,6 +9,7 @@ use tower_lsp::lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, Ur
 
 use super::Session;
 use crate::ide::schedule::Solved;
+use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::convert::diagnostics;
 use crate::lsp::convert::schedules::{self, Schedule, ViewOptions};
@@ -63,7 +64,7 @@ struct ScheduleChanged {
 }
 
 fn analyse(cx: &Context, files: &[FileId], before: &Shown) -> Analysis {
-    let all = diagnostics::gather(cx);
+    let all = timed("analysing", || diagnostics::gather(cx));
     let shown = Shown {
         schedule: cx.results.schedule.clone(),
         is_fresh: cx.schedule.is_some(),

@@ -11,6 +11,7 @@ use super::status::{State, Status};
 use super::{Handle, Reply, Session};
 use crate::analysis::pairing;
 use crate::ide::schedule::{Failure, Reason, Solved, Stamped, Subject};
+use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
 use crate::source::FileId;
@@ -83,26 +84,32 @@ fn lone_domain(cx: &Context, subject: &Subject) -> Option<Ending> {
     Some(Ending::Stopped(Status::new(State::Refused, message)))
 }
 
+struct LastReport {
+    time: Instant,
+    statistics: Statistics,
+}
+
 /// Runs on the solve's own thread.
 fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: FileId, number: u64) -> Ending {
-    let last = Mutex::new((Instant::now(), Statistics::default()));
-    let outcome = planner_core::solve(&subject.problem, options, &|progress| {
+    let last = Mutex::new(LastReport { time: Instant::now(), statistics: Statistics::default() });
+    let report = |progress: Progress<'_>| {
         let mut last = last.lock().unwrap_or_else(PoisonError::into_inner);
         match progress {
             Progress::Improved(solution) => {
-                let solved = Solved::found(subject, solution, last.1);
+                let solved = Solved::found(subject, solution, last.statistics);
                 session.post(move |session| session.improve(key, number, solved));
             }
             Progress::Grounding(statistics) | Progress::Searching(statistics)
-                if last.0.elapsed() >= REPORT_INTERVAL =>
+                if last.time.elapsed() >= REPORT_INTERVAL =>
             {
-                *last = (Instant::now(), statistics);
+                *last = LastReport { time: Instant::now(), statistics };
                 let is_grounding = matches!(progress, Progress::Grounding(_));
                 session.post(move |session| session.report_work(key, number, is_grounding, statistics));
             }
             _ => {}
         }
-    });
+    };
+    let outcome = timed("solving", || planner_core::solve(&subject.problem, options, &report));
     let (state, reason) = match outcome.answer {
         Answer::Solved(solution) => {
             return Ending::Solved(Box::new(Solved::found(subject, &solution, outcome.statistics)));
