@@ -8,7 +8,8 @@ use crate::explain::{self, Examiner, finding};
 use crate::ground::{Caution, Failure, Grounding, Purpose, Symmetry, Usage, conjuncts, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
 use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
-use crate::search::{Incumbent, Verdict, World, first_plan, optimize, search_as_paper};
+use crate::portfolio::{Incumbent, Makespan, Portfolio, Verdict};
+use crate::search::Context;
 use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
 
 /// Narrowing down the goals that cannot hold together may take this long, or thrice as long as the proof did.
@@ -33,6 +34,14 @@ pub(crate) fn stopped(limit: Limit, findings: Vec<Finding>) -> Answer {
     Answer::GaveUp(GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings })
 }
 
+/// Runs one phase of a solve, and logs how long it took.
+fn phase<T>(phase: &str, work: impl FnOnce() -> T) -> T {
+    let began = Instant::now();
+    let result = work();
+    tracing::info!(phase, elapsed_ms = began.elapsed().as_millis() as u64, "finished");
+    result
+}
+
 /// What the relaxation leaves of a task.
 enum Pruned {
     Impossible(Vec<Finding>),
@@ -54,11 +63,10 @@ impl Attempt<'_> {
 
     fn ground_and_search(&self, budget: &Budget<'_>) -> Result<Answer, Failure> {
         let began = Instant::now();
+        let purpose = Purpose::Solve(self.caution);
         let mut grounding =
-            ground_compiled(self.problem, self.binding, self.locals, Purpose::Solve(self.caution), budget)?;
-        let relevant = grounding.task.relevant_actions(budget)?;
-        grounding.task.retain(&relevant);
-        let (usage, graph) = match self.prune(&mut grounding, budget)? {
+            phase("grounding", || ground_compiled(self.problem, self.binding, self.locals, purpose, budget))?;
+        let (usage, graph) = match phase("pruning", || self.prune(&mut grounding, budget))? {
             Pruned::Impossible(findings) => return Ok(self.proved(&grounding, findings)),
             Pruned::Open(usage, graph) => (usage, graph),
         };
@@ -72,28 +80,30 @@ impl Attempt<'_> {
         } else {
             Symmetry::find(&grounding.lowering, self.locals)
         };
-        let world = World::new(task, usage, symmetry, graph.map(|graph| *graph), budget);
+        let context = Context::new(task, usage, symmetry, graph.map(|graph| *graph), budget);
         let judge = |plan: &mut Plan| self.accepts(plan, budget);
-        let incumbent = Incumbent::new(&world, &judge, self.optimize);
-        let verdict = match self.search {
-            Search::Portfolio => first_plan(&world, &incumbent, self.threads),
-            Search::Paper => search_as_paper(&world, &incumbent),
-        };
-        let optimal = verdict == Verdict::Solved && self.optimize && optimize(&world, &incumbent, self.threads);
-        Ok(match (incumbent.solution(optimal), verdict) {
+        let incumbent = Incumbent::new(&context, &judge, &Makespan, self.optimize);
+        let portfolio = Portfolio::new(&context, &incumbent, self.threads);
+        let verdict = phase("searching", || portfolio.first_plan(self.search));
+        if verdict == Verdict::Solved && self.optimize {
+            phase("optimizing", || portfolio.improve());
+        }
+        Ok(match (incumbent.solution(), verdict) {
             (Some(solution), _) => Answer::Solved(solution),
             (None, Verdict::Exhausted) if task.loss.get().is_none() => {
                 let (goals, is_smallest) = self.goals_to_blame(budget, began.elapsed());
-                self.proved(&grounding, vec![explain::exhaustion(self.problem, &world, &goals, is_smallest)])
+                self.proved(&grounding, vec![explain::exhaustion(self.problem, &context, &goals, is_smallest)])
             }
-            (None, Verdict::Stopped(limit)) => Answer::GaveUp(explain::gave_up(self.problem, &world, limit)),
-            (None, _) => Answer::GaveUp(explain::gave_up(self.problem, &world, Limit::Incomplete)),
+            (None, Verdict::Stopped(limit)) => Answer::GaveUp(explain::gave_up(self.problem, &context, limit)),
+            (None, _) => Answer::GaveUp(explain::gave_up(self.problem, &context, Limit::Incomplete)),
         })
     }
 
-    /// Drops the actions that can never run.
+    /// Drops the actions that cannot matter, or can never run.
     fn prune(&self, grounding: &mut Grounding<'_>, budget: &Budget<'_>) -> Result<Pruned, Limit> {
         let Grounding { task, lowering, .. } = grounding;
+        let relevant = task.relevant_actions(budget)?;
+        task.retain(&relevant);
         let usage = Usage::new(task, budget)?;
         let graph = Graph::new(task, &usage, Flavor::Sound, budget)?;
         let (mut alive, mut findings, mut is_open) = (vec![false; task.actions.len()], Vec::new(), false);
@@ -101,7 +111,9 @@ impl Attempt<'_> {
             let examiner = Examiner::new(self.problem, task, &graph, timeline, budget)?;
             findings = examiner.findings(lowering)?;
             is_open |= findings.is_empty();
-            alive.iter_mut().zip(&examiner.survey.alive).for_each(|(alive, here)| *alive |= here);
+            for (alive, here) in alive.iter_mut().zip(&examiner.survey.alive) {
+                *alive |= here;
+            }
         }
         if task.timelines == 0 {
             let message = "the problem's own time-points cannot all lie within a plan".to_owned();

@@ -2,28 +2,9 @@
 //!
 //! This is no stable interface. A generated planner is always built with the sources of the `anml` that wrote it.
 
-use crate::model::{FluentId, ObjectId};
-
+pub use crate::ground::binding::{Binding, Code};
 pub use crate::ground::straight::{Amount, Check, Item, Slot, Step, When, end, ratio, start};
 pub use crate::solve::solve_compiled as solve;
-
-/// An action's conditions and effects as straight code. It is called once for each choice of arguments.
-pub type Code = fn(&mut Step);
-
-/// Ties generated code, which knows objects and fluents by its own numbers, to one problem.
-#[derive(Debug, Default)]
-pub struct Binding {
-    /// The code's number for each of the problem's objects.
-    pub numbers: Vec<usize>,
-    /// The problem's object for each number. It has all that the code names.
-    pub objects: Vec<Option<ObjectId>>,
-    /// The problem's fluent for each number. It has all that the code names.
-    pub fluents: Vec<Option<FluentId>>,
-    /// The code for each of the problem's actions.
-    pub actions: Vec<Option<Code>>,
-    /// How many variables the code's layout has.
-    pub cells: usize,
-}
 
 #[cfg(test)]
 mod tests {

@@ -43,14 +43,18 @@ impl<T: Copy + Default> Groups<T> {
     /// Groups `pairs` by their keys, which are below `keys`. Each group keeps its order.
     pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Groups<T> {
         let mut starts = vec![0u32; keys + 2];
-        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
-        (2..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
+        for (key, _) in pairs.clone() {
+            starts[key as usize + 2] += 1;
+        }
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
         let mut items = vec![T::default(); starts[keys + 1] as usize];
-        pairs.for_each(|(key, item)| {
+        for (key, item) in pairs {
             let next = &mut starts[key as usize + 1];
             items[*next as usize] = item;
             *next += 1;
-        });
+        }
         Groups { starts, items }
     }
 

@@ -14,6 +14,8 @@ mod check;
 #[doc(hidden)]
 pub mod compiled;
 mod explain;
+#[cfg(test)]
+mod fixtures;
 mod ground;
 mod heuristic;
 mod ids;
@@ -21,6 +23,7 @@ mod locals;
 pub mod model;
 mod options;
 mod outcome;
+mod portfolio;
 mod schedule;
 mod search;
 mod solve;

@@ -82,7 +82,9 @@ impl Probe<'_, '_> {
                     Expr::Duration => reads_duration = true,
                     _ => {}
                 });
-                search.conjuncts.extend((!reads_duration).then_some(Conjunct { test, origin, ready_at }));
+                if !reads_duration {
+                    search.conjuncts.push(Conjunct { test, origin, ready_at });
+                }
             }
         }
         self.lowering.scope = vec![Symbol::UNDEFINED; search.domains.len()];

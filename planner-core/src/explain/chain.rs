@@ -79,8 +79,10 @@ impl<'c, 'a> Chain<'c, 'a> {
         let vocabulary = &self.lowering.vocabulary;
         let (variable, value) = match test {
             Test::All(parts) | Test::Any(parts) => {
-                let part = parts.iter().find(|part| !self.reachable.allows(vocabulary, part));
-                return part.into_iter().for_each(|part| self.follow(part));
+                if let Some(part) = parts.iter().find(|part| !self.reachable.allows(vocabulary, part)) {
+                    self.follow(part);
+                }
+                return;
             }
             Test::Is(fact) => (Some(vocabulary.facts[*fact].variable), Some(vocabulary.facts[*fact].value)),
             test => {

@@ -21,9 +21,9 @@ pub(super) fn conflicts(task: &Task, timeline: GroundId, words: Words<'_>) -> Ve
     for group in groups {
         let mut by_variable: BTreeMap<VarId, Vec<&Need>> = BTreeMap::new();
         for need in group {
-            only_variable(task, &need.test)
-                .into_iter()
-                .for_each(|variable| by_variable.entry(variable).or_default().push(need));
+            if let Some(variable) = only_variable(task, &need.test) {
+                by_variable.entry(variable).or_default().push(need);
+            }
         }
         for (variable, mut needs) in by_variable {
             if needs.len() < 2 || can_hold(task, variable, &needs) {
@@ -46,7 +46,9 @@ pub(super) fn conflicts(task: &Task, timeline: GroundId, words: Words<'_>) -> Ve
                 format!("the goals {} cannot hold together", listed(&names)),
                 related.collect(),
             );
-            findings.extend((!others.is_empty() && !findings.contains(&found)).then_some(found));
+            if !others.is_empty() && !findings.contains(&found) {
+                findings.push(found);
+            }
         }
     }
     findings

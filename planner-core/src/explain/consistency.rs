@@ -11,6 +11,7 @@ use crate::budget::Budget;
 use crate::ground::{Arguments, Grounding, Lowering, Store, Symbol, Usage, VarId};
 use crate::heuristic::{Flavor, Graph, Windows};
 use crate::model::{ActionId, FluentId, Origin, Problem};
+use crate::temporal::TickTime;
 use crate::{Consistency, Finding, FindingKind, Limit};
 
 /// A quick fix is offered for at most this many variables of one fluent.
@@ -67,8 +68,8 @@ pub(crate) fn arithmetic_findings(problem: &Problem, grounding: &Grounding<'_>) 
 
 impl Examiner<'_> {
     fn add_goal_times(&self, report: &mut Consistency) {
-        let mut times: BTreeMap<Origin, Option<i64>> =
-            self.problem.body.conditions.iter().map(|goal| (goal.origin, Some(0))).collect();
+        let mut times: BTreeMap<Origin, Option<TickTime>> =
+            self.problem.body.conditions.iter().map(|goal| (goal.origin, Some(TickTime::ZERO))).collect();
         for (need, prop, _) in self.goals() {
             let time = self.survey.timed.time(prop);
             times.entry(need.origin).and_modify(|latest| *latest = latest.zip(time).map(|(a, b)| a.max(b)));
@@ -79,7 +80,7 @@ impl Examiner<'_> {
 
     fn add_actions(&self, lowering: &mut Lowering<'_>, report: &mut Consistency) -> Result<(), Limit> {
         let (task, problem) = (self.task, self.problem);
-        let mut starts: Vec<Option<i64>> = vec![None; problem.actions.len()];
+        let mut starts: Vec<Option<TickTime>> = vec![None; problem.actions.len()];
         for action in task.step_ids().filter(|&action| self.survey.alive[action]) {
             if let (Some(schema), Some(time)) =
                 (task.actions[action].schema, self.survey.timed.op_time(self.graph.starts[action]))
@@ -130,12 +131,12 @@ impl Examiner<'_> {
         let mut lacking: Vec<bool> =
             vocabulary.variables.iter().map(|v| v.initial == Symbol::UNDEFINED && v.name.is_some()).collect();
         let mut missing: BTreeMap<FluentId, BTreeMap<&Arguments, Origin>> = BTreeMap::new();
-        constants.iter().for_each(|(fluent, arguments, origin)| {
-            _ = missing.entry(*fluent).or_default().entry(arguments).or_insert(*origin)
-        });
+        for (fluent, arguments, origin) in constants.iter() {
+            missing.entry(*fluent).or_default().entry(arguments).or_insert(*origin);
+        }
         for action in task.actions.iter().filter(|_| lacking.contains(&true)).collect::<Vec<_>>() {
             for write in action.changes().filter(|write| !matches!(write.store, Store::Add(_) | Store::Take)) {
-                let mut needs_it = action.schema.is_some()
+                let mut needs_it = !action.is_timeline()
                     && action.moments[0].reads.iter().any(|need| need.test.reads(vocabulary, write.variable));
                 write.each_read(vocabulary, &mut |variable| needs_it |= variable == write.variable);
                 lacking[write.variable] &= needs_it;
@@ -148,9 +149,9 @@ impl Examiner<'_> {
                     missing.entry(*fluent).or_default().entry(arguments).or_insert(origin);
                 }
             };
-            task.goal
-                .iter()
-                .for_each(|need| need.test.each_variable(vocabulary, &mut |variable| note_read(variable, need.origin)));
+            for need in &task.goal {
+                need.test.each_variable(vocabulary, &mut |variable| note_read(variable, need.origin));
+            }
             for action in &task.actions {
                 // An instance that cannot start anyway reads nothing.
                 let is_stopped_otherwise = action.moments[0].reads.iter().any(|need| {
@@ -161,13 +162,12 @@ impl Examiner<'_> {
                 if is_stopped_otherwise {
                     continue;
                 }
-                action
-                    .needs()
-                    .for_each(|need| need.test.each_variable(vocabulary, &mut |id| note_read(id, need.origin)));
-                action
-                    .live_bounds
-                    .iter()
-                    .for_each(|bound| bound.value.each_variable(vocabulary, &mut |id| note_read(id, bound.origin)));
+                for need in action.needs() {
+                    need.test.each_variable(vocabulary, &mut |id| note_read(id, need.origin));
+                }
+                for bound in action.live_bounds.iter() {
+                    bound.value.each_variable(vocabulary, &mut |id| note_read(id, bound.origin));
+                }
                 for write in action.changes() {
                     write.each_read(vocabulary, &mut |variable| note_read(variable, write.origin));
                     if matches!(write.store, Store::Add(_)) {

@@ -11,7 +11,8 @@ use super::{finding, note};
 use crate::budget::Budget;
 use crate::ground::{GroundId, Lowering, Need, Task, Test};
 use crate::heuristic::{Graph, Prop, Survey, Windows};
-use crate::model::Problem;
+use crate::model::{Anchor, Problem};
+use crate::temporal::TickTime;
 use crate::{Finding, FindingKind, Limit};
 
 /// Goals beyond this many are reported without their chain.
@@ -64,15 +65,14 @@ impl<'a> Examiner<'a> {
     }
 
     /// Each goal with its proposition, and the latest time by which that must be true, if there is one.
-    pub(super) fn goals(&self) -> impl Iterator<Item = (&'a Need, Prop, Option<i64>)> + '_ {
+    pub(super) fn goals(&self) -> impl Iterator<Item = (&'a Need, Prop, Option<TickTime>)> + '_ {
         let (task, timing) = (self.task, self.task.timing(self.timeline));
-        let timed = task.actions[self.timeline].moments.iter().zip(&timing.offsets).flat_map(
-            move |(moment, &(clock, ticks))| {
-                let due = (clock == 0 && task.scale.exact).then_some(2 * ticks);
-                let reads = moment.reads.iter().map(move |need| (need, due));
-                reads.chain(moment.during.iter().map(move |need| (need, due.map(|due| due + 1))))
-            },
-        );
+        let timed =
+            task.actions[self.timeline].moments.iter().zip(&timing.offsets).flat_map(move |(moment, offset)| {
+                let due = (offset.anchor == Anchor::Start && task.scale.exact).then_some(offset.ticks);
+                let reads = moment.reads.iter().map(move |need| (need, due.map(TickTime::at)));
+                reads.chain(moment.during.iter().map(move |need| (need, due.map(|due| TickTime::new(due, true)))))
+            });
         let all = timed.chain(task.goal.iter().map(|need| (need, None)));
         all.filter_map(|(need, due)| Some((need, self.graph.prop_of(&need.test)?, due)))
     }

@@ -3,7 +3,8 @@
 use super::words::{Words, when};
 use super::{finding, note};
 use crate::ground::{Cursor, FactId, GroundId, Need, Store, Task, Test, Write};
-use crate::heuristic::{FOR_EVER, Graph, Prop, Support, Survey, Windows};
+use crate::heuristic::{Graph, Prop, Stretch, Support, Survey, Windows};
+use crate::temporal::TickTime;
 use crate::{Finding, FindingKind, Note};
 
 const LONGEST_CHAIN: usize = 40;
@@ -35,7 +36,7 @@ impl Lateness<'_> {
                         .flat_map(|moment| moment.changes());
                     let write = changes.clone().find(sets_it).or(changes.clone().next());
                     let message = |write: &Write| {
-                        format!("`{}` is set at {}", self.words.variable(write.variable), task.scale.time(time >> 1))
+                        format!("`{}` is set at {}", self.words.variable(write.variable), task.scale.time(time.ticks()))
                     };
                     notes.extend(write.map(|write| note(write.origin, message(write))));
                 }
@@ -49,7 +50,7 @@ impl Lateness<'_> {
                     else {
                         continue;
                     };
-                    let start = when(task, timed.op_time(self.graph.starts[action]).unwrap_or(0));
+                    let start = when(task, timed.op_time(self.graph.starts[action]).unwrap_or_default());
                     let lead = format!("`{}` starts {start} at the earliest", self.words.action(task, action));
                     notes.push(match task.actions[action].changes().find(sets_it) {
                         Some(write) => note(
@@ -57,7 +58,7 @@ impl Lateness<'_> {
                             format!(
                                 "{lead}, and gives `{}` at {}",
                                 self.words.test(&Test::Is(FactId(prop.0))),
-                                task.scale.time(time >> 1)
+                                task.scale.time(time.ticks())
                             ),
                         ),
                         None => note(self.words.problem[schema].origin, lead),
@@ -81,26 +82,22 @@ impl Lateness<'_> {
         let held_for = |need: &Need| {
             let gaps =
                 (1..task.length(action)).filter(|&moment| task.in_force(Cursor { action, moment }).contains(need));
-            gaps.map(|moment| 2 * (timing.earliest[moment as usize] - timing.earliest[moment as usize - 1]))
-                .sum::<i64>()
+            gaps.map(|moment| timing.earliest[moment as usize] - timing.earliest[moment as usize - 1]).sum::<i64>()
         };
         let scheduled = task.actions[action].needs().filter_map(|need| Some((need, windows.stretches(&need.test)?)));
         let scheduled: Vec<_> = scheduled.filter(|(_, stretches)| !stretches.is_empty()).collect();
-        let time = |doubled: i64| task.scale.time(doubled.max(0) >> 1);
-        let longest = |stretches: &[(i64, i64)]| {
-            stretches.iter().copied().max_by_key(|&(on, off)| off - on.max(0)).unwrap_or_default()
-        };
-        let spare = |(need, stretches): &&(&Need, &[(i64, i64)])| {
-            longest(stretches).1 - longest(stretches).0.max(0) - held_for(need)
-        };
-        let tightest = scheduled.iter().min_by_key(spare)?;
-        let (need, wanted) = (tightest.0, self.words.test(&tightest.0.test));
-        let (on, off) = longest(tightest.1);
-        let (message, mut related) = if spare(&tightest) <= 0 && held_for(need) > 0 {
-            let (length, room) = (time(held_for(need)), time(off - on.max(0)));
-            let catch =
-                if spare(&tightest) == 0 { ", and a closed start reads the value from before it opens" } else { "" };
-            let window = format!("its longest window, from {} to {}, lasts {room}", time(on), time(off));
+        let time = |ticks: i64| task.scale.time(ticks.max(0));
+        let length = |stretch: &Stretch| stretch.off.ticks() - stretch.on.ticks().max(0);
+        let longest = |stretches: &[Stretch]| stretches.iter().copied().max_by_key(length).unwrap_or_default();
+        let candidates = scheduled.iter().map(|&(need, stretches)| (need, longest(stretches)));
+        let (need, stretch) = candidates.min_by_key(|(need, stretch)| length(stretch) - held_for(need))?;
+        let (wanted, spare) = (self.words.test(&need.test), length(&stretch) - held_for(need));
+        let Stretch { on, off } = stretch;
+        let (message, mut related) = if spare <= 0 && held_for(need) > 0 {
+            let (length, room) = (time(held_for(need)), time(length(&stretch)));
+            let catch = if spare == 0 { ", and a closed start reads the value from before it opens" } else { "" };
+            let window =
+                format!("its longest window, from {} to {}, lasts {room}", time(on.ticks()), time(off.ticks()));
             (format!("`{name}` needs `{wanted}` for {length}, but {window}{catch}"), Vec::new())
         } else {
             let mut distinct: Vec<String> = scheduled.iter().map(|(need, _)| self.words.test(&need.test)).collect();
@@ -108,20 +105,18 @@ impl Lateness<'_> {
             distinct.dedup();
             let message = format!(
                 "`{name}` can start {} at the earliest, and from then on no window of {} fits it",
-                when(task, ready.max(0)),
+                when(task, ready.max(TickTime::ZERO)),
                 super::words::listed(&distinct)
             );
             (message, last.map(|last| self.steps_to(last)).unwrap_or_default())
         };
-        for (moment, (_, ticks)) in task.actions[self.timeline].moments.iter().zip(&task.timing(self.timeline).offsets)
-        {
+        for (moment, offset) in task.actions[self.timeline].moments.iter().zip(&task.timing(self.timeline).offsets) {
             let edge =
-                [(on, "opens"), (off, "closes")].into_iter().find(|&(edge, _)| edge == 2 * ticks && edge != FOR_EVER);
+                [(on, "opens"), (off, "closes")].into_iter().find(|&(edge, _)| edge == TickTime::at(offset.ticks));
             let write = moment.writes.iter().find(|write| need.test.reads(&task.vocabulary, write.variable));
-            related.extend(
-                edge.zip(write)
-                    .map(|((edge, verb), write)| note(write.origin, format!("the window {verb} at {}", time(edge)))),
-            );
+            if let (Some((_, verb)), Some(write)) = (edge, write) {
+                related.push(note(write.origin, format!("the window {verb} at {}", time(offset.ticks))));
+            }
         }
         related.dedup();
         Some(finding(FindingKind::WindowTooShort, need.origin, message, related))

@@ -4,7 +4,7 @@ use super::words::{Words, listed};
 use super::{finding, note};
 use crate::ground::{Blocked, Task};
 use crate::model::{ActionId, Condition, Origin, Problem};
-use crate::search::World;
+use crate::search::Context;
 use crate::{Finding, FindingKind, GaveUp, Limit, Note, validate};
 
 pub(crate) fn unsupported(origin: Origin, what: &str) -> Finding {
@@ -27,19 +27,19 @@ pub(crate) fn loss(task: &Task) -> Option<Finding> {
     Some(finding(FindingKind::PartialProof, origin, format!("the search may have missed plans: {reason}"), Vec::new()))
 }
 
-pub(crate) fn gave_up(problem: &Problem, world: &World<'_>, limit: Limit) -> GaveUp {
-    let (task, words) = (world.task, Words { problem, vocabulary: &world.task.vocabulary });
+pub(crate) fn gave_up(problem: &Problem, context: &Context<'_>, limit: Limit) -> GaveUp {
+    let (task, words) = (context.task, Words { problem, vocabulary: &context.task.vocabulary });
     let mut report = GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings: Vec::new() };
-    if let Ok(best) = world.best_state.lock() {
+    if let Ok(best) = context.best_state.lock() {
         let timed = task.timeline_ids().take(1).flat_map(|timeline| task.actions[timeline].needs());
         let mut seen = rustc_hash::FxHashSet::default();
         for need in timed.chain(&task.goal).filter(|need| seen.insert((need.origin, &need.test))) {
-            let list = if task.holds(&need.test, &best.1) { &mut report.reached } else { &mut report.unreached };
+            let list = if task.holds(&need.test, &best.values) { &mut report.reached } else { &mut report.unreached };
             list.push(note(need.origin, format!("`{}`", words.goal(need))));
         }
     }
     report.findings.extend(loss(task));
-    if let (None, copies @ 1..) = (task.loss.get(), world.copies_ruled_out.lock().map_or(0, |copies| *copies)) {
+    if let (None, copies @ 1..) = (task.loss.get(), context.copies_ruled_out.lock().map_or(0, |copies| *copies)) {
         let bound = if copies == 1 {
             "no action overlaps itself".to_owned()
         } else {
@@ -56,7 +56,7 @@ pub(crate) fn gave_up(problem: &Problem, world: &World<'_>, limit: Limit) -> Gav
 }
 
 /// The proof that came from running out of states. `goals` are those that cannot hold together.
-pub(crate) fn exhaustion(problem: &Problem, world: &World<'_>, goals: &[Condition], is_smallest: bool) -> Finding {
+pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Condition], is_smallest: bool) -> Finding {
     let scope = validate::Term::names(&problem.body.locals);
     let names: Vec<String> = goals.iter().map(|goal| validate::describe(problem, &goal.test, &scope)).collect();
     let message = match names.len() {
@@ -73,13 +73,13 @@ pub(crate) fn exhaustion(problem: &Problem, world: &World<'_>, goals: &[Conditio
         .skip(1)
         .take(10)
         .map(|(goal, name)| note(goal.origin, format!("`{name}` is one of these goals")));
-    let related = others.chain(obstacle(problem, world)).collect();
+    let related = others.chain(obstacle(problem, context)).collect();
     finding(FindingKind::Exhausted, goals.first().map(|goal| goal.origin), message, related)
 }
 
 /// What most often blocked the way.
-fn obstacle(problem: &Problem, world: &World<'_>) -> Option<Note> {
-    let obstacles = world.obstacles.lock().ok()?;
+fn obstacle(problem: &Problem, context: &Context<'_>) -> Option<Note> {
+    let obstacles = context.obstacles.lock().ok()?;
     // That it is not yet time for a moment is the usual state of things, so it is the last resort.
     let (&blocked, &count) =
         obstacles.iter().max_by_key(|&(blocked, count)| (!matches!(blocked, Blocked::Timing(_)), *count, *blocked))?;
@@ -89,7 +89,7 @@ fn obstacle(problem: &Problem, world: &World<'_>) -> Option<Note> {
         Blocked::Clash(origin) => (origin, "this effect clashed with another"),
         Blocked::Range(origin) => (origin, "this effect would have left its variable's range"),
         Blocked::Timing(action) => {
-            (problem[world.task.actions[action].schema?].origin, "no time was left for this action")
+            (problem[context.task.actions[action].schema?].origin, "no time was left for this action")
         }
         Blocked::Skipped => return None,
     };

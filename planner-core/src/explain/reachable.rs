@@ -61,7 +61,11 @@ impl<'a> Reachable<'a> {
             return self.survey.timed.time(prop).is_some();
         }
         let mut changing = Vec::new();
-        test.each_variable(vocabulary, &mut |variable| changing.extend(self.is_written(variable).then_some(variable)));
+        test.each_variable(vocabulary, &mut |variable| {
+            if self.is_written(variable) {
+                changing.push(variable);
+            }
+        });
         let holds_with = |fact: Option<FactId>| {
             let fact = fact.map(|fact| vocabulary.facts[fact]);
             let value = |id: VarId| {

@@ -3,6 +3,7 @@
 use crate::Earliest;
 use crate::ground::{GroundId, Need, Symbol, Task, Term, Test, VarId, Vocabulary};
 use crate::model::Problem;
+use crate::temporal::TickTime;
 use crate::validate;
 
 /// A longer list of alternatives is cut short.
@@ -90,12 +91,12 @@ impl Words<'_> {
 }
 
 /// A time of the timed relaxation, in the model's unit.
-pub(super) fn earliest(task: &Task, time: i64) -> Earliest {
-    Earliest { time: task.scale.time(time >> 1), strictly_after: time & 1 == 1 }
+pub(super) fn earliest(task: &Task, time: TickTime) -> Earliest {
+    Earliest { time: task.scale.time(time.ticks()), strictly_after: time.is_just_after() }
 }
 
 /// "at 5" or "just after 5".
-pub(super) fn when(task: &Task, time: i64) -> String {
+pub(super) fn when(task: &Task, time: TickTime) -> String {
     let Earliest { time, strictly_after } = earliest(task, time);
     format!("{} {time}", if strictly_after { "just after" } else { "at" })
 }

@@ -67,7 +67,9 @@ impl Write {
     /// The variables that its guard and its value read.
     pub fn each_read(&self, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
         self.guard.each_variable(vocabulary, visit);
-        self.term().into_iter().for_each(|term| term.each_variable(vocabulary, visit));
+        if let Some(term) = self.term() {
+            term.each_variable(vocabulary, visit);
+        }
     }
 
     /// Whether it always leaves `fact` false.
@@ -126,6 +128,10 @@ pub(crate) struct GroundAction {
 }
 
 impl GroundAction {
+    pub fn is_timeline(&self) -> bool {
+        self.schema.is_none()
+    }
+
     pub fn needs(&self) -> impl Iterator<Item = &Need> + Clone {
         self.moments.iter().flat_map(Moment::needs)
     }
@@ -136,21 +142,29 @@ impl GroundAction {
 
     /// The variables that a moment reads at its instant.
     pub fn each_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
-        self.moments[moment].reads.iter().for_each(|need| need.test.each_variable(vocabulary, visit));
+        for need in &self.moments[moment].reads {
+            need.test.each_variable(vocabulary, visit);
+        }
         self.each_computed_read(moment, vocabulary, visit);
     }
 
     /// The reads that PDDL keeps apart from other steps' writes: all but the closed start of an interval.
     pub fn each_exclusive_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
         let Moment { reads, during, .. } = &self.moments[moment];
-        reads.iter().filter(|need| !during.contains(need)).for_each(|need| need.test.each_variable(vocabulary, visit));
+        for need in reads.iter().filter(|need| !during.contains(need)) {
+            need.test.each_variable(vocabulary, visit);
+        }
         self.each_computed_read(moment, vocabulary, visit);
     }
 
     fn each_computed_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
-        self.moments[moment].writes.iter().for_each(|write| write.each_read(vocabulary, visit));
+        for write in &self.moments[moment].writes {
+            write.each_read(vocabulary, visit);
+        }
         if moment == 0 {
-            self.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, visit));
+            for bound in &self.live_bounds {
+                bound.value.each_variable(vocabulary, visit);
+            }
         }
     }
 

@@ -104,7 +104,11 @@ impl Test {
     pub fn each_conjunct(self, take: &mut impl FnMut(Test)) {
         match self {
             Test::True => {}
-            Test::All(parts) => parts.into_iter().for_each(take),
+            Test::All(parts) => {
+                for part in parts {
+                    take(part);
+                }
+            }
             test => take(test),
         }
     }
@@ -114,8 +118,16 @@ impl Test {
             Test::True | Test::False => {}
             Test::Is(fact) | Test::IsNot(fact) => visit(vocabulary.facts[*fact].variable),
             Test::Threshold(threshold) => visit(threshold.variable),
-            Test::Compare(_, sides) => sides.iter().for_each(|side| side.each_variable(vocabulary, visit)),
-            Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| part.each_variable(vocabulary, visit)),
+            Test::Compare(_, sides) => {
+                for side in sides.iter() {
+                    side.each_variable(vocabulary, visit);
+                }
+            }
+            Test::All(parts) | Test::Any(parts) => {
+                for part in parts.iter() {
+                    part.each_variable(vocabulary, visit);
+                }
+            }
             Test::Fails(inner) => inner.each_variable(vocabulary, visit),
         }
     }
@@ -242,11 +254,17 @@ impl Term {
         match self {
             Term::Undefined | Term::Constant(_) => {}
             Term::Variable(id) => visit(*id),
-            Term::Apply(_, sides, _) => sides.iter().for_each(|side| side.each_variable(vocabulary, visit)),
-            Term::Cases(cases) => cases.iter().for_each(|(test, term)| {
-                test.each_variable(vocabulary, visit);
-                term.each_variable(vocabulary, visit);
-            }),
+            Term::Apply(_, sides, _) => {
+                for side in sides.iter() {
+                    side.each_variable(vocabulary, visit);
+                }
+            }
+            Term::Cases(cases) => {
+                for (test, term) in cases.iter() {
+                    test.each_variable(vocabulary, visit);
+                    term.each_variable(vocabulary, visit);
+                }
+            }
         }
     }
 

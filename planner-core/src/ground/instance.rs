@@ -62,7 +62,9 @@ pub(super) fn each_expression<'a>(body: &'a Body, visit: &mut impl FnMut(&'a Exp
     let holds =
         body.holds.iter().flat_map(|h| h.target.arguments.iter().chain([&h.value, &h.from.offset, &h.to.offset]));
     let bounds = body.duration.iter().map(|bound| &bound.value);
-    conditions.chain(effects).chain(holds).chain(bounds).for_each(|expr| expr.walk(visit));
+    for expr in conditions.chain(effects).chain(holds).chain(bounds) {
+        expr.walk(visit);
+    }
 }
 
 impl Instances {

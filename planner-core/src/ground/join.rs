@@ -98,7 +98,11 @@ pub(crate) fn is_never_empty(interval: &Interval, lasts: bool) -> bool {
 
 pub(crate) fn conjuncts<'a>(expr: &'a Expr, out: &mut Vec<&'a Expr>) {
     match expr {
-        Expr::And(parts) => parts.iter().for_each(|part| conjuncts(part, out)),
+        Expr::And(parts) => {
+            for part in parts.iter() {
+                conjuncts(part, out);
+            }
+        }
         _ => out.push(expr),
     }
 }
@@ -116,7 +120,9 @@ impl<'a> Query<'a> {
             let at_start = condition.interval.from == Time::start() && !condition.interval.from_open;
             let mut parts = Vec::new();
             conjuncts(&condition.test, &mut parts);
-            parts.into_iter().for_each(|part| query.add(part, at_start, lowering));
+            for part in parts {
+                query.add(part, at_start, lowering);
+            }
         }
         query
     }
@@ -216,7 +222,9 @@ impl<'a> Query<'a> {
         loop {
             filters.retain(|&filter| {
                 let ready = self.filters[filter].names.iter().all(|&name| bound[name]);
-                stages.extend(ready.then_some(Stage::Check(filter)));
+                if ready {
+                    stages.push(Stage::Check(filter));
+                }
                 !ready
             });
             let is_known = |slot: &Slot| !matches!(slot, Slot::Name(name) if !bound[*name]);
@@ -279,14 +287,17 @@ impl<'a> Query<'a> {
                     }
                 };
                 match relation.indexes.get(known_columns) {
-                    None => rows.clone().for_each(visit),
+                    None => {
+                        for row in rows.clone() {
+                            visit(row);
+                        }
+                    }
                     Some((_, index)) => {
                         let listed = index.get(&key).map_or(&[][..], Vec::as_slice);
                         let listed = &listed[listed.partition_point(|&row| (row as usize) < rows.start)..];
-                        listed
-                            .iter()
-                            .take_while(|&&row| (row as usize) < rows.end)
-                            .for_each(|&row| visit(row as usize));
+                        for &row in listed.iter().take_while(|&&row| (row as usize) < rows.end) {
+                            visit(row as usize);
+                        }
                     }
                 }
             }

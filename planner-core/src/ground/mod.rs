@@ -1,6 +1,8 @@
 //! Grounding: from the lifted problem to a task of state variables and ground actions.
 
 mod action;
+mod agenda;
+pub(crate) mod binding;
 mod execute;
 mod formula;
 mod initial;
@@ -17,12 +19,15 @@ mod statements;
 pub(crate) mod straight;
 mod symmetry;
 mod task;
+#[cfg(test)]
+mod tests;
 mod ticks;
 mod uncertain;
 mod usage;
 mod vocabulary;
 
 pub(crate) use action::{Cursor, GroundAction, GroundId, Moment, Need, Store, Write};
+pub(crate) use agenda::{Agenda, Slot};
 pub(crate) use execute::{Blocked, Update};
 pub(crate) use formula::{Term, Test, Threshold};
 pub(crate) use join::{conjuncts, is_never_empty};

@@ -32,7 +32,9 @@ pub(super) fn arrange(
         let from = place(stretch.from)?;
         let to = stretch.to.map_or(Ok(moments.len()), place)?;
         // A closed end needs no read of its own: the state there is the one that held just before.
-        moments.iter_mut().take(to).skip(from).for_each(|moment| moment.during.push(stretch.need.clone()));
+        for moment in moments.iter_mut().take(to).skip(from) {
+            moment.during.push(stretch.need.clone());
+        }
         if !stretch.from_open && (from < to || (from == to && !stretch.to_open)) {
             moments[from].reads.push(stretch.need);
         }
@@ -77,7 +79,9 @@ fn forward_memories(moment: &mut Moment, vocabulary: &Vocabulary) {
             Store::Assign(term) => Source::Number(memory.variable, term),
             Store::Add(_) | Store::Take => continue,
         };
-        moment.reads.iter_mut().for_each(|need| source.replace_in_test(&mut need.test));
+        for need in &mut moment.reads {
+            source.replace_in_test(&mut need.test);
+        }
         for write in &mut moment.writes {
             source.replace_in_test(&mut write.guard);
             if let Store::Assign(term) | Store::Add(term) = &mut write.store {
@@ -99,8 +103,16 @@ impl Source<'_> {
             (Test::Threshold(threshold), Source::Number(memory, source)) if threshold.variable == *memory => {
                 *test = Test::compare(threshold.comparison, (*source).clone(), Term::Constant(threshold.value));
             }
-            (Test::Compare(_, sides), _) => sides.iter_mut().for_each(|side| self.replace_in_term(side)),
-            (Test::All(parts) | Test::Any(parts), _) => parts.iter_mut().for_each(|part| self.replace_in_test(part)),
+            (Test::Compare(_, sides), _) => {
+                for side in sides.iter_mut() {
+                    self.replace_in_term(side);
+                }
+            }
+            (Test::All(parts) | Test::Any(parts), _) => {
+                for part in parts.iter_mut() {
+                    self.replace_in_test(part);
+                }
+            }
             (Test::Fails(inner), _) => self.replace_in_test(inner),
             _ => {}
         }
@@ -109,11 +121,17 @@ impl Source<'_> {
     fn replace_in_term(&self, term: &mut Term) {
         match (&mut *term, self) {
             (Term::Variable(id), Source::Number(memory, source)) if id == memory => *term = (*source).clone(),
-            (Term::Apply(_, sides, _), _) => sides.iter_mut().for_each(|side| self.replace_in_term(side)),
-            (Term::Cases(cases), _) => cases.iter_mut().for_each(|(test, term)| {
-                self.replace_in_test(test);
-                self.replace_in_term(term);
-            }),
+            (Term::Apply(_, sides, _), _) => {
+                for side in sides.iter_mut() {
+                    self.replace_in_term(side);
+                }
+            }
+            (Term::Cases(cases), _) => {
+                for (test, term) in cases.iter_mut() {
+                    self.replace_in_test(test);
+                    self.replace_in_term(term);
+                }
+            }
             _ => {}
         }
     }

@@ -1,6 +1,7 @@
 //! Drives grounding to a fixed point: actions that can start add facts, which let further actions start.
 
 use super::action::{GroundAction, Store};
+use super::binding::Binding;
 use super::instance::{Instances, Subject};
 use super::join::{Query, Relation};
 use super::lower::Lowering;
@@ -11,7 +12,7 @@ use super::uncertain::Caution;
 use super::vocabulary::{Arguments, Symbol};
 use crate::Limit;
 use crate::budget::Budget;
-use crate::compiled::Binding;
+
 use crate::model::{
     ActionId, ArithmeticError, Domain, DurationKind, FluentId, Number, Origin, Parameter, Problem, Value,
 };
@@ -131,7 +132,9 @@ pub(crate) fn ground_compiled<'a>(
             instances.loss = Some((action.origin, "it names a time-point with no latest time"));
         }
         let query = Query::new(action, domains, &mut lowering, purpose == Purpose::Diagnose);
-        query.fluents().for_each(|fluent| relations[fluent.index()].used = true);
+        for fluent in query.fluents() {
+            relations[fluent.index()].used = true;
+        }
         let subject = Subject::new(Some(ActionId(index as u32)), &action.body, action.duration_kind, action.origin);
         let code = cells.as_ref().and_then(|cells| cells.code_of(index));
         queries.push((query, Subject { code, ..subject }));
@@ -139,7 +142,9 @@ pub(crate) fn ground_compiled<'a>(
     for (index, relation) in relations.iter_mut().enumerate().filter(|(_, relation)| relation.used) {
         let mut listed: Vec<_> = lowering.initial.table(FluentId(index as u32)).listed.iter().collect();
         listed.sort_unstable();
-        listed.into_iter().for_each(|(arguments, &value)| relation.insert(arguments, value));
+        for (arguments, &value) in listed {
+            relation.insert(arguments, value);
+        }
     }
 
     let mut made = vec![0u64; problem.actions.len()];

@@ -31,15 +31,23 @@ impl Wanted<'_> {
         let vocabulary = &self.task.vocabulary;
         match test {
             Test::Is(FactId(fact)) => self.mark(*fact),
-            Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| self.test(part)),
+            Test::All(parts) | Test::Any(parts) => {
+                for part in parts.iter() {
+                    self.test(part);
+                }
+            }
             test => test.each_variable(vocabulary, &mut |variable| self.variable(variable)),
         }
     }
 
     fn action(&mut self, action: &GroundAction) {
         let vocabulary = &self.task.vocabulary;
-        action.needs().for_each(|need| self.test(&need.test));
-        action.live_bounds.iter().for_each(|bound| bound.value.each_variable(vocabulary, &mut |id| self.variable(id)));
+        for need in action.needs() {
+            self.test(&need.test);
+        }
+        for bound in &action.live_bounds {
+            bound.value.each_variable(vocabulary, &mut |id| self.variable(id));
+        }
         for write in action.changes() {
             write.each_read(vocabulary, &mut |variable| self.variable(variable));
             // An increase can fail for what others have or have not done to its variable.
@@ -75,8 +83,12 @@ impl Task {
         }
         let writers: Groups<GroundId> = Groups::new(keys, pairs.iter().copied());
         let mut wanted = Wanted { task: self, seen: vec![false; keys], pending: Vec::new() };
-        self.goal.iter().for_each(|need| wanted.test(&need.test));
-        self.timeline_ids().for_each(|timeline| wanted.action(&self.actions[timeline]));
+        for need in &self.goal {
+            wanted.test(&need.test);
+        }
+        for timeline in self.timeline_ids() {
+            wanted.action(&self.actions[timeline]);
+        }
         while let Some(key) = wanted.pending.pop() {
             for &writer in writers.get(key) {
                 if !std::mem::replace(&mut relevant[writer], true) {

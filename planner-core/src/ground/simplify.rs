@@ -80,9 +80,10 @@ pub(super) fn simplify(
         for bound in &mut action.live_bounds {
             bound.value = std::mem::replace(&mut bound.value, Term::Undefined).given(vocabulary, &known);
         }
+        let is_timeline = action.is_timeline();
         for moment in &mut action.moments {
-            tidy_needs(&mut moment.reads, action.schema.is_none());
-            tidy_needs(&mut moment.during, action.schema.is_none());
+            tidy_needs(&mut moment.reads, is_timeline);
+            tidy_needs(&mut moment.during, is_timeline);
             substitute(&mut moment.writes, vocabulary, &known);
             for write in moment.writes.iter_mut().filter(|write| write.guard != Test::True) {
                 write.guard = tidy(std::mem::replace(&mut write.guard, Test::True));

@@ -5,12 +5,13 @@
 use std::cell::Cell;
 
 use super::action::Need;
+use super::binding::{Binding, Code};
 use super::formula::{Term, Test};
 use super::lower::{Cases, Place};
 use super::shape::Point;
 use super::statements::{Grounder, Payload, Rejection, Stretch};
 use super::vocabulary::Symbol;
-use crate::compiled::{Binding, Code};
+
 use crate::model::{Anchor, Body, Change, Comparison, Domain, Number, Operator};
 
 /// An object or a Boolean.

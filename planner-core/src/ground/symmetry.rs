@@ -51,16 +51,19 @@ impl Symmetry {
                 pin(value);
             }
         };
-        problem
-            .actions
-            .iter()
-            .map(|action| &action.body)
-            .chain([&timed])
-            .for_each(|body| each_expression(body, &mut pin_literal));
-        offsets.for_each(|offset| offset.walk(&mut pin_literal));
-        problem.fluents.iter().filter_map(|fluent| fluent.default.as_ref()).chain(locals).for_each(&mut pin);
+        for body in problem.actions.iter().map(|action| &action.body).chain([&timed]) {
+            each_expression(body, &mut pin_literal);
+        }
+        for offset in offsets {
+            offset.walk(&mut pin_literal);
+        }
+        for value in problem.fluents.iter().filter_map(|fluent| fluent.default.as_ref()).chain(locals) {
+            pin(value);
+        }
         for entry in problem.initial.iter().filter(|entry| entry.arguments.contains(&None)) {
-            entry.arguments.iter().flatten().chain([&entry.value]).for_each(&mut pin);
+            for value in entry.arguments.iter().flatten().chain([&entry.value]) {
+                pin(value);
+            }
         }
 
         // Objects can only be interchangeable if they are mentioned alike, which a sum of hashes shows.
@@ -69,7 +72,9 @@ impl Symmetry {
             signature[object.index()] = signature[object.index()].wrapping_add(mention());
         };
         for (index, declared) in problem.types.iter().enumerate() {
-            declared.objects.iter().for_each(|&object| sign(object, &|| hash(index)));
+            for &object in &declared.objects {
+                sign(object, &|| hash(index));
+            }
         }
         let mut rows: Vec<(FluentId, &Arguments, Symbol)> = Vec::new();
         let mut row_mentions = Vec::new();
@@ -138,7 +143,11 @@ impl Symmetry {
         for object in (0..count as u32).map(ObjectId).filter(|object| !pinned[object.index()]) {
             let alike = leaders.entry(signature[object.index()]).or_default();
             match alike.iter().rev().take(CLASSES_TRIED).find(|&&leader| interchangeable(leader, object)) {
-                Some(&leader) => [leader, object].into_iter().for_each(|member| symmetry.enrol(member, leader)),
+                Some(&leader) => {
+                    for member in [leader, object] {
+                        symmetry.enrol(member, leader);
+                    }
+                }
                 None => alike.push(object),
             }
         }
@@ -197,7 +206,9 @@ fn swap_objects(expr: &mut Expr, a: ObjectId, b: ObjectId) {
         Expr::Value(Value::Object(object)) if *object == b => *object = a,
         Expr::Value(_) | Expr::Bound(_) | Expr::Duration => {}
         Expr::Read(crate::model::Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => {
-            parts.iter_mut().for_each(|part| swap_objects(part, a, b));
+            for part in parts.iter_mut() {
+                swap_objects(part, a, b);
+            }
         }
         Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => swap_objects(inner, a, b),
         Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {

@@ -46,7 +46,7 @@ impl Task {
         Task {
             layout: Layout::new(&vocabulary, &counted),
             vocabulary,
-            timelines: actions.iter().take_while(|action| action.schema.is_none()).count(),
+            timelines: actions.iter().take_while(|action| action.is_timeline()).count(),
             actions,
             goal,
             timings: shapes.iter().map(|shape| Timing::new(shape, &scale)).collect(),
@@ -70,6 +70,21 @@ impl Task {
 
     pub fn timeline_ids(&self) -> impl Iterator<Item = GroundId> + use<> {
         (0..self.timelines).map(GroundId::new)
+    }
+
+    /// The timeline, unless there are several forms of it.
+    pub fn sole_timeline(&self) -> Option<GroundId> {
+        self.timeline_ids().next().filter(|_| self.timelines == 1)
+    }
+
+    #[inline]
+    pub fn is_timeline(&self, action: GroundId) -> bool {
+        (action.0 as usize) < self.timelines
+    }
+
+    #[inline]
+    pub fn is_finished(&self, cursor: Cursor) -> bool {
+        cursor.moment == self.length(cursor.action)
     }
 
     /// The ground actions that a plan can start.
@@ -115,7 +130,7 @@ impl Task {
     /// Keeps the timelines, and the other ground actions that `keep` marks. Says whether any went.
     pub fn retain(&mut self, keep: &[bool]) -> bool {
         let (before, mut flags) = (self.actions.len(), keep.iter());
-        let dropped = self.actions.extract_if(.., |action| flags.next() != Some(&true) && action.schema.is_some());
+        let dropped = self.actions.extract_if(.., |action| flags.next() != Some(&true) && !action.is_timeline());
         discard(dropped.collect());
         self.actions.len() < before
     }

@@ -51,12 +51,19 @@ impl Scale {
     }
 }
 
+/// A time-point in ticks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Offset {
+    pub anchor: Anchor,
+    pub ticks: i64,
+}
+
 /// A shape in ticks. A step has a clock for its start and, unless its duration is fixed, one for its end.
 #[derive(Clone, Debug)]
 pub(crate) struct Timing {
     pub clocks: usize,
-    /// For each moment, which of the clocks it is measured from, and its offset.
-    pub offsets: Vec<(usize, i64)>,
+    /// For each moment.
+    pub offsets: Vec<Offset>,
     /// For each moment, the sum of the least gaps before it.
     pub earliest: Vec<i64>,
     /// The last moment that is measured from the start.
@@ -67,19 +74,24 @@ impl Timing {
     pub fn new(shape: &Shape, scale: &Scale) -> Timing {
         let ticks = |time| scale.ticks(time).0;
         let offsets: Vec<_> =
-            shape.points.iter().map(|p| (usize::from(p.anchor == Anchor::End), ticks(p.offset))).collect();
+            shape.points.iter().map(|point| Offset { anchor: point.anchor, ticks: ticks(point.offset) }).collect();
         let (low, high) = (ticks(shape.span.low), shape.span.high.map(ticks));
         let mut earliest = vec![0];
         for pair in offsets.windows(2) {
-            let apart = pair[1].1 - pair[0].1;
-            let gap = match (pair[0].0, pair[1].0) {
-                (0, 1) => apart + low,
-                (1, 0) => high.map_or(0, |high| apart - high),
+            let apart = pair[1].ticks - pair[0].ticks;
+            let gap = match (pair[0].anchor, pair[1].anchor) {
+                (Anchor::Start, Anchor::End) => apart + low,
+                (Anchor::End, Anchor::Start) => high.map_or(0, |high| apart - high),
                 _ => apart,
             };
             earliest.push(earliest[earliest.len() - 1] + gap.max(0));
         }
-        let last_from_start = offsets.iter().rposition(|(clock, _)| *clock == 0).unwrap_or(0) as u32;
+        let last_from_start = offsets.iter().rposition(|offset| offset.anchor == Anchor::Start).unwrap_or(0) as u32;
         Timing { clocks: if shape.span.is_fixed() { 1 } else { 2 }, offsets, earliest, last_from_start }
+    }
+
+    /// The least time from a moment to the last one.
+    pub fn least_after(&self, moment: u32) -> i64 {
+        self.earliest[self.earliest.len() - 1] - self.earliest[moment as usize]
     }
 }

@@ -27,14 +27,21 @@ struct Reads {
     falls: bool,
 }
 
+/// Which ways effects can move a number.
+#[derive(Clone, Copy)]
+pub(crate) struct Moves {
+    pub rises: bool,
+    pub falls: bool,
+}
+
 pub(crate) struct Usage {
     /// The bits that nothing can ever depend on are 0.
     pub significant: Vec<u64>,
     pub resources: Vec<Resource>,
     /// For each ground action, whether it offers something only while it runs.
     pub is_envelope: Vec<bool>,
-    /// For each variable, whether an effect can raise it, and whether one can lower it.
-    pub moves: Vec<(bool, bool)>,
+    /// For each variable.
+    pub moves: Vec<Moves>,
 }
 
 impl Usage {
@@ -42,14 +49,17 @@ impl Usage {
         let vocabulary = &task.vocabulary;
         let mut reads = vec![Reads::default(); vocabulary.variables.len()];
         let mut wanted = vec![false; vocabulary.facts.len()];
-        task.goal.iter().for_each(|need| note_test(task, &need.test, &mut reads, &mut wanted));
+        for need in &task.goal {
+            note_test(task, &need.test, &mut reads, &mut wanted);
+        }
         for (index, action) in task.actions.iter().enumerate() {
             budget.check_at(index)?;
-            action.needs().for_each(|need| note_test(task, &need.test, &mut reads, &mut wanted));
-            action
-                .live_bounds
-                .iter()
-                .for_each(|bound| bound.value.each_variable(vocabulary, &mut |id| reads[id].other = true));
+            for need in action.needs() {
+                note_test(task, &need.test, &mut reads, &mut wanted);
+            }
+            for bound in action.live_bounds.iter() {
+                bound.value.each_variable(vocabulary, &mut |id| reads[id].other = true);
+            }
             for write in action.changes() {
                 let delta = write.delta();
                 write.guard.each_variable(vocabulary, &mut |id| reads[id].other = true);
@@ -91,7 +101,7 @@ impl Usage {
             (_, None) => true,
         };
         let is_envelope = task.actions.iter().map(|action| {
-            action.schema.is_some()
+            !action.is_timeline()
                 && action.moments.iter().enumerate().any(|(index, moment)| {
                     let later = action.moments[index + 1..].iter().flat_map(|moment| moment.changes());
                     moment
@@ -101,7 +111,7 @@ impl Usage {
         });
         let is_envelope =
             is_envelope.enumerate().map(|(index, is)| budget.check_at(index).map(|()| is)).collect::<Result<_, _>>()?;
-        let moves = reads.iter().map(|read| (read.rises, read.falls)).collect();
+        let moves = reads.iter().map(|read| Moves { rises: read.rises, falls: read.falls }).collect();
         Ok(Usage { significant, resources, is_envelope, moves })
     }
 }
@@ -117,7 +127,11 @@ fn note_test(task: &Task, test: &Test, reads: &mut Vec<Reads>, wanted: &mut Vec<
             Comparison::Less | Comparison::LessOrEqual => reads[threshold.variable].wants_less = true,
             Comparison::Equal | Comparison::NotEqual => reads[threshold.variable].other = true,
         },
-        Test::All(parts) | Test::Any(parts) => parts.iter().for_each(|part| note_test(task, part, reads, wanted)),
+        Test::All(parts) | Test::Any(parts) => {
+            for part in parts.iter() {
+                note_test(task, part, reads, wanted);
+            }
+        }
         test => test.each_variable(&task.vocabulary, &mut |id| reads[id].other = true),
     }
 }

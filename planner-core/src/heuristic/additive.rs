@@ -4,12 +4,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::graph::{Graph, OpId, Prop, Seed, Situation, Support};
+use super::graph::{Graph, OpId, Prop, Seed, StateView, Support};
 use super::relaxed_plan::Explorer;
+use super::{Evaluation, Heuristic};
 use crate::ground::Task;
 
 const UNREACHED: u32 = u32::MAX;
 const GREATEST_COST: u32 = 1 << 30;
+/// Costs below this go in buckets.
 const BUCKETS: usize = 256;
 
 /// A priority queue whose keys never go down. Small keys, which are most, skip the heap.
@@ -24,7 +26,9 @@ struct Queue {
 
 impl Queue {
     fn clear(&mut self) {
-        self.buckets[..self.used].iter_mut().for_each(Vec::clear);
+        for bucket in &mut self.buckets[..self.used] {
+            bucket.clear();
+        }
         self.heap.clear();
         (self.level, self.read, self.used) = (0, 0, 0);
     }
@@ -88,26 +92,18 @@ impl<'a> Additive<'a> {
         }
     }
 
-    pub fn begin(&mut self, task: &Task, situation: Situation<'_>) {
+    pub fn begin(&mut self, task: &Task, view: StateView<'_>) {
         let graph = self.graph;
         self.costs.fill(UNREACHED);
         self.progress.copy_from_slice(&self.fresh);
         self.queue.clear();
-        graph.seed(task, situation, |prop, seed| match seed {
+        graph.seed(task, view, |prop, seed| match seed {
             Seed::Now => self.offer(prop, 0, Support::State),
             Seed::Due { support, counter, .. } => self.offer(prop, u32::from(!counter), support),
         });
-        graph.free_ops.iter().for_each(|&op| self.fire(op, self.fresh[op].cost));
-    }
-
-    /// The paper's heuristic. `None` is a dead end.
-    pub fn sum(&mut self, task: &Task, situation: Situation<'_>) -> Option<u32> {
-        self.begin(task, situation);
-        let graph = self.graph;
-        graph.targets(task, situation).try_fold(0u32, |sum, target| {
-            self.support(target)?;
-            Some(sum.saturating_add(self.costs[target]))
-        })
+        for &op in &graph.free_ops {
+            self.fire(op, self.fresh[op].cost);
+        }
     }
 
     #[inline]
@@ -121,7 +117,9 @@ impl<'a> Additive<'a> {
 
     #[inline]
     fn fire(&mut self, op: OpId, cost: u32) {
-        self.graph.effects(op).iter().for_each(|&effect| self.offer(effect, cost, Support::Op(op)));
+        for &effect in self.graph.effects(op).iter() {
+            self.offer(effect, cost, Support::Op(op));
+        }
     }
 
     fn settle(&mut self, target: Prop) {
@@ -141,6 +139,19 @@ impl<'a> Additive<'a> {
                 }
             }
         }
+    }
+}
+
+/// The paper's heuristic.
+impl Heuristic for Additive<'_> {
+    fn estimate(&mut self, Evaluation { task, view, work, .. }: Evaluation<'_, '_>) -> Option<u32> {
+        let graph = self.graph;
+        *work += graph.size();
+        self.begin(task, view);
+        graph.targets(task, view).try_fold(0u32, |sum, target| {
+            self.support(target)?;
+            Some(sum.saturating_add(self.costs[target]))
+        })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Builds the relaxation of a task (Algorithm 5). A moment that asks for nothing new shares the operator
 //! of the moment before it.
 
-use super::graph::{COUNTER, Flavor, Graph, MomentEffects, Op, OpId, OpTiming, Prop, READ};
+use super::graph::{COUNTER, EffectTime, Flavor, Graph, MomentEffects, Op, OpId, OpTiming, Prop, READ};
 use super::offers::{Offers, offered_for};
 use super::props::Props;
 use super::windows::Windows;
@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::ground::{Cursor, GroundAction, GroundId, Moment, Need, Store, Task, Test, Usage, VarId, Write};
 use crate::ids::Groups;
 use crate::model::{Comparison, Number};
+use crate::temporal::TickTime;
 
 struct Builder<'a> {
     task: &'a Task,
@@ -21,10 +22,17 @@ struct Builder<'a> {
     entangled: Vec<bool>,
     windows: Windows,
     offers: Offers,
-    /// Conditional writes, which become operators once the action's own are done: trigger, write, and
-    /// whether it is seen only afterwards.
-    conditional: Vec<(Prop, &'a Write, bool)>,
+    /// These become operators once the action's own are done.
+    conditional: Vec<ConditionalWrite<'a>>,
+    /// The preconditions of the next operator, each with `READ` or for how long it must have held.
     asked: Vec<(Prop, i64)>,
+}
+
+struct ConditionalWrite<'a> {
+    /// True once its moment has taken place.
+    trigger: Prop,
+    write: &'a Write,
+    is_seen_afterwards: bool,
 }
 
 impl Graph {
@@ -61,12 +69,18 @@ impl<'a> Builder<'a> {
     fn meet_tests(&mut self, id: GroundId) {
         for (index, moment) in self.task.actions[id].moments.iter().enumerate() {
             let demands = self.offers.demands(self.task, Cursor { action: id, moment: index as u32 });
-            demands.for_each(|(fact, ticks)| _ = self.props.lasting(fact, ticks));
-            moment.needs().for_each(|need| _ = self.props.of(&need.test));
+            for (fact, ticks) in demands {
+                self.props.lasting(fact, ticks);
+            }
+            for need in moment.needs() {
+                self.props.of(&need.test);
+            }
             for write in moment.changes() {
                 self.entangled[write.variable] |= !moment.during.is_empty();
                 let guard = Some(&write.guard).filter(|guard| **guard != Test::True);
-                guard.into_iter().chain(&self.room_for(write)).for_each(|test| _ = self.props.of(test));
+                for test in guard.into_iter().chain(&self.room_for(write)) {
+                    self.props.of(test);
+                }
             }
         }
     }
@@ -75,10 +89,10 @@ impl<'a> Builder<'a> {
     fn room_for(&self, write: &Write) -> Option<Test> {
         let delta = write.delta().filter(|_| write.guard == Test::True && !write.gives_back)?;
         let (floor, cap) = self.task.vocabulary.variables[write.variable].bounds();
-        let (can_rise, can_fall) = self.usage.moves[write.variable];
+        let moves = self.usage.moves[write.variable];
         let (edge, comparison, can_be_offset) = match delta > Number::ZERO {
-            true => (cap?, Comparison::LessOrEqual, can_fall),
-            false => (floor?, Comparison::GreaterOrEqual, can_rise),
+            true => (cap?, Comparison::LessOrEqual, moves.falls),
+            false => (floor?, Comparison::GreaterOrEqual, moves.rises),
         };
         // An opposite change at the same instant makes room too.
         let exempt = can_be_offset && matches!(write.store, Store::Add(_)) && self.flavor != Flavor::Guide;
@@ -101,7 +115,7 @@ impl<'a> Builder<'a> {
         if self.flavor != Flavor::Guide {
             test.each_variable(&self.task.vocabulary, &mut |variable: VarId| entangled |= self.entangled[variable]);
         }
-        action.schema.is_some() && !entangled && !moment.touches(test, &self.task.vocabulary)
+        !action.is_timeline() && !entangled && !moment.touches(test, &self.task.vocabulary)
     }
 
     /// Collects in `asked` the preconditions of moment `index`.
@@ -131,7 +145,7 @@ impl<'a> Builder<'a> {
         if let Some(before) = index.checked_sub(1) {
             for need in Self::opened(action, before).filter(|need| !is_read(&action.moments[before], need)) {
                 if !self.is_needed_up_front(action, &action.moments[before], &need.test) {
-                    self.asked.push((self.props.of(&need.test), 2 * (earliest[index] - earliest[before])));
+                    self.asked.push((self.props.of(&need.test), earliest[index] - earliest[before]));
                 }
             }
         }
@@ -140,7 +154,7 @@ impl<'a> Builder<'a> {
     fn add_action(&mut self, id: GroundId) {
         let task = self.task;
         let (action, timing) = (&task.actions[id], task.timing(id));
-        let is_timeline = action.schema.is_none();
+        let is_timeline = action.is_timeline();
         let first_moment = self.graph.moments.len();
         self.graph.first_moments.push(first_moment as u32);
         let least_duration = task.scale.ticks(task.shape(id).span.low).0;
@@ -152,7 +166,7 @@ impl<'a> Builder<'a> {
             self.open(None, &[(never, READ)], OpTiming::default());
         }
         for (index, moment) in action.moments.iter().enumerate() {
-            let (offset, cursor) = (2 * timing.earliest[index], Cursor { action: id, moment: index as u32 });
+            let (offset, cursor) = (timing.earliest[index], Cursor { action: id, moment: index as u32 });
             let pending = self.graph.effects.len() as u32;
             self.graph.moments.push(MomentEffects { pending: pending..pending, writes: 0..0 });
             self.add_writes(&moment.releases, cursor, offset, false);
@@ -163,38 +177,42 @@ impl<'a> Builder<'a> {
                     self.asked.push((counter, READ));
                     self.close(&mut awaiting_end);
                 }
-                let remaining = 2 * (timing.earliest[timing.earliest.len() - 1] - timing.earliest[index]);
-                let remaining = if index == 0 { remaining.max(2 * least_duration) } else { remaining };
+                let remaining = timing.least_after(cursor.moment);
+                let remaining = if index == 0 { remaining.max(least_duration) } else { remaining };
                 let windows = self.windows.of(task, cursor, &mut self.graph.windows);
                 let asked = std::mem::take(&mut self.asked);
                 let op = self.open(Some(cursor), &asked, OpTiming { offset, remaining, windows });
                 self.asked = asked;
-                self.graph.starts.extend((index == 0).then_some(op));
+                if index == 0 {
+                    self.graph.starts.push(op);
+                }
                 operators += 1;
             }
             let first_write = self.graph.effects.len() as u32;
             self.add_writes(&moment.writes, cursor, offset, true);
             self.graph.moments[first_moment + index].writes = first_write..self.graph.effects.len() as u32;
         }
-        let end = 2 * timing.earliest[timing.earliest.len() - 1];
+        let end = timing.least_after(0);
         let mut finished = (operators > 1 || is_timeline).then(|| self.count(end));
         self.close(&mut awaiting_end);
         if let (true, Some(counter), Some(last)) = (is_timeline, finished, action.moments.last()) {
             let lasting = last.during.iter().map(|need| self.props.of(&need.test));
             let premises = lasting.chain([counter]).collect();
-            finished = Some(self.props.fresh());
-            self.props.axioms.extend(finished.map(|finished| (premises, finished)));
+            let conclusion = *finished.insert(self.props.fresh());
+            self.props.axioms.push((premises, conclusion));
         }
         self.graph.finished.push(finished);
-        for (trigger, write, delayed) in std::mem::take(&mut self.conditional) {
+        for ConditionalWrite { trigger, write, is_seen_afterwards } in std::mem::take(&mut self.conditional) {
             let guard = self.props.of(&write.guard);
             self.open(None, &[(trigger, READ), (guard, READ)], OpTiming::default());
-            self.props.made_true_by(write, None, |prop| self.graph.add_effect(prop, (i64::from(delayed), 0)));
+            let delay = TickTime::new(0, is_seen_afterwards);
+            self.props.made_true_by(write, None, |prop| self.graph.add_effect(prop, delay, 0));
             self.graph.effect_ends.push(self.graph.effects.len() as u32);
         }
     }
 
-    fn add_writes(&mut self, writes: &'a [Write], cursor: Cursor, offset: i64, delayed: bool) {
+    fn add_writes(&mut self, writes: &'a [Write], cursor: Cursor, offset: i64, is_seen_afterwards: bool) {
+        let seen = TickTime::new(offset, is_seen_afterwards);
         let (moment, index) = (self.task.moment(cursor), cursor.moment);
         let mut trigger = None;
         for write in writes {
@@ -202,11 +220,13 @@ impl<'a> Builder<'a> {
                 && let Some(demands) = self.props.lasting.get(&fact)
             {
                 let met = demands.iter().filter(|(ticks, _)| *ticks <= offered_for(self.task, cursor, fact));
-                met.for_each(|(_, prop)| self.graph.add_effect(*prop, (offset + i64::from(delayed), index)));
+                for (_, prop) in met {
+                    self.graph.add_effect(*prop, seen, index);
+                }
             }
             if write.guard != Test::True {
                 let trigger = *trigger.get_or_insert_with(|| self.props.fresh());
-                self.conditional.push((trigger, write, delayed));
+                self.conditional.push(ConditionalWrite { trigger, write, is_seen_afterwards });
                 continue;
             }
             let result = write.delta().filter(|_| self.flavor == Flavor::Guide).and_then(|delta| {
@@ -217,15 +237,16 @@ impl<'a> Builder<'a> {
                     _ => None,
                 })
             });
-            self.props
-                .made_true_by(write, result, |prop| self.graph.add_effect(prop, (offset + i64::from(delayed), index)));
+            self.props.made_true_by(write, result, |prop| self.graph.add_effect(prop, seen, index));
         }
-        trigger.into_iter().for_each(|trigger| self.graph.add_effect(trigger, (offset, index)));
+        if let Some(trigger) = trigger {
+            self.graph.add_effect(trigger, TickTime::at(offset), index);
+        }
     }
 
     fn count(&mut self, offset: i64) -> Prop {
         let counter = self.props.fresh();
-        self.graph.add_effect(counter, (offset, COUNTER));
+        self.graph.add_effect(counter, TickTime::at(offset), COUNTER);
         counter
     }
 
@@ -243,7 +264,9 @@ impl<'a> Builder<'a> {
     fn close(&mut self, awaiting_end: &mut usize) {
         let end = self.graph.effects.len() as u32;
         self.graph.effect_ends.push(end);
-        self.graph.moments[*awaiting_end..].iter_mut().for_each(|moment| moment.pending.end = end);
+        for moment in self.graph.moments[*awaiting_end..].iter_mut() {
+            moment.pending.end = end;
+        }
         *awaiting_end = self.graph.moments.len();
     }
 
@@ -254,7 +277,9 @@ impl<'a> Builder<'a> {
         for group in axioms.chunk_by(|a, b| a.0 == b.0) {
             let asked: Vec<_> = group[0].0.iter().map(|&prop| (prop, READ)).collect();
             self.open(None, &asked, OpTiming::default());
-            group.iter().for_each(|(_, conclusion)| self.graph.add_effect(*conclusion, (0, 0)));
+            for (_, conclusion) in group.iter() {
+                self.graph.add_effect(*conclusion, TickTime::ZERO, 0);
+            }
             self.graph.effect_ends.push(self.graph.effects.len() as u32);
         }
         let (mut graph, vocabulary) = (self.graph, &self.task.vocabulary);
@@ -265,7 +290,9 @@ impl<'a> Builder<'a> {
         graph.free_ops = ops.filter(|&op| graph.preconditions(op).is_empty()).collect();
         graph.derived = self.props.take_derived();
         graph.derived_places = vec![u32::MAX; graph.props];
-        graph.derived.iter().enumerate().for_each(|(place, derived)| graph.derived_places[derived.prop] = place as u32);
+        for (place, derived) in graph.derived.iter().enumerate() {
+            graph.derived_places[derived.prop] = place as u32;
+        }
         graph.watched = (0..vocabulary.variables.len()).map(VarId::new).collect();
         graph.watched.retain(|&id| vocabulary.variables[id].facts.iter().any(|&fact| self.props.wanted_facts[fact]));
         graph.tests = self.props.tests;
@@ -274,8 +301,8 @@ impl<'a> Builder<'a> {
 }
 
 impl Graph {
-    fn add_effect(&mut self, prop: Prop, time: (i64, u32)) {
+    fn add_effect(&mut self, prop: Prop, offset: TickTime, moment: u32) {
         self.effects.push(prop);
-        self.effect_times.push(time);
+        self.effect_times.push(EffectTime { offset, moment });
     }
 }

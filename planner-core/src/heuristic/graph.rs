@@ -3,9 +3,11 @@
 
 use std::ops::Range;
 
-use crate::ground::{Cursor, GroundId, Task, Test, VarId};
+use super::windows::Window;
+use crate::ground::{Agenda, Cursor, GroundId, Slot, Task, Test, VarId};
 use crate::ids::{Groups, index_type};
 use crate::model::Number;
+use crate::temporal::TickTime;
 
 index_type!(
     /// A proposition. The facts come first, under their own numbers.
@@ -33,10 +35,10 @@ pub(crate) struct Op {
     pub cost: u32,
 }
 
-/// The times of an operator's edges, as doubled ticks with the low bit for "strictly after".
+/// An operator's place in its step, in ticks.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct OpTiming {
-    /// Its own offset in its action, on the same scale as its effects.
+    /// The least time from the start of its step to it.
     pub offset: i64,
     /// The least time from it to the end of its step.
     pub remaining: i64,
@@ -57,7 +59,22 @@ pub(super) struct Derived {
     pub prop: Prop,
     pub test: Test,
     /// For a threshold, the largest single rise and fall of its variable.
-    pub strides: (Option<Number>, Option<Number>),
+    pub strides: Strides,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Strides {
+    pub rise: Option<Number>,
+    pub fall: Option<Number>,
+}
+
+/// When an effect of an operator can be read.
+#[derive(Clone, Copy)]
+pub(super) struct EffectTime {
+    /// From the start of its step.
+    pub offset: TickTime,
+    /// The moment that has it, or `COUNTER`.
+    pub moment: u32,
 }
 
 /// A precondition that is read at the operator's own instant, rather than held for a time before it.
@@ -70,16 +87,15 @@ pub(crate) struct Graph {
     pub timings: Vec<OpTiming>,
     pub(super) precondition_ends: Vec<u32>,
     pub(super) preconditions: Vec<Prop>,
-    /// For each precondition, `READ` or how long it must have held.
+    /// For each precondition, `READ` or for how many ticks it must have held.
     pub(super) held_for: Vec<i64>,
     pub(super) effect_ends: Vec<u32>,
     pub(super) effects: Vec<Prop>,
-    /// For each effect, its offset in its action, and its moment.
-    pub(super) effect_times: Vec<(i64, u32)>,
+    pub(super) effect_times: Vec<EffectTime>,
     pub(super) consumers: Groups<OpId>,
     /// The operators with no preconditions.
     pub(super) free_ops: Vec<OpId>,
-    pub(super) windows: Vec<(i64, i64)>,
+    pub(super) windows: Vec<Window>,
     pub(super) derived: Vec<Derived>,
     /// For each proposition, its place in `derived`.
     pub(super) derived_places: Vec<u32>,
@@ -97,14 +113,20 @@ pub(crate) struct Graph {
 
 /// A search state, as far as the relaxation sees it.
 #[derive(Clone, Copy)]
-pub(crate) struct Situation<'a> {
+pub(crate) struct StateView<'a> {
     pub values: &'a [u64],
-    /// The timeline, then the steps in progress.
-    pub agenda: &'a [Cursor],
+    pub agenda: &'a Agenda,
     /// Happenings at the present instant whose writes are not yet applied.
     pub joined: &'a [Cursor],
     /// Actions with runs that the agenda does not track.
     pub untracked: &'a [Cursor],
+}
+
+impl<'a> StateView<'a> {
+    /// A state between two instants, with every run tracked.
+    pub fn new(values: &'a [u64], agenda: &'a Agenda) -> StateView<'a> {
+        StateView { values, agenda, joined: &[], untracked: &[] }
+    }
 }
 
 /// What makes a proposition true.
@@ -123,8 +145,8 @@ pub(super) enum Seed {
     Now,
     /// By the agenda entry in `slot`, `after` its next moment.
     Due {
-        slot: usize,
-        after: i64,
+        slot: Slot,
+        after: TickTime,
         support: Support,
         counter: bool,
     },
@@ -156,7 +178,7 @@ impl Graph {
     }
 
     /// The only stretches in which an operator can take place, if there is such a limit.
-    pub fn windows_of(&self, op: OpId) -> Option<&[(i64, i64)]> {
+    pub fn windows_of(&self, op: OpId) -> Option<&[Window]> {
         self.timings[op].windows.as_ref().map(|range| &self.windows[range.start as usize..range.end as usize])
     }
 
@@ -191,39 +213,49 @@ impl Graph {
     }
 
     /// Whether a step in progress is sure to make `prop` true.
-    pub(super) fn is_pending(&self, task: &Task, situation: Situation<'_>, prop: Prop) -> bool {
-        let unfinished = situation.agenda[1..].iter().filter(|cursor| cursor.moment < task.length(cursor.action));
-        unfinished
+    pub(super) fn is_pending(&self, view: StateView<'_>, prop: Prop) -> bool {
+        view.agenda
+            .steps
+            .iter()
             .flat_map(|&cursor| self.moment(cursor).pending.clone())
             .any(|effect| self.effects[effect as usize] == prop)
     }
 
-    pub(super) fn seed(&self, task: &Task, situation: Situation<'_>, mut plant: impl FnMut(Prop, Seed)) {
-        self.watched
-            .iter()
-            .for_each(|&variable| plant(Prop(task.layout.fact(situation.values, variable).0), Seed::Now));
-        self.derived.iter().filter(|d| task.holds(&d.test, situation.values)).for_each(|d| plant(d.prop, Seed::Now));
-        let joined = situation.joined.iter().map(|&cursor| self.moment(cursor).writes.clone());
-        let untracked = situation.untracked.iter().map(|&cursor| self.effects_of(task, Cursor { moment: 1, ..cursor }));
-        joined.chain(untracked).flatten().for_each(|effect| plant(self.effects[effect as usize], Seed::Now));
-        for (slot, &cursor) in situation.agenda.iter().enumerate() {
-            if cursor.moment == task.length(cursor.action) {
+    pub(super) fn seed(&self, task: &Task, view: StateView<'_>, mut plant: impl FnMut(Prop, Seed)) {
+        for &variable in &self.watched {
+            plant(Prop(task.layout.fact(view.values, variable).0), Seed::Now);
+        }
+        for d in self.derived.iter().filter(|d| task.holds(&d.test, view.values)) {
+            plant(d.prop, Seed::Now);
+        }
+        let joined = view.joined.iter().map(|&cursor| self.moment(cursor).writes.clone());
+        let untracked = view.untracked.iter().map(|&cursor| self.effects_of(task, Cursor { moment: 1, ..cursor }));
+        for effect in joined.chain(untracked).flatten() {
+            plant(self.effects[effect as usize], Seed::Now);
+        }
+        for (slot, cursor) in view.agenda.slots().zip(view.agenda.cursors()) {
+            if task.is_finished(cursor) {
                 continue;
             }
-            let base = 2 * task.timing(cursor.action).earliest[cursor.moment as usize];
+            let base = task.timing(cursor.action).earliest[cursor.moment as usize];
             for effect in self.moment(cursor).pending.clone() {
-                let (prop, (time, moment)) = (self.effects[effect as usize], self.effect_times[effect as usize]);
-                let support = if slot == 0 && moment != COUNTER { Support::Timeline(moment) } else { Support::Pending };
-                plant(prop, Seed::Due { slot, after: time - base, support, counter: moment == COUNTER });
+                let (prop, EffectTime { offset, moment }) =
+                    (self.effects[effect as usize], self.effect_times[effect as usize]);
+                let support = if slot == Slot::Timeline && moment != COUNTER {
+                    Support::Timeline(moment)
+                } else {
+                    Support::Pending
+                };
+                plant(prop, Seed::Due { slot, after: offset.plus(-base), support, counter: moment == COUNTER });
             }
         }
     }
 
-    /// What must be reached from a situation: first what the steps in progress need, then the timeline's
+    /// What must be reached from a state: first what the steps in progress need, then the timeline's
     /// conditions, then the goal.
-    pub(super) fn targets<'a>(&'a self, task: &'a Task, situation: Situation<'a>) -> impl Iterator<Item = Prop> + 'a {
-        let entries = situation.agenda.iter().skip(1).chain(situation.agenda.first());
-        let unfinished = entries.filter(|cursor| cursor.moment < task.length(cursor.action));
+    pub(super) fn targets<'a>(&'a self, task: &'a Task, view: StateView<'a>) -> impl Iterator<Item = Prop> + 'a {
+        let entries = view.agenda.steps.iter().chain([&view.agenda.timeline]);
+        let unfinished = entries.filter(|&&cursor| !task.is_finished(cursor));
         unfinished.filter_map(|cursor| self.finished[cursor.action]).chain(self.goal.iter().copied())
     }
 }

@@ -15,7 +15,7 @@ pub(crate) fn offered_for(task: &Task, cursor: Cursor, fact: FactId) -> i64 {
     let undo = task.actions[cursor.action].undoing(from, fact, &task.vocabulary);
     let is_certain = |&undo: &usize| !task.may_restore(Cursor { moment: undo as u32, ..cursor }, fact);
     // The timeline's own offers are windows, which are dealt with by their times.
-    let undo = undo.filter(|_| timing.clocks == 1 && task.actions[cursor.action].schema.is_some()).filter(is_certain);
+    let undo = undo.filter(|_| timing.clocks == 1 && !task.is_timeline(cursor.action)).filter(is_certain);
     undo.map_or(i64::MAX, |undo| timing.earliest[undo] - timing.earliest[from])
 }
 
@@ -40,7 +40,7 @@ impl Offers {
     /// that would do.
     pub fn demands<'a>(&'a self, task: &'a Task, cursor: Cursor) -> impl Iterator<Item = (FactId, i64)> + 'a {
         let (action, moment) = (&task.actions[cursor.action], task.moment(cursor));
-        moment.during.iter().filter(move |_| !self.0.is_empty() && action.schema.is_some()).filter_map(move |need| {
+        moment.during.iter().filter(move |_| !self.0.is_empty() && !action.is_timeline()).filter_map(move |need| {
             let Test::Is(fact) = need.test else { return None };
             let lengths = self.0.get(&fact).filter(|_| !moment.touches(&need.test, &task.vocabulary))?;
             // A condition that merely goes on was counted where it opened.

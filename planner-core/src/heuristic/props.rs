@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Derived, Prop};
+use super::graph::{Derived, Prop, Strides};
 use crate::ground::{FactId, Store, Task, Test, Threshold, VarId, Write};
 use crate::model::{Comparison, Number};
 
@@ -17,7 +17,7 @@ struct Listeners {
     lowered: Option<Prop>,
     /// Made true by every write.
     changed: Option<Prop>,
-    strides: (Option<Number>, Option<Number>),
+    strides: Strides,
 }
 
 pub(super) struct Props<'a> {
@@ -72,13 +72,19 @@ impl<'a> Props<'a> {
                 let parts = parts.iter().map(|part| self.of(part)).collect();
                 self.axioms.push((parts, prop));
             }
-            Test::Any(parts) => parts.iter().for_each(|part| self.imply(part, prop)),
+            Test::Any(parts) => {
+                for part in parts.iter() {
+                    self.imply(part, prop);
+                }
+            }
             Test::IsNot(fact)
                 if vocabulary.variables[vocabulary.facts[*fact].variable].facts.len() <= LISTED_VALUES =>
             {
                 let others = vocabulary.variables[vocabulary.facts[*fact].variable].facts.iter();
                 let others = others.filter(|&other| other != fact && vocabulary.facts[*other].value.is_value());
-                others.for_each(|&other| self.imply(&Test::Is(other), prop));
+                for &other in others {
+                    self.imply(&Test::Is(other), prop);
+                }
             }
             Test::Threshold(threshold) if self.task.layout.fields[threshold.variable].counted => {
                 use Comparison::*;
@@ -132,20 +138,29 @@ impl<'a> Props<'a> {
             _ => {}
         }
         let Some(listeners) = self.listeners.get_mut(&write.variable) else { return };
-        listeners.changed.into_iter().for_each(&mut add);
+        if let Some(changed) = listeners.changed {
+            add(changed);
+        }
         let assigned = if let Store::Assign(value) = &write.store { value.constant() } else { None };
         if let Some(value) = assigned.or(result) {
             let met = listeners.thresholds.iter().filter(|(_, test)| test.comparison.holds(value, test.value));
-            return met.for_each(|(prop, _)| add(*prop));
+            for (prop, _) in met {
+                add(*prop);
+            }
+            return;
         }
         let delta = write.delta();
         if delta.is_none_or(|delta| delta > Number::ZERO) {
-            listeners.raised.into_iter().for_each(&mut add);
-            listeners.strides.0 = listeners.strides.0.max(delta);
+            if let Some(raised) = listeners.raised {
+                add(raised);
+            }
+            listeners.strides.rise = listeners.strides.rise.max(delta);
         }
         if delta.is_none_or(|delta| delta < Number::ZERO) {
-            listeners.lowered.into_iter().for_each(&mut add);
-            listeners.strides.1 = listeners.strides.1.max(delta.map(Number::abs));
+            if let Some(lowered) = listeners.lowered {
+                add(lowered);
+            }
+            listeners.strides.fall = listeners.strides.fall.max(delta.map(Number::abs));
         }
     }
 

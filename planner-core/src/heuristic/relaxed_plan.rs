@@ -1,6 +1,6 @@
-//! h_FF: follows an exploration's supports back from the goals, and counts the happenings on the way.
+//! Relaxed plans: follows an exploration's supports back from the goals, and counts the happenings on the way.
 
-use super::graph::{Graph, OpId, Prop, Situation, Support};
+use super::graph::{Graph, OpId, Prop, StateView, Support};
 use crate::ground::{FactId, GroundId, Task, Test};
 use crate::model::Number;
 
@@ -63,16 +63,16 @@ impl RelaxedPlan {
         &mut self,
         task: &Task,
         graph: &Graph,
-        situation: Situation<'_>,
+        view: StateView<'_>,
         explorer: &mut impl Explorer,
     ) -> Option<u32> {
         let mut targets = std::mem::take(&mut self.targets);
         targets.clear();
-        targets.extend(graph.targets(task, situation));
+        targets.extend(graph.targets(task, view));
         let is_open = targets.iter().all(|&target| explorer.support(target).is_some());
         let happenings = is_open.then(|| {
-            let left_out = self.focus.map_or(0, |focus| narrow(&mut targets, focus, task, graph, situation, explorer));
-            self.follow(&targets, task, graph, situation, explorer).saturating_add(left_out)
+            let left_out = self.focus.map_or(0, |focus| narrow(&mut targets, focus, task, graph, view, explorer));
+            self.follow(&targets, task, graph, view, explorer).saturating_add(left_out)
         });
         self.targets = targets;
         happenings
@@ -84,15 +84,15 @@ impl RelaxedPlan {
         targets: &[Prop],
         task: &Task,
         graph: &Graph,
-        situation: Situation<'_>,
+        view: StateView<'_>,
         explorer: &mut impl Explorer,
     ) -> u32 {
         self.epoch += 1;
         self.starts.clear();
         self.ops.clear();
         let mut happenings: u32 =
-            situation.agenda[1..].iter().map(|cursor| task.length(cursor.action) - cursor.moment).sum();
-        let mut timeline_until = situation.agenda[0].moment;
+            view.agenda.steps.iter().map(|cursor| task.length(cursor.action) - cursor.moment).sum();
+        let mut timeline_until = view.agenda.timeline.moment;
         for &target in targets {
             self.stack.push(Visit::Prop(target));
             // An action that is started for an early effect must also be able to finish.
@@ -116,7 +116,7 @@ impl RelaxedPlan {
                 };
                 match explorer.support(prop) {
                     Some(Support::Op(op)) => {
-                        happenings = happenings.saturating_add(repeats(task, graph, prop, situation.values));
+                        happenings = happenings.saturating_add(repeats(task, graph, prop, view.values));
                         self.visit_op(task, graph, op, prop);
                     }
                     Some(Support::Timeline(moment)) => timeline_until = timeline_until.max(moment.wrapping_add(1)),
@@ -125,7 +125,7 @@ impl RelaxedPlan {
             }
         }
 
-        happenings.saturating_add(timeline_until - situation.agenda[0].moment)
+        happenings.saturating_add(timeline_until - view.agenda.timeline.moment)
     }
 
     fn visit_op(&mut self, task: &Task, graph: &Graph, op: OpId, purpose: Prop) {
@@ -133,7 +133,7 @@ impl RelaxedPlan {
             return;
         }
         self.ops.push(op);
-        if graph.ops[op].moment.is_some_and(|cursor| cursor.moment == 0 && cursor.action.0 as usize >= task.timelines) {
+        if graph.ops[op].moment.is_some_and(|cursor| cursor.moment == 0 && !task.is_timeline(cursor.action)) {
             self.stack.push(Visit::Started(op, purpose));
         }
         let unseen = graph.preconditions(op).iter().rev().filter(|&&prop| self.seen_props[prop] != self.epoch);
@@ -148,14 +148,14 @@ fn narrow(
     focus: usize,
     task: &Task,
     graph: &Graph,
-    situation: Situation<'_>,
+    view: StateView<'_>,
     explorer: &mut impl Explorer,
 ) -> u32 {
     targets.clear();
-    targets.extend(situation.agenda[1..].iter().filter_map(|cursor| graph.finished[cursor.action]));
+    targets.extend(view.agenda.steps.iter().filter_map(|cursor| graph.finished[cursor.action]));
     let commitments = targets.len();
     let mut is_unmet = |&prop: &Prop| explorer.support(prop).is_some() && explorer.distance(prop) > 0;
-    let timeline = situation.agenda[0];
+    let timeline = view.agenda.timeline;
     let timed =
         task.actions[timeline.action].moments[timeline.moment as usize..].iter().flat_map(|moment| moment.needs());
     targets.extend(timed.filter_map(|need| graph.prop_of(&need.test)).filter(&mut is_unmet));
@@ -174,7 +174,7 @@ fn repeats(task: &Task, graph: &Graph, prop: Prop, values: &[u64]) -> u32 {
         let derived = graph.derived.get(graph.derived_places[prop] as usize)?;
         let Test::Threshold(threshold) = &derived.test else { return None };
         let gap = threshold.value.minus(task.number(threshold.variable, values)?).ok()?;
-        let stride = if gap > Number::ZERO { derived.strides.0 } else { derived.strides.1 }?;
+        let stride = if gap > Number::ZERO { derived.strides.rise } else { derived.strides.fall }?;
         Some(((gap.abs().to_f64() / stride.to_f64()).ceil() as u32).clamp(1, MOST_REPEATS) - 1)
     };
     2 * estimate().unwrap_or(0)

@@ -1,7 +1,7 @@
 //! Carries a relaxed plan over to the next state. If a move took steps of the plan and made nothing false
 //! that the rest counts on, the rest is a relaxed plan as it stands, and no exploration is needed.
 
-use super::graph::{Graph, Prop, Situation};
+use super::graph::{Graph, Prop, StateView};
 use super::relaxed_plan::RelaxedPlan;
 use crate::ground::{Cursor, FactId, Store, Task, Test};
 
@@ -30,23 +30,29 @@ impl Reuse {
         graph: &Graph,
         plan: &mut RelaxedPlan,
         taken: impl Iterator<Item = Cursor> + Clone,
-        situation: Situation<'_>,
+        view: StateView<'_>,
     ) -> Option<u32> {
         if self.needed_by.is_empty() {
             self.needed_by.resize(graph.props, 0);
             let needs = plan.ops.iter().flat_map(|&op| graph.preconditions(op)).chain(&graph.goal);
-            needs.for_each(|&prop| self.needed_by[prop] += 1);
+            for &prop in needs {
+                self.needed_by[prop] += 1;
+            }
         }
         for cursor in taken.clone() {
-            task.actions[cursor.action].schema?;
+            if task.is_timeline(cursor.action) {
+                return None;
+            }
             self.happenings = self.happenings.checked_sub(1)?;
             if cursor.moment == 0 {
                 plan.starts.remove(plan.starts.iter().position(|start| start.action == cursor.action)?);
-                graph.preconditions(graph.starts[cursor.action]).iter().for_each(|&prop| self.needed_by[prop] -= 1);
+                for &prop in graph.preconditions(graph.starts[cursor.action]).iter() {
+                    self.needed_by[prop] -= 1;
+                }
             }
         }
-        let can_be_spared = |prop: Prop| self.needed_by[prop] == 0 || graph.is_pending(task, situation, prop);
-        let is_safe = |fact: FactId| task.layout.has(situation.values, fact) || can_be_spared(Prop(fact.0));
+        let can_be_spared = |prop: Prop| self.needed_by[prop] == 0 || graph.is_pending(view, prop);
+        let is_safe = |fact: FactId| task.layout.has(view.values, fact) || can_be_spared(Prop(fact.0));
         let mut writes = taken.flat_map(|cursor| task.moment(cursor).changes());
         let keeps_facts = writes.all(|write| {
             write.guard == Test::True
@@ -54,20 +60,19 @@ impl Reuse {
                     || is_safe(task.layout.fact(&self.values, write.variable)))
                 && !matches!(write.store, Store::Set(fact) if !is_safe(fact))
         });
-        let keeps_tests =
-            || graph.derived.iter().all(|d| can_be_spared(d.prop) || task.holds(&d.test, situation.values));
+        let keeps_tests = || graph.derived.iter().all(|d| can_be_spared(d.prop) || task.holds(&d.test, view.values));
         if !keeps_facts || !keeps_tests() {
             return None;
         }
-        self.values.copy_from_slice(situation.values);
+        self.values.copy_from_slice(view.values);
         for start in &mut plan.starts {
-            if start.lacks.is_some_and(|fact| !task.layout.has(situation.values, fact)) {
+            if start.lacks.is_some_and(|fact| !task.layout.has(view.values, fact)) {
                 continue;
             }
             let needs = task.actions[start.action].moments[0].reads.iter();
             let mut facts = needs.filter_map(|need| if let Test::Is(fact) = need.test { Some(fact) } else { None });
-            start.lacks = facts.find(|&fact| !task.layout.has(situation.values, fact));
-            let is_ready = start.lacks.is_none() && task.can_start(start.action, situation.values, true);
+            start.lacks = facts.find(|&fact| !task.layout.has(view.values, fact));
+            let is_ready = start.lacks.is_none() && task.can_start(start.action, view.values, true);
             start.distance = if is_ready { 0 } else { start.distance.max(1) };
         }
         Some(self.happenings)

@@ -1,10 +1,10 @@
 //! What the relaxation says of the initial state: which actions can ever run to their end, and how soon.
 
-use super::graph::{Graph, Situation};
+use super::graph::{Graph, StateView};
 use super::timed::{Clocks, Timed};
 use crate::Limit;
 use crate::budget::Budget;
-use crate::ground::{Cursor, GroundId, Task};
+use crate::ground::{Agenda, GroundId, Task};
 
 /// Stopping early only leaves some dead actions unnoticed.
 const MOST_ROUNDS: usize = 64;
@@ -26,17 +26,13 @@ impl<'a> Survey<'a> {
         let mut timed = Timed::new(graph);
         (timed.keeps_windows, timed.trusts_timeline) = (keep_windows && task.scale.exact, true);
         let values = task.initial_values();
-        let situation = Situation {
-            values: &values,
-            agenda: &[Cursor { action: timeline, moment: 0 }],
-            joined: &[],
-            untracked: &[],
-        };
+        let agenda = Agenda::new(timeline);
+        let view = StateView::new(&values, &agenda);
         let mut alive: Vec<bool> =
-            (0..task.actions.len()).map(|index| index >= task.timelines || index == timeline.0 as usize).collect();
+            (0..task.actions.len()).map(GroundId::new).map(|id| id == timeline || !task.is_timeline(id)).collect();
         for _ in 0..MOST_ROUNDS {
             budget.check()?;
-            timed.explore(task, situation, &Clocks { due: vec![0], ..Clocks::default() });
+            timed.explore(task, view, &Clocks::default());
             // The early effects of an action that cannot finish were counted, and must be taken back.
             let mut counted_too_much = false;
             for action in task.step_ids() {

@@ -3,8 +3,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::sequence::{Happening, Sequence};
-use crate::ground::{Cursor, Need, Span, Task, Update, VarId};
+use super::sequence::{Actor, Happening, Sequence};
+use crate::ground::{Cursor, Need, Task, Update, VarId};
 use crate::model::{Anchor, ArithmeticError, Number, Semantics};
 use crate::temporal::Network;
 
@@ -37,30 +37,61 @@ struct Event {
     offset: Number,
 }
 
+/// An event that a later one must follow.
+#[derive(Clone, Copy)]
+struct Predecessor {
+    event: Event,
+    is_strict: bool,
+}
+
+/// A use of a variable by a happening that may swap with others, and must not coincide with them.
+#[derive(Clone, Copy)]
+struct Access {
+    event: Event,
+    /// Its instant in the sequence. Happenings that were applied together may coincide.
+    instant: usize,
+    writes: bool,
+}
+
+/// The nodes of a step or of the timeline.
+#[derive(Clone, Copy, Default)]
+struct Nodes {
+    start: u32,
+    /// Only if its duration is not fixed.
+    end: Option<u32>,
+    least_duration: Number,
+}
+
+impl Nodes {
+    fn start_and_end(&self, times: &[Number]) -> Result<(Number, Number), ArithmeticError> {
+        let start = times[self.start as usize];
+        Ok((start, self.end.map_or(start.plus(self.least_duration), |end| Ok(times[end as usize]))?))
+    }
+}
+
 /// What has happened to a variable since its value last changed in a way that does not commute.
 #[derive(Default)]
 struct History {
     /// A reader must follow these, strictly if they are writes and not releases.
-    setters: Vec<(Event, bool)>,
+    setters: Vec<Predecessor>,
     /// The next change must follow these.
-    users: Vec<(Event, bool)>,
+    users: Vec<Predecessor>,
     /// A commuting write must follow these: the users of the value before.
-    earlier_users: Vec<(Event, bool)>,
+    earlier_users: Vec<Predecessor>,
     /// Set while only increases have happened, to whether they are positive.
     rising: Option<bool>,
-    /// The happenings here that may swap and must not coincide, each with whether it writes.
-    apart: Vec<(Event, usize, bool)>,
+
+    apart: Vec<Access>,
 }
 
 struct Orderer<'a> {
     task: &'a Task,
     freedom: Freedom,
     network: Network,
-    /// The node of each step's start, and that of its end if its duration is not fixed.
-    nodes: Vec<(u32, Option<u32>)>,
-    spans: Vec<Span>,
+    timeline: Nodes,
+    steps: Vec<Nodes>,
     histories: FxHashMap<VarId, History>,
-    apart: Vec<Vec<(Event, usize, bool)>>,
+    apart: Vec<Vec<Access>>,
     /// Counts the instants, so that happenings that were applied together are not moved apart.
     instant: usize,
     fault: Option<ArithmeticError>,
@@ -76,8 +107,8 @@ pub(super) fn earliest_times(
         task,
         freedom,
         network: Network::new(),
-        nodes: vec![(0, None); sequence.steps.len()],
-        spans: vec![Span::default(); sequence.steps.len()],
+        timeline: Nodes::default(),
+        steps: vec![Nodes::default(); sequence.steps.len()],
         histories: FxHashMap::default(),
         apart: Vec::new(),
         instant: 0,
@@ -96,17 +127,14 @@ pub(super) fn earliest_times(
         if orderer.separate(&groups, &times)? {
             continue;
         }
-        let ends = |times: &[Number], step: usize| {
-            let (start, end) = orderer.nodes[step];
-            let end = end.map_or(times[start as usize].plus(orderer.spans[step].low), |end| Ok(times[end as usize]));
-            Ok((times[start as usize], end?))
-        };
         let time = |&happening: &Happening| orderer.event(sequence, happening).at(&times);
         return Ok(Some(Times {
-            steps: (0..sequence.steps.len()).map(|step| ends(&times, step)).collect::<Result<_, _>>()?,
+            steps: orderer.steps.iter().map(|step| step.start_and_end(&times)).collect::<Result<_, _>>()?,
             happenings: sequence.happenings.iter().map(time).collect::<Result<_, _>>()?,
-            tight_makespan: (1..sequence.steps.len())
-                .try_fold(Number::ZERO, |latest, step| ends(&tight, step).map(|(_, end)| latest.max(end)))?,
+            tight_makespan: orderer
+                .steps
+                .iter()
+                .try_fold(Number::ZERO, |latest, step| step.start_and_end(&tight).map(|(_, end)| latest.max(end)))?,
         }));
     }
     Ok(None)
@@ -120,8 +148,8 @@ impl Event {
 
 impl Orderer<'_> {
     fn event(&self, sequence: &Sequence, happening: Happening) -> Event {
-        let point = self.task.shape(sequence.steps[happening.step as usize]).points[happening.moment as usize];
-        let (start, end) = self.nodes[happening.step as usize];
+        let point = self.task.shape(sequence.action(happening.actor)).points[happening.moment as usize];
+        let Nodes { start, end, .. } = happening.actor.step().map_or(self.timeline, |step| self.steps[step]);
         Event { node: end.filter(|_| point.anchor == Anchor::End).unwrap_or(start), offset: point.offset }
     }
 
@@ -140,22 +168,25 @@ impl Orderer<'_> {
         self.order(b, a, false);
     }
 
-    fn begin_step(&mut self, step: usize, cursor: Cursor, values: &[u64]) -> Option<()> {
+    fn begin(&mut self, actor: Actor, cursor: Cursor, values: &[u64]) -> Option<()> {
         let span = self.task.span(cursor.action, values).ok()?;
-        let start = if step == 0 { 0 } else { self.network.add_node() };
+        let start = if actor == Actor::Timeline { Network::ORIGIN } else { self.network.add_node() };
         let end = (!self.task.shape(cursor.action).span.is_fixed()).then(|| self.network.add_node());
         if let Some(end) = end {
             self.network.require(start, end, span.low, span.low_open);
-            span.high.into_iter().for_each(|high| self.network.require(end, start, -high, span.high_open));
+            if let Some(high) = span.high {
+                self.network.require(end, start, -high, span.high_open);
+            }
         }
-        (self.nodes[step], self.spans[step]) = ((start, end), span);
+        let nodes = actor.step().map_or(&mut self.timeline, |step| &mut self.steps[step]);
+        *nodes = Nodes { start, end, least_duration: span.low };
         Some(())
     }
 
     fn replay(&mut self, sequence: &Sequence) -> Option<()> {
         let (task, vocabulary) = (self.task, &self.task.vocabulary);
         let (mut values, mut updates) = (task.initial_values(), Vec::new());
-        let mut in_force: Vec<(u32, &[Need])> = Vec::new();
+        let mut in_force: Vec<(Actor, &[Need])> = Vec::new();
         let (mut events, mut previous) = (Vec::new(), None);
         for instant in sequence.instants() {
             self.instant += 1;
@@ -163,14 +194,16 @@ impl Orderer<'_> {
                 updates.clear();
                 task.collect(&task.moment(sequence.cursor(happening)).releases, 0, &values, &mut updates).ok()?;
                 task.commit(&mut updates, &mut values).ok()?;
-                updates.iter().for_each(|update| self.change(update.variable, self.event(sequence, happening), false));
+                for update in updates.iter() {
+                    self.change(update.variable, self.event(sequence, happening), false);
+                }
             }
             events.clear();
             updates.clear();
             for (owner, &happening) in instant.iter().enumerate() {
                 let cursor = sequence.cursor(happening);
                 if happening.moment == 0 {
-                    self.begin_step(happening.step as usize, cursor, &values)?;
+                    self.begin(happening.actor, cursor, &values)?;
                 }
                 let event = self.event(sequence, happening);
                 events.push(event);
@@ -180,7 +213,7 @@ impl Orderer<'_> {
                 task.actions[cursor.action]
                     .each_read(cursor.moment as usize, vocabulary, &mut |id| self.read(id, event, true));
                 task.collect(&task.moment(cursor).writes, owner as u32, &values, &mut updates).ok()?;
-                in_force.retain(|(step, _)| *step != happening.step);
+                in_force.retain(|(actor, _)| *actor != happening.actor);
                 if let (Freedom::None | Freedom::AllApart, Some(previous)) = (self.freedom, previous.replace(event)) {
                     if owner == 0 {
                         self.order(previous, event, self.freedom == Freedom::AllApart)
@@ -206,10 +239,12 @@ impl Orderer<'_> {
             }
             for (&happening, &event) in instant.iter().zip(&events) {
                 let during = &task.moment(sequence.cursor(happening)).during;
-                during
-                    .iter()
-                    .for_each(|need| need.test.each_variable(vocabulary, &mut |id| self.read(id, event, false)));
-                in_force.extend((!during.is_empty()).then_some((happening.step, &during[..])));
+                for need in during.iter() {
+                    need.test.each_variable(vocabulary, &mut |id| self.read(id, event, false));
+                }
+                if !during.is_empty() {
+                    in_force.push((happening.actor, during));
+                }
             }
             if task.end_matters {
                 self.pin_plan_end(sequence, instant);
@@ -220,21 +255,29 @@ impl Orderer<'_> {
 
     /// If the plan ends at this instant, ties its end to a step that ends there, and keeps the others before.
     fn pin_plan_end(&mut self, sequence: &Sequence, instant: &[Happening]) {
-        let end = self.task.shape(sequence.steps[0]).end;
-        let Some(&closing) = instant.iter().find(|happening| happening.step == 0 && Some(happening.moment) == end)
+        let end = self.task.shape(sequence.timeline).end;
+        let Some(&closing) =
+            instant.iter().find(|happening| happening.actor == Actor::Timeline && Some(happening.moment) == end)
         else {
             return;
         };
         let closing = self.event(sequence, closing);
-        let is_last = |h: &&Happening| h.step > 0 && h.moment + 1 == self.task.length(sequence.steps[h.step as usize]);
+        let is_last =
+            |h: &&Happening| h.actor != Actor::Timeline && h.moment + 1 == self.task.length(sequence.action(h.actor));
         let ends: Vec<Event> = sequence.happenings.iter().filter(is_last).map(|&h| self.event(sequence, h)).collect();
         let last = instant.iter().find(is_last).map(|&happening| self.event(sequence, happening));
-        ends.into_iter().for_each(|end| self.order(end, closing, false));
-        last.into_iter().for_each(|last| self.tie(last, closing));
+        for end in ends {
+            self.order(end, closing, false);
+        }
+        if let Some(last) = last {
+            self.tie(last, closing);
+        }
     }
 
-    fn follow(&mut self, predecessors: &[(Event, bool)], event: Event, may_be_strict: bool) {
-        predecessors.iter().for_each(|&(earlier, strict)| self.order(earlier, event, strict && may_be_strict));
+    fn follow(&mut self, predecessors: &[Predecessor], event: Event, may_be_strict: bool) {
+        for earlier in predecessors {
+            self.order(earlier.event, event, earlier.is_strict && may_be_strict);
+        }
     }
 
     fn with_history(&mut self, variable: VarId, work: impl FnOnce(&mut Self, &mut History)) {
@@ -248,34 +291,43 @@ impl Orderer<'_> {
         self.with_history(variable, |this, history| {
             this.follow(&history.setters, event, at_instant);
             let exclusive = at_instant && this.task.semantics == Semantics::Pddl;
-            history.users.push((event, exclusive));
-            history.apart.extend(exclusive.then_some((event, this.instant, false)));
+            history.users.push(Predecessor { event, is_strict: exclusive });
+            if exclusive {
+                history.apart.push(Access { event, instant: this.instant, writes: false });
+            }
             history.rising = None;
         });
     }
 
     fn keep_until(&mut self, variable: VarId, event: Event) {
         let history = self.histories.entry(variable).or_default();
-        history.users.push((event, false));
+        history.users.push(Predecessor { event, is_strict: false });
         history.rising = None;
     }
 
     fn change(&mut self, variable: VarId, event: Event, seen_afterwards: bool) {
         self.with_history(variable, |this, history| {
             this.follow(&history.users, event, true);
-            history.earlier_users = std::mem::replace(&mut history.users, vec![(event, seen_afterwards)]);
-            history.setters = vec![(event, seen_afterwards)];
+            let change = Predecessor { event, is_strict: seen_afterwards };
+            history.earlier_users = std::mem::replace(&mut history.users, vec![change]);
+            history.setters = vec![change];
             history.rising = None;
-            this.apart.extend((history.apart.len() > 1).then(|| std::mem::take(&mut history.apart)));
+            if history.apart.len() > 1 {
+                this.apart.push(std::mem::take(&mut history.apart));
+            }
             history.apart.clear();
-            history.apart.extend(seen_afterwards.then_some((event, this.instant, true)));
+            if seen_afterwards {
+                history.apart.push(Access { event, instant: this.instant, writes: true });
+            }
         });
     }
 
     /// `group` is all the updates of one variable at one instant.
     fn write(&mut self, group: &[Update], events: &[Event], values: &[u64]) {
         let (first, event) = (group[0], events[group[0].owner as usize]);
-        group[1..].iter().for_each(|other| self.tie(event, events[other.owner as usize]));
+        for other in &group[1..] {
+            self.tie(event, events[other.owner as usize]);
+        }
         let rising =
             self.task.layout.decode(first.bits).filter(|_| first.adds && group.len() == 1).map(|n| n > Number::ZERO);
         let keeps_value =
@@ -291,31 +343,37 @@ impl Orderer<'_> {
             this.follow(&history.earlier_users, event, true);
             // The end of a hold, or an increase, is not something that this write could stand in for.
             if keeps_value
-                && (history.setters.iter().any(|(_, is_write)| !is_write)
+                && (history.setters.iter().any(|setter| !setter.is_strict)
                     || this.task.layout.fields[first.variable].counted)
             {
                 this.follow(&history.setters, event, true);
             }
-            history.setters.extend((!keeps_value).then_some((event, true)));
-            history.users.push((event, true));
-            history.apart.push((event, this.instant, true));
+            let write = Predecessor { event, is_strict: true };
+            if !keeps_value {
+                history.setters.push(write);
+            }
+            history.users.push(write);
+            history.apart.push(Access { event, instant: this.instant, writes: true });
             history.rising = rising;
         });
     }
 
     /// Orders the happenings that have fallen on one instant and must not. Says whether there were any.
-    fn separate(&mut self, groups: &[Vec<(Event, usize, bool)>], times: &[Number]) -> Result<bool, ArithmeticError> {
+    fn separate(&mut self, groups: &[Vec<Access>], times: &[Number]) -> Result<bool, ArithmeticError> {
         let mut found = false;
-        for group in groups.iter().filter(|group| group.iter().any(|(_, _, writes)| *writes)) {
-            let timed = group.iter().map(|&(event, instant, writes)| Ok((event.at(times)?, instant, event, writes)));
+        for group in groups.iter().filter(|group| group.iter().any(|access| access.writes)) {
+            let timed = group.iter().map(|&access| Ok((access.event.at(times)?, access)));
             let mut timed = timed.collect::<Result<Vec<_>, ArithmeticError>>()?;
-            timed.sort_by_key(|&(time, instant, ..)| (time, instant));
-            for crowd in timed.chunk_by(|a, b| a.0 == b.0) {
-                for (index, &(_, instant, event, writes)) in crowd.iter().enumerate() {
-                    let mut rivals =
-                        crowd[..index].iter().rev().filter(|other| other.1 != instant && (writes || other.3));
-                    if let Some(&(_, _, rival, _)) = rivals.find(|other| other.2.node != event.node) {
-                        self.order(rival, event, true);
+            timed.sort_by_key(|&(time, access)| (time, access.instant));
+            for crowd in timed.chunk_by(|(a, _), (b, _)| a == b) {
+                for (index, (_, access)) in crowd.iter().enumerate() {
+                    let is_rival = |other: &Access| {
+                        other.instant != access.instant
+                            && (access.writes || other.writes)
+                            && other.event.node != access.event.node
+                    };
+                    if let Some((_, rival)) = crowd[..index].iter().rfind(|(_, other)| is_rival(other)) {
+                        self.order(rival.event, access.event, true);
                         found = true;
                     }
                 }

@@ -5,7 +5,7 @@ mod deorder;
 mod sequence;
 mod trim;
 
-pub(crate) use sequence::{Happening, Sequence};
+pub(crate) use sequence::{Actor, Happening, Sequence};
 
 use crate::ground::{GroundId, Task};
 use crate::model::{ArithmeticError, Number, Plan, Step};

@@ -1,7 +1,7 @@
 //! Drops steps that achieve nothing: leaves one out, and with it the steps that can then no longer start,
 //! and keeps the result if the goal is still reached.
 
-use super::sequence::{Happening, Sequence};
+use super::sequence::{Actor, Happening, Sequence};
 use crate::ground::{Cursor, Store, Task, Test, Update};
 
 /// The happenings that may be replayed in all, so that very long plans are not held up.
@@ -10,8 +10,8 @@ const MOST_REPLAYED: usize = 1_000_000;
 #[derive(Clone)]
 struct Replay {
     values: Vec<u64>,
-    /// The steps in progress, each with its next moment.
-    running: Vec<(u32, Cursor)>,
+    /// Those that have interval conditions in force, each with its next moment.
+    running: Vec<(Actor, Cursor)>,
     /// Steps that are left out.
     dropped: Vec<bool>,
 }
@@ -27,12 +27,13 @@ pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Seq
         Replay { values: task.initial_values(), running: Vec::new(), dropped: vec![false; sequence.steps.len()] };
     let (mut updates, mut replayed) = (Vec::new(), 0);
     for (index, instant) in instants.iter().enumerate() {
-        for start in instant.iter().filter(|happening| happening.moment == 0 && !essential[happening.step as usize]) {
-            if done.dropped[start.step as usize] || replayed > MOST_REPLAYED {
+        let starts = instant.iter().filter(|happening| happening.moment == 0);
+        for step in starts.filter_map(|happening| happening.actor.step()) {
+            if essential[step] || done.dropped[step] || replayed > MOST_REPLAYED {
                 continue;
             }
             let mut trial = done.clone();
-            trial.dropped[start.step as usize] = true;
+            trial.dropped[step] = true;
             let mut rest = instants[index..].iter().inspect(|instant| replayed += instant.len());
             if rest.all(|instant| trial.apply(task, sequence, instant, &essential, &mut updates))
                 && task.unmet(&task.goal, &trial.values).is_none()
@@ -47,24 +48,26 @@ pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Seq
     done.dropped.contains(&true).then(|| without(sequence, &done.dropped))
 }
 
-/// The timeline, and each step that alone in the plan makes a goal true.
+/// For each step, whether it alone in the plan makes a goal true.
 fn essential_steps(task: &Task, sequence: &Sequence) -> Vec<bool> {
-    let mut setters = vec![(0u32, 0usize); task.vocabulary.facts.len()];
-    for (step, &action) in sequence.steps.iter().enumerate() {
-        for write in task.actions[action].changes() {
+    // For each fact, how many writes set it, and whose the last one is.
+    let mut setters = vec![(0u32, Actor::Timeline); task.vocabulary.facts.len()];
+    for actor in [Actor::Timeline].into_iter().chain((0..sequence.steps.len() as u32).map(Actor::Step)) {
+        for write in task.actions[sequence.action(actor)].changes() {
             if let Store::Set(fact) = write.store {
-                setters[fact] = (setters[fact].0 + 1, step);
+                let (count, _) = setters[fact];
+                setters[fact] = (count + 1, actor);
             }
         }
     }
     let mut essential = vec![false; sequence.steps.len()];
-    essential[0] = true;
+
     let initial = task.initial_values();
     for need in task.goal.iter().filter(|need| !task.holds(&need.test, &initial)) {
         if let Test::Is(fact) = need.test
-            && let (1, step) = setters[fact]
+            && let (1, Actor::Step(step)) = setters[fact]
         {
-            essential[step] = true;
+            essential[step as usize] = true;
         }
     }
     essential
@@ -79,7 +82,7 @@ impl Replay {
         essential: &[bool],
         updates: &mut Vec<Update>,
     ) -> bool {
-        for happening in instant.iter().filter(|happening| !self.dropped[happening.step as usize]) {
+        for happening in instant.iter().filter(|happening| !is_dropped(&self.dropped, happening)) {
             updates.clear();
             let releases = &task.moment(sequence.cursor(*happening)).releases;
             if task
@@ -91,9 +94,9 @@ impl Replay {
             }
         }
         updates.clear();
-        for &happening in instant {
-            let (step, cursor) = (happening.step as usize, sequence.cursor(happening));
-            if self.dropped[step] {
+        for (owner, &happening) in instant.iter().enumerate() {
+            let cursor = sequence.cursor(happening);
+            if is_dropped(&self.dropped, &happening) {
                 continue;
             }
             let moment = task.moment(cursor);
@@ -103,18 +106,18 @@ impl Replay {
                     && !moment.touches(&need.test, &task.vocabulary)
             };
             if task.unmet(&moment.reads, &self.values).is_some() || moment.during.iter().any(doomed) {
-                if happening.moment > 0 || essential[step] {
-                    return false;
+                match happening.actor.step() {
+                    Some(step) if happening.moment == 0 && !essential[step] => self.dropped[step] = true,
+                    _ => return false,
                 }
-                self.dropped[step] = true;
                 continue;
             }
-            if task.collect(&moment.writes, happening.step, &self.values, updates).is_err() {
+            if task.collect(&moment.writes, owner as u32, &self.values, updates).is_err() {
                 return false;
             }
-            self.running.retain(|(other, _)| *other != happening.step);
+            self.running.retain(|(other, _)| *other != happening.actor);
             if !moment.during.is_empty() {
-                self.running.push((happening.step, Cursor { moment: cursor.moment + 1, ..cursor }));
+                self.running.push((happening.actor, Cursor { moment: cursor.moment + 1, ..cursor }));
             }
         }
         task.commit(updates, &mut self.values).is_ok()
@@ -122,18 +125,27 @@ impl Replay {
     }
 }
 
+fn is_dropped(dropped: &[bool], happening: &Happening) -> bool {
+    happening.actor.step().is_some_and(|step| dropped[step])
+}
+
 fn without(sequence: &Sequence, dropped: &[bool]) -> Sequence {
-    let mut kept = Sequence::default();
+    let mut kept = Sequence::new(sequence.timeline);
     let mut places = Vec::new();
     for (&action, &dropped) in sequence.steps.iter().zip(dropped) {
         places.push(kept.steps.len() as u32);
-        kept.steps.extend((!dropped).then_some(action));
+        if !dropped {
+            kept.steps.push(action);
+        }
     }
     for instant in sequence.instants() {
-        let staying = instant.iter().filter(|happening| !dropped[happening.step as usize]);
-        kept.happenings
-            .extend(staying.map(|happening| Happening { step: places[happening.step as usize], ..*happening }));
-        kept.happenings.last_mut().into_iter().for_each(|last| last.ends_instant = true);
+        for happening in instant.iter().filter(|happening| !is_dropped(dropped, happening)) {
+            let actor = happening.actor.step().map_or(Actor::Timeline, |step| Actor::Step(places[step]));
+            kept.happenings.push(Happening { actor, ..*happening });
+        }
+        if let Some(last) = kept.happenings.last_mut() {
+            last.ends_instant = true;
+        }
     }
     kept
 }

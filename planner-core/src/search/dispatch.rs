@@ -1,32 +1,56 @@
 //! Plans as a dispatcher would: goal by goal, the most pressing first, each by whatever can finish it
 //! soonest. A goal that comes too late is moved up the order, and the rest is planned again. It suits
 //! deadlines, windows and many agents, and cannot plan steps that need to overlap.
+//!
+//! - `reached` holds a state for each prefix of `order` that has been planned, and `steps` the steps to the last.
+//! - A step goes after every earlier step that shares a variable with it, so earlier goals stay met.
+//! - Each plan that it reports is shorter than its last. It never proves anything.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::greedy::Turn;
-use super::placement::{FOR_EVER, Partial, Placed, Placer, ticks_of, time_of};
-use super::world::World;
+use super::placement::{Partial, Placed, Placer};
+use super::{Context, Event, Search, Turn};
 use crate::Limit;
 use crate::budget::Claim;
-use crate::ground::{Cursor, GroundId, Need, VarId};
-use crate::heuristic::{Clocks, Flavor, Graph, Prop, RelaxedPlan, Situation, Timed};
+use crate::ground::{Agenda, GroundId, Need, VarId};
+use crate::heuristic::{Clocks, Flavor, Graph, Prop, RelaxedPlan, StateView, Timed};
+use crate::schedule::Schedule;
+use crate::temporal::{FineTime, TickTime};
 
-/// The search for one goal gives up after this many evaluations, and more as failures mount.
+const FOR_EVER: FineTime = FineTime::FOR_EVER;
+
+/// The search for one goal gives up after this many evaluations, and more as failures mount. Tuned on the
+/// project's benchmark, as are its prices.
 const EVALUATIONS_PER_GOAL: usize = 60;
+/// When shortening a plan, it starts afresh after this much work, which is a second or two.
+const WORK_PER_CLIMB: usize = 400_000_000;
 
 #[derive(Clone, Copy)]
 struct Goal<'a> {
     need: &'a Need,
     prop: Prop,
     /// From when until when it must hold. A final goal has both at `FOR_EVER`.
-    from: i64,
-    until: i64,
+    from: FineTime,
+    until: FineTime,
     /// Varies which agents and ways are chosen for it. 0 leaves that to the relaxation.
     seed: u64,
+}
+
+/// What an order of the goals came to. Less is better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Score {
+    missed: usize,
+    makespan: i64,
+}
+
+/// A state on the way through the goals.
+struct Reached {
+    partial: Partial,
+    steps: usize,
 }
 
 struct Node {
@@ -35,37 +59,39 @@ struct Node {
     preferred: Vec<GroundId>,
 }
 
-pub(super) struct Dispatcher<'a> {
-    world: &'a World<'a>,
+pub(crate) struct Dispatcher<'a> {
+    context: &'a Context<'a>,
     graph: &'a Graph,
     placer: Placer<'a>,
     timed: Timed<'a>,
     clocks: Clocks,
     plan: RelaxedPlan,
     order: Vec<Goal<'a>>,
-    /// The state before each goal that has been planned and after the last, with the number of steps so far.
-    reached: Vec<(Partial, usize)>,
+    /// The state before each goal that has been planned and after the last.
+    reached: Vec<Reached>,
     steps: Vec<Placed>,
-    /// The best order so far: how many goals it missed, its makespan, and the order.
-    best: Option<(usize, i64, Vec<Goal<'a>>)>,
+    /// The best order so far.
+    best: Option<(Score, Vec<Goal<'a>>)>,
     /// The first place at which `order` differs from the best one.
     changed_from: usize,
-    /// The mean duration, which is what one more step is taken to cost.
+    /// The mean duration in half ticks, which is what one more step is taken to cost.
     step_cost: i64,
     random: fastrand::Rng,
-    pub failures: usize,
-    pub successes: usize,
-    pub work: usize,
+    failures: usize,
+    successes: usize,
+    is_shortening: bool,
+    work: usize,
     claim: Claim<'a>,
 }
 
 impl<'a> Dispatcher<'a> {
     /// `None` if the task is not of a kind that it can plan.
-    pub fn new(world: &'a World<'a>, seed: u64) -> Result<Option<Dispatcher<'a>>, Limit> {
-        let (task, graph) = (world.task, world.graph(Flavor::Guide)?);
+    pub fn new(context: &'a Context<'a>, seed: u64) -> Result<Option<Dispatcher<'a>>, Limit> {
+        let (task, graph) = (context.task, context.graph(Flavor::Guide)?);
         let Some(placer) = Placer::new(task, graph) else { return Ok(None) };
-        let times: Vec<i64> = task.timing(GroundId(0)).offsets.iter().map(|&(_, ticks)| time_of(ticks)).collect();
-        let timed_needs = task.actions[GroundId(0)].moments.iter().enumerate().flat_map(|(index, moment)| {
+        let times: Vec<FineTime> =
+            task.timing(placer.timeline).offsets.iter().map(|offset| FineTime::at(offset.ticks)).collect();
+        let timed_needs = task.actions[placer.timeline].moments.iter().enumerate().flat_map(|(index, moment)| {
             let (time, next) = (times[index], times.get(index + 1).copied().unwrap_or(FOR_EVER));
             moment
                 .reads
@@ -78,15 +104,17 @@ impl<'a> Dispatcher<'a> {
         let order = needs.filter_map(|(need, from, until)| {
             Some(Goal { need, prop: graph.prop_of(&need.test)?, from, until, seed: 0 })
         });
-        let durations = task.step_ids().map(|action| i128::from(graph.timings[graph.starts[action]].remaining));
+        let durations = task
+            .step_ids()
+            .map(|action| i128::from(TickTime::at(graph.timings[graph.starts[action]].remaining).half_ticks()));
         let mut dispatcher = Dispatcher {
-            world,
+            context,
             graph,
             order: order.collect(),
-            reached: vec![(placer.empty(), 0)],
+            reached: vec![Reached { partial: placer.empty(), steps: 0 }],
             placer,
             timed: Timed::new(graph),
-            clocks: Clocks { due: vec![0], ..Clocks::default() },
+            clocks: Clocks::default(),
             plan: RelaxedPlan::new(graph, None),
             steps: Vec::new(),
             best: None,
@@ -95,8 +123,9 @@ impl<'a> Dispatcher<'a> {
             random: fastrand::Rng::with_seed(seed),
             failures: 0,
             successes: 0,
+            is_shortening: false,
             work: 0,
-            claim: world.budget.claim(),
+            claim: context.budget.claim(),
         };
         dispatcher.timed.trusts_timeline = true;
         dispatcher.explore(&dispatcher.placer.empty(), 0);
@@ -104,40 +133,43 @@ impl<'a> Dispatcher<'a> {
         Ok(Some(dispatcher))
     }
 
-    /// Works for about `slice`. Each plan that it returns is shorter than the last.
-    pub fn run(&mut self, slice: usize) -> Result<Turn, Limit> {
+    fn run(&mut self, slice: usize) -> Result<Event, Limit> {
         let pause_at = self.work + slice;
         while self.work < pause_at {
-            self.world.budget.check()?;
+            self.context.budget.check()?;
             self.work += 100 + self.order.len();
             let done = self.reached.len() - 1;
-            let makespan = self.reached[done].0.makespan;
-            let is_beaten =
-                self.best.as_ref().is_some_and(|(missed, best, _)| *missed == 0 && ticks_of(makespan) > *best);
+            let makespan = self.reached[done].partial.makespan.ticks();
+            let is_beaten = self.best.as_ref().is_some_and(|(best, _)| best.missed == 0 && makespan > best.makespan);
             if done < self.order.len() && !is_beaten && self.plan_goal(done)? {
                 continue;
             }
-            let score = if done == self.order.len() { (0, ticks_of(makespan)) } else { (self.order.len() - done, 0) };
-            let best = self.best.as_ref().map_or((usize::MAX, 0), |(missed, makespan, _)| (*missed, *makespan));
-            let sequence = (score.0 == 0 && score < best).then(|| self.placer.sequence(&self.steps));
-            *if score.0 == 0 { &mut self.successes } else { &mut self.failures } += 1;
+            let missed = self.order.len() - done;
+            let score = Score { missed, makespan: if missed == 0 { makespan } else { 0 } };
+            let best = self.best.as_ref().map_or(Score { missed: usize::MAX, makespan: 0 }, |(best, _)| *best);
+            let sequence = (missed == 0 && score < best).then(|| self.placer.sequence(&self.steps));
+            if missed == 0 {
+                self.successes += 1;
+            } else {
+                self.failures += 1;
+            }
             // While no order works, a worse one is sometimes taken, so as not to circle one failure for ever.
-            let keep = score <= best || (best.0 > 0 && self.random.u8(0..4) == 0);
+            let keep = score <= best || (best.missed > 0 && self.random.u8(0..4) == 0);
             self.reorder(score, keep);
-            if sequence.is_some() {
-                return Ok(Turn::Goal(sequence));
+            if let Some(sequence) = sequence {
+                return Ok(Event::found(sequence));
             }
         }
-        Ok(Turn::Paused)
+        Ok(Event::Paused)
     }
 
     /// Keeps or drops the present order, changes the better one a little, and goes back to the change.
-    fn reorder(&mut self, (missed, makespan): (usize, i64), keep: bool) {
+    fn reorder(&mut self, score: Score, keep: bool) {
         let mut valid = self.reached.len() - 1;
         if keep {
-            self.best = Some((missed, makespan, self.order.clone()));
+            self.best = Some((score, self.order.clone()));
         }
-        let Some((missed, _, order)) = self.best.as_ref().filter(|_| !self.order.is_empty()) else { return };
+        let Some((Score { missed, .. }, order)) = self.best.as_ref().filter(|_| !self.order.is_empty()) else { return };
         if !keep {
             self.order.clone_from(order);
             valid = valid.min(self.changed_from);
@@ -152,7 +184,7 @@ impl<'a> Dispatcher<'a> {
         self.order[to].seed = if random.u8(0..3) == 0 { 0 } else { random.u64(1..) };
         self.changed_from = to;
         self.reached.truncate(valid.min(to) + 1);
-        self.steps.truncate(self.reached[self.reached.len() - 1].1);
+        self.steps.truncate(self.reached[self.reached.len() - 1].steps);
     }
 
     fn explore(&mut self, partial: &Partial, seed: u64) {
@@ -161,14 +193,15 @@ impl<'a> Dispatcher<'a> {
         self.clocks.since.clear();
         self.clocks
             .since
-            .extend(partial.stamps.iter().map(|stamp| 2 * ticks_of(stamp.writable) + (noise.i64(0..=blur) & !1)));
-        self.timed.explore(self.world.task, situation(partial), &self.clocks);
+            .extend(partial.stamps.iter().map(|stamp| TickTime::at(stamp.writable.ticks() + noise.i64(0..=blur) / 2)));
+        let agenda = Agenda::new(self.placer.timeline);
+        self.timed.explore(self.context.task, StateView::new(&partial.values, &agenda), &self.clocks);
         self.work += 3 * self.graph.size();
     }
 
     /// A best-first search from the state after the goals before `index`, by when the goal would be met.
     fn plan_goal(&mut self, index: usize) -> Result<bool, Limit> {
-        let (task, goal) = (self.world.task, self.order[index]);
+        let (task, goal) = (self.context.task, self.order[index]);
         let earlier = &self.order[..index];
         self.placer.kept = earlier
             .iter()
@@ -179,11 +212,11 @@ impl<'a> Dispatcher<'a> {
             earlier.iter().filter(|goal| goal.from == FOR_EVER).chain([&goal]).copied().collect();
         let (mut nodes, mut seen) = (Vec::<Node>::new(), FxHashSet::default());
         let mut open = BinaryHeap::new();
-        let mut candidates = vec![(self.reached[index].0.clone(), None)];
+        let mut candidates = vec![(self.reached[index].partial.clone(), None)];
         let mut evaluations = EVALUATIONS_PER_GOAL + 4 * self.failures.min(200);
         loop {
             for (partial, step) in candidates.drain(..) {
-                let mut readable = 0;
+                let mut readable = FineTime::ZERO;
                 goal.need
                     .test
                     .each_variable(&task.vocabulary, &mut |id| readable = readable.max(partial.stamps[id].readable));
@@ -198,16 +231,18 @@ impl<'a> Dispatcher<'a> {
                 let Some(left) = evaluations.checked_sub(1) else { return Ok(false) };
                 evaluations = left;
                 self.claim.set((nodes.len() + self.reached.len()) * 16 * (partial.stamps.len() + partial.values.len()));
-                self.world.budget.check()?;
-                self.world.budget.count_expansion();
+                self.context.budget.check()?;
+                self.context.budget.count_expansion();
                 self.explore(&partial, goal.seed);
                 let targets: Vec<Prop> = unmet.map(|goal| goal.prop).collect();
-                let Some(time) = targets.iter().try_fold(0, |latest, &prop| Some(self.timed.time(prop)?.max(latest)))
+                let Some(time) =
+                    targets.iter().try_fold(TickTime::ZERO, |latest, &prop| Some(self.timed.time(prop)?.max(latest)))
                 else {
                     continue;
                 };
-                self.plan.follow(&targets, task, self.graph, situation(&partial), &mut self.timed);
-                let value = time + self.plan.starts.len() as i64 * self.step_cost;
+                let agenda = Agenda::new(self.placer.timeline);
+                self.plan.follow(&targets, task, self.graph, StateView::new(&partial.values, &agenda), &mut self.timed);
+                let value = time.half_ticks() + self.plan.starts.len() as i64 * self.step_cost;
                 let preferred = self
                     .plan
                     .starts
@@ -238,18 +273,37 @@ impl<'a> Dispatcher<'a> {
         self.steps.extend(std::iter::successors(step, |&(parent, _)| nodes[parent].step).map(|(_, placed)| placed));
         self.steps[first..].reverse();
         if goal.until < FOR_EVER {
-            let mut keep = |id: VarId| partial.stamps[id].writable = partial.stamps[id].writable.max(goal.until + 1);
-            goal.need.test.each_variable(&self.world.task.vocabulary, &mut keep);
+            let mut keep =
+                |id: VarId| partial.stamps[id].writable = partial.stamps[id].writable.max(goal.until + FineTime::GAP);
+            goal.need.test.each_variable(&self.context.task.vocabulary, &mut keep);
         }
-        self.reached.push((partial, self.steps.len()));
+        self.reached.push(Reached { partial, steps: self.steps.len() });
     }
 }
 
-fn situation(partial: &Partial) -> Situation<'_> {
-    Situation {
-        values: &partial.values,
-        agenda: &[Cursor { action: GroundId(0), moment: 0 }],
-        joined: &[],
-        untracked: &[],
+impl Search for Dispatcher<'_> {
+    fn name(&self) -> &'static str {
+        "dispatcher"
+    }
+
+    fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
+        if best.is_some()
+            && self.work > WORK_PER_CLIMB
+            && let Some(fresh) = Dispatcher::new(self.context, self.random.u64(..))?
+        {
+            *self = fresh;
+        }
+        self.is_shortening = best.is_some();
+        let work_before = self.work;
+        let event = self.run(work)?;
+        Ok(Turn { work: self.work - work_before, event })
+    }
+
+    fn price(&self) -> usize {
+        match self.is_shortening {
+            false => 1 + (self.failures / 50).min(5),
+            true if self.successes == 0 && self.failures > 20 => 16,
+            true => 1,
+        }
     }
 }

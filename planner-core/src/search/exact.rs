@@ -1,64 +1,81 @@
 //! The search whose running out of states is a proof. It deepens on how often an action may overlap itself.
+//!
+//! - It applies any set of happenings at one instant, and drops a state only if the sound relaxation or an
+//!   earlier state shows that nothing is lost.
+//! - A level proves something only if it left out no move for want of copies.
+//! - Given a best plan, it keeps to plans that end sooner, and starts again when that plan changes.
 
-use super::greedy::{Config, Greedy, Turn};
-use super::instants::InstantRules;
-use super::space::Rules;
-use super::world::World;
+use std::sync::Arc;
+
+use super::forward::{Config, InstantRules, LazySearch, Rules, Stop};
+use super::{Context, Event, Search, Turn};
 use crate::Limit;
+use crate::heuristic::FfOptions;
+use crate::schedule::Schedule;
 
 /// A level that has left moves out and goes on past this many states for each copy gives way to the next,
-/// since unbounded numbers can keep it from ever ending.
+/// since unbounded numbers can keep it from ever ending. It is a second or two of search, and was not tuned.
 const STATES_PER_COPY: usize = 400_000;
 
-pub(super) struct Exact<'a> {
-    world: &'a World<'a>,
+pub(crate) struct Exact<'a> {
+    context: &'a Context<'a>,
     rules: InstantRules,
     horizon: Option<i64>,
-    search: Greedy<'a>,
-}
-
-impl InstantRules {
-    pub const FIRST: InstantRules = InstantRules { copies: 1, allow_untracked: false };
-
-    /// After a level with no plan, try to prove that more copies would not help, and then allow one more.
-    pub fn next(self) -> InstantRules {
-        InstantRules { copies: self.copies + usize::from(self.allow_untracked), allow_untracked: !self.allow_untracked }
-    }
+    search: LazySearch<'a>,
 }
 
 impl<'a> Exact<'a> {
-    pub fn new(world: &'a World<'a>, horizon: Option<i64>) -> Result<Exact<'a>, Limit> {
-        Exact::at_level(world, InstantRules::FIRST, horizon)
+    pub fn new(context: &'a Context<'a>) -> Result<Exact<'a>, Limit> {
+        Exact::at_level(context, InstantRules::FIRST, None)
     }
 
-    fn at_level(world: &'a World<'a>, rules: InstantRules, horizon: Option<i64>) -> Result<Exact<'a>, Limit> {
-        let search =
-            Greedy::new(world, Config { horizon, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) })?;
-        Ok(Exact { world, rules, horizon, search })
+    fn at_level(context: &'a Context<'a>, rules: InstantRules, horizon: Option<i64>) -> Result<Exact<'a>, Limit> {
+        let config = Config { horizon, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) };
+        Ok(Exact { context, rules, horizon, search: LazySearch::on_ff(context, config, FfOptions::default())? })
     }
 
-    pub fn work(&self) -> usize {
-        self.search.work
+    fn go_to(&mut self, rules: InstantRules) -> Result<Event, Limit> {
+        *self = Exact::at_level(self.context, rules, self.horizon)?;
+        Ok(Event::Paused)
+    }
+}
+
+impl Search for Exact<'_> {
+    fn name(&self) -> &'static str {
+        "exact"
     }
 
-    /// `Turn::Exhausted` means that no further plan exists, however often actions overlap.
-    pub fn run(&mut self, slice: usize) -> Result<Turn, Limit> {
-        let turn = self.search.run(slice)?;
+    fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
+        let horizon = best.map(|best| self.context.horizon(best));
+        if horizon != self.horizon {
+            *self = Exact::at_level(self.context, InstantRules::FIRST, horizon)?;
+        }
+        // With a plan in hand, the memory is better spent on shortening it.
+        if best.is_some() && self.context.budget.is_short_of_memory() {
+            return Ok(Turn { work: 0, event: Event::Finished });
+        }
+        let work_before = self.search.work;
+        let stop = self.search.run(work)?;
         let is_partial = self.search.space.was_capped();
         let is_long = self.search.states() > STATES_PER_COPY * self.rules.copies;
-        let next = match turn {
-            Turn::Exhausted if is_partial => {
-                if let (None, Ok(mut copies)) = (self.horizon, self.world.copies_ruled_out.lock()) {
+        let event = match stop {
+            Stop::Exhausted if is_partial => {
+                if let (None, Ok(mut copies)) = (best, self.context.copies_ruled_out.lock()) {
                     *copies = self.rules.copies;
                 }
-                self.rules.next()
+                self.go_to(self.rules.next())?
             }
-            Turn::Goal(None) => self.rules.next(),
-            Turn::Paused if is_long && self.rules.allow_untracked => self.rules.next(),
-            Turn::Paused if is_long && is_partial => self.rules.next().next(),
-            turn => return Ok(turn),
+            Stop::Exhausted => best.map_or(Event::NoPlan, |best| Event::NoneShorterThan(best.tight_makespan)),
+            Stop::Goal(Some(sequence)) => Event::Found { sequence, is_part_of_proof: true },
+            Stop::Goal(None) => self.go_to(self.rules.next())?,
+            Stop::Paused if is_long && self.rules.allow_untracked => self.go_to(self.rules.next())?,
+            Stop::Paused if is_long && is_partial => self.go_to(self.rules.next().next())?,
+            Stop::Paused => Event::Paused,
         };
-        *self = Exact::at_level(self.world, next, self.horizon)?;
-        Ok(Turn::Paused)
+        Ok(Turn { work: self.search.work.saturating_sub(work_before), event })
+    }
+
+    fn price(&self) -> usize {
+        2
     }
 }

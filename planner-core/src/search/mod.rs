@@ -1,30 +1,72 @@
-//! The searches: their states and successors, the best-first loop, and the portfolio that runs several.
+//! The searches. Each is one file that implements [`Search`]; `forward` has the state space that several share.
 
-mod agenda;
+mod context;
 mod dispatch;
-mod envelopes;
-mod estimator;
 mod exact;
+mod forward;
 mod greedy;
-mod incumbent;
-mod instants;
-mod lookahead;
-mod members;
-mod novelty;
-mod open;
-mod optimize;
 mod paper;
 mod placement;
-mod portfolio;
-mod serial;
-mod space;
-mod state;
-mod store;
-mod successors;
-mod world;
+mod restarts;
+mod shortening;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use incumbent::Incumbent;
-pub(crate) use optimize::optimize;
-pub(crate) use paper::search_as_paper;
-pub(crate) use portfolio::{Verdict, first_plan};
-pub(crate) use world::World;
+use std::sync::Arc;
+
+pub(crate) use context::Context;
+pub(crate) use dispatch::Dispatcher;
+pub(crate) use exact::Exact;
+pub(crate) use greedy::Greedy;
+pub(crate) use paper::Paper;
+pub(crate) use restarts::Restarts;
+pub(crate) use shortening::Shortening;
+
+use crate::Limit;
+use crate::model::Number;
+use crate::schedule::{Schedule, Sequence};
+
+/// A way to find plans or proofs, in turns short enough for several to share a thread.
+///
+/// Work is counted in about one edge of the relaxation, or a few nanoseconds, and never by the clock.
+pub(crate) trait Search: Send {
+    /// What the log calls it.
+    fn name(&self) -> &'static str;
+
+    /// Does about `work`, or less if it has something to report. With a `best` plan, it looks for a better one.
+    fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit>;
+
+    /// How many times its work counts when turns are dealt. A search that is stuck should ask for more.
+    fn price(&self) -> usize {
+        1
+    }
+}
+
+pub(crate) struct Turn {
+    /// The work that it took.
+    pub work: usize,
+    pub event: Event,
+}
+
+/// How a turn ended.
+pub(crate) enum Event {
+    Paused,
+    /// It has a candidate, which has yet to be scheduled and validated.
+    Found {
+        sequence: Sequence,
+        /// Whether a later proof by this search counts on the candidate being a plan.
+        is_part_of_proof: bool,
+    },
+    /// It has nothing left to try, and that proves nothing.
+    Finished,
+    /// The task has no plan.
+    NoPlan,
+    /// No plan of the task is shorter, but for the gaps that keep happenings apart. It has nothing more to try.
+    NoneShorterThan(Number),
+}
+
+impl Event {
+    fn found(sequence: Sequence) -> Event {
+        Event::Found { sequence, is_part_of_proof: false }
+    }
+}

@@ -3,34 +3,23 @@
 
 use crate::ground::{GroundId, Need, Task, Test, Update, VarId};
 use crate::heuristic::{Graph, scheduled_variables};
-use crate::model::Semantics;
-use crate::schedule::{Happening, Sequence};
-
-/// A time is ticks, shifted by this, plus a count of separations.
-const SEPARATION_BITS: u32 = 16;
-pub(super) const FOR_EVER: i64 = 1 << 61;
-
-pub(super) fn time_of(ticks: i64) -> i64 {
-    ticks.clamp(-(FOR_EVER >> SEPARATION_BITS), FOR_EVER >> SEPARATION_BITS) << SEPARATION_BITS
-}
-
-pub(super) fn ticks_of(time: i64) -> i64 {
-    time >> SEPARATION_BITS
-}
+use crate::model::{Anchor, Semantics};
+use crate::schedule::{Actor, Happening, Sequence};
+use crate::temporal::FineTime;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Stamp {
     /// When the variable's value can first be read.
-    pub readable: i64,
+    pub readable: FineTime,
     /// When it can next be written.
-    pub writable: i64,
+    pub writable: FineTime,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Placed {
     pub action: GroundId,
-    pub start: i64,
-    pub duration: i64,
+    pub start: FineTime,
+    pub duration: FineTime,
 }
 
 /// The state after some steps.
@@ -38,12 +27,13 @@ pub(super) struct Placed {
 pub(super) struct Partial {
     pub values: Vec<u64>,
     pub stamps: Vec<Stamp>,
-    pub makespan: i64,
+    pub makespan: FineTime,
 }
 
 pub(super) struct Placer<'a> {
     task: &'a Task,
     graph: &'a Graph,
+    pub timeline: GroundId,
     /// The variables that only the timeline writes. Conditions on them are windows, and not read here.
     scheduled: Vec<bool>,
     /// What has to stay true from now on.
@@ -55,17 +45,16 @@ impl<'a> Placer<'a> {
     /// `None` if the timeline does more than open and close windows and set goals.
     pub fn new(task: &'a Task, graph: &'a Graph) -> Option<Placer<'a>> {
         let scheduled = scheduled_variables(task);
-        let is_plain = task.timelines == 1
-            && !task.end_matters
-            && task.actions[GroundId(0)].changes().all(|write| scheduled[write.variable]);
-        is_plain.then(|| Placer { task, graph, scheduled, kept: Vec::new(), updates: Vec::new() })
+        let timeline = task.sole_timeline()?;
+        let is_plain = !task.end_matters && task.actions[timeline].changes().all(|write| scheduled[write.variable]);
+        is_plain.then(|| Placer { task, graph, timeline, scheduled, kept: Vec::new(), updates: Vec::new() })
     }
 
     pub fn empty(&self) -> Partial {
         Partial {
             values: self.task.initial_values(),
             stamps: vec![Stamp::default(); self.scheduled.len()],
-            makespan: 0,
+            makespan: FineTime::ZERO,
         }
     }
 
@@ -86,31 +75,32 @@ impl<'a> Placer<'a> {
         let span = self.task.span(action, &partial.values).ok()?;
         let mut placed = Placed {
             action,
-            start: 0,
-            duration: time_of(self.task.scale.ticks(span.low).0) + i64::from(span.low_open),
+            start: FineTime::ZERO,
+            duration: FineTime::at(self.task.scale.ticks(span.low).0) + FineTime::gap_if(span.low_open),
         };
         self.run(action, &mut partial.values)?;
-        let mut start = 0;
+        let mut start = FineTime::ZERO;
         self.each_use(placed, &mut |variable, offset, usage| {
             let stamp = partial.stamps[variable];
             start = start.max(if usage == Use::Write { stamp.writable } else { stamp.readable } - offset);
         });
         placed.start = match self.graph.windows_of(self.graph.starts[action]) {
             None => start,
-            Some(windows) => windows.iter().find_map(|&(from, to)| {
-                Some(start.max(time_of(from >> 1) + 1)).filter(|&start| start < time_of((to + 1) >> 1))
+            Some(windows) => windows.iter().find_map(|window| {
+                let start = start.max(FineTime::at(window.first.ticks()) + FineTime::GAP);
+                (start < FineTime::at(window.last.ticks())).then_some(start)
             })?,
         };
-        let apart = i64::from(self.task.semantics == Semantics::Pddl);
+        let apart = FineTime::gap_if(self.task.semantics == Semantics::Pddl);
         self.each_use(placed, &mut |variable, time, usage| {
             let stamp = &mut partial.stamps[variable];
             match usage {
                 Use::Read => stamp.writable = stamp.writable.max(time + apart),
-                Use::Write => *stamp = Stamp { readable: time + 1, writable: time + 1 },
+                Use::Write => *stamp = Stamp { readable: time + FineTime::GAP, writable: time + FineTime::GAP },
             }
         });
         partial.makespan = partial.makespan.max(placed.start + placed.duration);
-        (partial.makespan < FOR_EVER).then_some(placed)
+        (partial.makespan < FineTime::FOR_EVER).then_some(placed)
     }
 
     fn run(&mut self, action: GroundId, values: &mut [u64]) -> Option<()> {
@@ -127,12 +117,14 @@ impl<'a> Placer<'a> {
         Some(())
     }
 
-    fn time(&self, placed: Placed, moment: usize) -> i64 {
-        let (clock, ticks) = self.task.timing(placed.action).offsets[moment];
-        placed.start + time_of(ticks) + if clock == 1 { placed.duration } else { 0 }
+    fn time(&self, placed: Placed, moment: usize) -> FineTime {
+        let offset = self.task.timing(placed.action).offsets[moment];
+        placed.start
+            + FineTime::at(offset.ticks)
+            + if offset.anchor == Anchor::End { placed.duration } else { FineTime::ZERO }
     }
 
-    fn each_use(&self, placed: Placed, visit: &mut impl FnMut(VarId, i64, Use)) {
+    fn each_use(&self, placed: Placed, visit: &mut impl FnMut(VarId, FineTime, Use)) {
         let (ground, vocabulary) = (&self.task.actions[placed.action], &self.task.vocabulary);
         for (index, moment) in ground.moments.iter().enumerate() {
             let time = self.time(placed, index);
@@ -141,17 +133,19 @@ impl<'a> Placer<'a> {
             for need in ending.iter().chain(&moment.during) {
                 need.test.each_variable(vocabulary, &mut |variable| visit(variable, time, Use::Read));
             }
-            moment.changes().for_each(|write| visit(write.variable, time, Use::Write));
+            for write in moment.changes() {
+                visit(write.variable, time, Use::Write);
+            }
         }
     }
 
     /// The happenings of `steps` and of the timeline, in the order of their times.
     pub fn sequence(&self, steps: &[Placed]) -> Sequence {
-        let timeline = Placed { action: GroundId(0), start: 0, duration: 0 };
-        let all = || [timeline].into_iter().chain(steps.iter().copied());
-        let mut timed: Vec<(i64, Happening)> = Vec::new();
-        for (step, placed) in all().enumerate() {
-            let happening = |moment| Happening { step: step as u32, moment, ends_instant: true };
+        let timeline = Placed { action: self.timeline, start: FineTime::ZERO, duration: FineTime::ZERO };
+        let placed_steps = steps.iter().enumerate().map(|(place, &placed)| (Actor::Step(place as u32), placed));
+        let mut timed: Vec<(FineTime, Happening)> = Vec::new();
+        for (actor, placed) in [(Actor::Timeline, timeline)].into_iter().chain(placed_steps) {
+            let happening = |moment| Happening { actor, moment, ends_instant: true };
             timed.extend(
                 (0..self.task.length(placed.action))
                     .map(|moment| (self.time(placed, moment as usize), happening(moment))),
@@ -159,7 +153,8 @@ impl<'a> Placer<'a> {
         }
         timed.sort_by_key(|(time, _)| *time);
         Sequence {
-            steps: all().map(|placed| placed.action).collect(),
+            timeline: self.timeline,
+            steps: steps.iter().map(|placed| placed.action).collect(),
             happenings: timed.into_iter().map(|(_, happening)| happening).collect(),
         }
     }

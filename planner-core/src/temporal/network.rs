@@ -12,7 +12,7 @@ struct Edge {
     strict: bool,
 }
 
-/// Node 0 is time 0, and no node comes before it.
+/// Node `ORIGIN` is time 0, and no node comes before it.
 pub(crate) struct Network {
     nodes: usize,
     edges: Vec<Edge>,
@@ -22,6 +22,8 @@ pub(crate) struct Network {
 type Lifted = (i128, i64);
 
 impl Network {
+    pub const ORIGIN: u32 = 0;
+
     pub fn new() -> Network {
         Network { nodes: 1, edges: Vec::new() }
     }

@@ -1,9 +1,11 @@
 //! Zones: the tightest bounds on the differences between a few clocks, as in timed-automata checkers.
 //! A zone is the paper's STN projected on the time-points that later constraints can mention.
 
+use super::TickTime;
+
 /// An upper bound on a difference, strict or weak. A smaller bound is a tighter one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Bound(pub i64);
+pub(crate) struct Bound(i64);
 
 impl Bound {
     pub const NONE: Bound = Bound(i64::MAX);
@@ -13,8 +15,25 @@ impl Bound {
         Bound(2 * ticks + !strict as i64)
     }
 
+    fn ticks(self) -> i64 {
+        self.0 >> 1
+    }
+
+    fn is_strict(self) -> bool {
+        self.0 & 1 == 0
+    }
+
+    /// As a word, for a pool of states.
+    pub fn pack(self) -> u64 {
+        self.0 as u64
+    }
+
+    pub fn unpack(word: u64) -> Bound {
+        Bound(word as i64)
+    }
+
     #[inline]
-    fn plus(self, other: Bound) -> Bound {
+    pub fn plus(self, other: Bound) -> Bound {
         if self == Bound::NONE || other == Bound::NONE {
             return Bound::NONE;
         }
@@ -57,9 +76,10 @@ impl Zone {
         self.bounds[i * self.size + j]
     }
 
-    /// The least that `clock - reference` can be: twice the ticks, plus one if it must be more than that.
-    pub fn least(&self, clock: usize, reference: usize) -> Option<i64> {
-        Some(self.get(reference, clock)).filter(|&bound| bound != Bound::NONE).map(|bound| 1 - bound.0)
+    /// The least that `clock - reference` can be.
+    pub fn least(&self, clock: usize, reference: usize) -> Option<TickTime> {
+        let bound = self.get(reference, clock);
+        (bound != Bound::NONE).then(|| TickTime::new(-bound.ticks(), bound.is_strict()))
     }
 
     /// Adds `clock[i] - clock[j] <= bound`. False if that leaves nothing, and the zone is then spoilt.
@@ -96,7 +116,7 @@ impl Zone {
         for clock in 1..self.size {
             let bound = &mut self.bounds[clock * self.size];
             if *bound != Bound::NONE {
-                bound.0 &= !1;
+                *bound = Bound::new(bound.ticks(), true);
             }
         }
         self.close_through_now()
@@ -106,7 +126,9 @@ impl Zone {
     #[must_use]
     pub fn wait(&mut self, limits: impl Iterator<Item = (usize, Bound)>) -> bool {
         self.bounds[1..self.size].fill(Bound::NONE);
-        limits.for_each(|(clock, bound)| self.shorten_row(Zone::NOW, bound, clock));
+        for (clock, bound) in limits {
+            self.shorten_row(Zone::NOW, bound, clock);
+        }
         self.get(Zone::NOW, Zone::NOW) >= Bound::ZERO && self.close_through_now()
     }
 
@@ -114,23 +136,25 @@ impl Zone {
         if (1..self.size).any(|clock| self.get(Zone::NOW, clock).plus(self.get(clock, Zone::NOW)) < Bound::ZERO) {
             return false;
         }
-        (1..self.size).for_each(|from| self.shorten_row(from, self.get(from, Zone::NOW), Zone::NOW));
+        for from in 1..self.size {
+            self.shorten_row(from, self.get(from, Zone::NOW), Zone::NOW);
+        }
         true
     }
 
     /// Forgets all about a clock.
     pub fn free(&mut self, clock: usize) {
         self.drop_lower_bounds(clock);
-        (0..self.size)
-            .filter(|&other| other != clock)
-            .for_each(|other| self.bounds[clock * self.size + other] = Bound::NONE);
+        for other in (0..self.size).filter(|&other| other != clock) {
+            self.bounds[clock * self.size + other] = Bound::NONE;
+        }
     }
 
     /// Lets a clock be as early as it likes.
     pub fn drop_lower_bounds(&mut self, clock: usize) {
-        (0..self.size)
-            .filter(|&other| other != clock)
-            .for_each(|other| self.bounds[other * self.size + clock] = Bound::NONE);
+        for other in (0..self.size).filter(|&other| other != clock) {
+            self.bounds[other * self.size + clock] = Bound::NONE;
+        }
     }
 
     /// Inserts `count` clocks at `at`, each equal to the present.
@@ -185,7 +209,7 @@ mod tests {
     fn a_strict_delay_needs_room() {
         let mut zone = running();
         assert!(zone.delay_strictly());
-        assert_eq!(zone.least(Zone::NOW, 1), Some(1));
+        assert_eq!(zone.least(Zone::NOW, 1), Some(TickTime::new(0, true)));
         assert!(zone.constrain(1, Zone::NOW, Bound::new(-5, false)));
         assert!(!zone.delay_strictly());
     }
@@ -197,6 +221,6 @@ mod tests {
         zone.free(3);
         assert!(zone.constrain(2, 3, Bound::new(-3, false)));
         zone.remove(2, 1);
-        assert_eq!(zone.least(2, 1), Some(6));
+        assert_eq!(zone.least(2, 1), Some(TickTime::at(3)));
     }
 }

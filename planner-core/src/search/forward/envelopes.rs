@@ -5,10 +5,11 @@
 //! as if it had not begun, for as long as a planned step needs it. Small changes to that charge make h fall
 //! when it begins, and fall again when it ends with no time left for those steps.
 
-use super::agenda::Timekeeper;
 use super::state::State;
-use crate::ground::{Cursor, FactId, GroundId, Store, Task, Usage};
+use super::timekeeper::Timekeeper;
+use crate::ground::{Cursor, FactId, GroundId, Slot, Store, Task, Usage};
 use crate::heuristic::PlannedStart;
+use crate::temporal::Bound;
 
 /// The heuristic counts in these parts of a happening.
 pub(super) const PARTS: u32 = 4;
@@ -16,8 +17,9 @@ pub(super) const PARTS: u32 = 4;
 /// What to add to h, in parts.
 pub(super) fn correction(keeper: Timekeeper<'_>, usage: &Usage, state: &State, plan: &[PlannedStart]) -> u32 {
     let task = keeper.task;
-    let envelopes = state.agenda.iter().enumerate().filter(|(_, cursor)| usage.is_envelope[cursor.action]);
-    let charge = |(slot, cursor): (usize, &Cursor)| {
+    let envelopes =
+        state.agenda.step_slots().zip(&state.agenda.steps).filter(|(_, cursor)| usage.is_envelope[cursor.action]);
+    let charge = |(slot, cursor): (Slot, &Cursor)| {
         let moments = &task.actions[cursor.action].moments;
         let (mut is_needed, mut has_room) = (false, false);
         for (index, moment) in moments.iter().enumerate() {
@@ -27,7 +29,7 @@ pub(super) fn correction(keeper: Timekeeper<'_>, usage: &Usage, state: &State, p
                 let Some(undo) = undo.filter(|&undo| undo >= cursor.moment as usize) else { continue };
                 if let Some(shortest) = plan.iter().filter_map(|start| time_needed(task, start.action, fact)).min() {
                     is_needed = true;
-                    has_room |= keeper.most_time_until(state, slot, undo as u32) > 2 * shortest;
+                    has_room |= keeper.most_time_until(state, slot, undo as u32) >= Bound::new(shortest, false);
                 }
             }
         }

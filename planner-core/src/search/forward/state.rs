@@ -1,16 +1,15 @@
 //! A search state (Definition 3.3), with a zone in place of the STN, and the moves between states.
 
-use crate::ground::{Cursor, GroundId};
-use crate::heuristic::Situation;
+use crate::ground::{Agenda, Cursor, GroundId, Slot, VarId};
+use crate::heuristic::StateView;
 use crate::temporal::Zone;
 
 /// An unpacked state. A search keeps a few and refills them, so that no successor allocates.
 #[derive(Debug, Default)]
-pub(super) struct State {
+pub(crate) struct State {
     pub values: Vec<u64>,
-    /// The timeline, then the steps in progress by action and age. The interval conditions in force
-    /// follow from it.
-    pub agenda: Vec<Cursor>,
+    /// The interval conditions in force follow from it.
+    pub agenda: Agenda,
     /// The present, then the clocks of each agenda entry in turn.
     pub zone: Zone,
     /// The exact search's happenings at an instant that is still open, in order.
@@ -21,13 +20,21 @@ pub(super) struct State {
     /// The interchangeable objects that steps have named.
     pub touched: Vec<u64>,
     /// The serial search's reads and writes that may be at the present instant.
-    pub recent: Vec<u32>,
+    pub recent: Vec<Access>,
+}
+
+/// A read or a write of a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Access {
+    pub variable: VarId,
+    pub is_read: bool,
 }
 
 impl State {
     pub fn copy_from(&mut self, other: &State) {
         self.values.clone_from(&other.values);
-        self.agenda.clone_from(&other.agenda);
+        self.agenda.timeline = other.agenda.timeline;
+        self.agenda.steps.clone_from(&other.agenda.steps);
         self.zone.load(other.zone.size(), other.zone.bounds().iter().copied());
         self.joined.clone_from(&other.joined);
         self.untracked.clone_from(&other.untracked);
@@ -35,16 +42,16 @@ impl State {
         self.recent.clone_from(&other.recent);
     }
 
-    pub fn situation(&self) -> Situation<'_> {
-        Situation { values: &self.values, agenda: &self.agenda, joined: &self.joined, untracked: &self.untracked }
+    pub fn view(&self) -> StateView<'_> {
+        StateView { values: &self.values, agenda: &self.agenda, joined: &self.joined, untracked: &self.untracked }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Act {
+pub(crate) enum Act {
     Start(GroundId),
     /// Takes the next moment of the agenda entry in this slot.
-    Advance(u32),
+    Advance(Slot),
     /// Takes this moment of the untracked action at this place.
     Untracked(u16, u16),
     /// Ends an open instant.
@@ -52,7 +59,7 @@ pub(super) enum Act {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Move {
+pub(crate) struct Move {
     pub act: Act,
     /// Whether more happenings are to share its instant.
     pub keep_open: bool,
@@ -64,16 +71,22 @@ impl From<Act> for Move {
     }
 }
 
-/// A happening on the path to a state.
+/// What took place on the path to a state.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Footstep {
-    pub cursor: Cursor,
-    /// Where its step is in the agenda, or `UNTRACKED`, or `CLOSE` if it only ends an instant.
-    pub slot: u16,
-    pub ends_instant: bool,
+pub(crate) enum PathEntry {
+    /// A moment of the agenda entry that was then in `slot`.
+    Happening { cursor: Cursor, slot: Slot, ends_instant: bool },
+    /// A moment of a run that the agenda does not track.
+    Untracked(Cursor),
+    /// The end of an open instant.
+    Close,
 }
 
-impl Footstep {
-    pub const UNTRACKED: u16 = u16::MAX;
-    pub const CLOSE: u16 = u16::MAX - 1;
+impl PathEntry {
+    pub fn cursor(self) -> Option<Cursor> {
+        match self {
+            PathEntry::Happening { cursor, .. } | PathEntry::Untracked(cursor) => Some(cursor),
+            PathEntry::Close => None,
+        }
+    }
 }

@@ -6,12 +6,12 @@ use std::mem::take;
 use hashbrown::HashTable;
 use rustc_hash::FxHasher;
 
-use super::state::{Footstep, State};
-use super::world::World;
+use super::state::{Access, PathEntry, State};
 use crate::budget::free;
-use crate::ground::{Cursor, GroundId, Resource};
+use crate::ground::{Cursor, GroundId, Resource, Slot, VarId};
 use crate::ids::index_type;
-use crate::schedule::{Happening, Sequence};
+use crate::schedule::{Actor, Happening, Sequence};
+use crate::search::Context;
 use crate::temporal::Bound;
 
 index_type!(
@@ -25,7 +25,7 @@ const LARGEST_CHUNK: usize = 1 << 19;
 
 /// When a state is redundant, given an earlier one with the same values and agenda.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Merge {
+pub(crate) enum Merge {
     /// If that one's zone contains its own, and it has no less of any resource. This loses no plan.
     Exact,
     /// If that one's zone contains its own, and it has no less of all resources together.
@@ -39,20 +39,20 @@ struct Node {
     chunk: u32,
     offset: u32,
     parent: NodeId,
-    /// Where the footsteps from its parent end in `Store::trails`.
+    /// Where the entries from its parent end in `StateRegistry::trails`.
     trail_end: u32,
     /// An earlier state with the same key.
     alike: NodeId,
 }
 
-pub(super) struct Store<'a> {
-    world: &'a World<'a>,
+pub(crate) struct StateRegistry<'a> {
+    context: &'a Context<'a>,
     merge: Merge,
     resources: Vec<Resource>,
     key_mask: Vec<u64>,
     chunks: Vec<Vec<u64>>,
     nodes: Vec<Node>,
-    trails: Vec<Footstep>,
+    trails: Vec<PathEntry>,
     /// For each key, its latest state, and the key's hash.
     latest: HashTable<(NodeId, u32)>,
     packed: Vec<u64>,
@@ -67,19 +67,29 @@ fn unpack(word: &u64) -> Cursor {
     Cursor { action: GroundId((word >> 32) as u32), moment: *word as u32 }
 }
 
-/// The lengths of the agenda, the joined and untracked lists, and the zone's side.
+fn pack_access(access: &Access) -> u64 {
+    u64::from(access.variable.0) << 1 | u64::from(access.is_read)
+}
+
+fn unpack_access(word: &u64) -> Access {
+    Access { variable: VarId((word >> 1) as u32), is_read: word & 1 == 1 }
+}
+
+/// The lengths of the agenda's steps, the joined and untracked lists, and the zone's side.
 fn lengths(header: u64) -> [usize; 4] {
     [0, 16, 32, 48].map(|shift| usize::from((header >> shift) as u16))
 }
 
-impl<'a> Store<'a> {
-    pub fn new(world: &'a World<'a>, merge: Merge) -> Store<'a> {
-        let mut resources = world.usage.resources.clone();
+impl<'a> StateRegistry<'a> {
+    pub fn new(context: &'a Context<'a>, merge: Merge) -> StateRegistry<'a> {
+        let mut resources = context.usage.resources.clone();
         resources.retain(|resource| merge == Merge::Loose || (merge == Merge::Exact && resource.monotone));
-        let mut key_mask = world.usage.significant.clone();
-        resources.iter().for_each(|resource| key_mask[world.task.layout.fields[resource.variable].word as usize] = 0);
+        let mut key_mask = context.usage.significant.clone();
+        for resource in resources.iter() {
+            key_mask[context.task.layout.fields[resource.variable].word as usize] = 0;
+        }
         let (chunks, nodes, trails, latest, packed) = Default::default();
-        Store { world, merge, resources, key_mask, chunks, nodes, trails, latest, packed, pool_bytes: 0 }
+        StateRegistry { context, merge, resources, key_mask, chunks, nodes, trails, latest, packed, pool_bytes: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -89,7 +99,7 @@ impl<'a> Store<'a> {
     pub fn bytes(&self) -> usize {
         self.pool_bytes
             + self.nodes.capacity() * size_of::<Node>()
-            + self.trails.capacity() * size_of::<Footstep>()
+            + self.trails.capacity() * size_of::<PathEntry>()
             + self.latest.capacity() * 12
     }
 
@@ -99,15 +109,16 @@ impl<'a> Store<'a> {
     }
 
     /// Adds a state, unless an earlier one makes it redundant.
-    pub fn insert(&mut self, state: &State, parent: Option<NodeId>, trail: &[Footstep]) -> Option<NodeId> {
+    pub fn insert(&mut self, state: &State, parent: Option<NodeId>, trail: &[PathEntry]) -> Option<NodeId> {
         let mut packed = take(&mut self.packed);
-        let sizes = [state.agenda.len(), state.joined.len(), state.untracked.len(), state.zone.size()];
+        let sizes = [state.agenda.steps.len(), state.joined.len(), state.untracked.len(), state.zone.size()];
         packed.clear();
         packed.push(sizes.iter().rev().fold(0, |header, &size| header << 16 | size as u64));
         packed.extend(&state.values);
-        packed.extend(state.agenda.iter().chain(&state.joined).chain(&state.untracked).map(pack));
+        packed.push(pack(&state.agenda.timeline));
+        packed.extend(state.agenda.steps.iter().chain(&state.joined).chain(&state.untracked).map(pack));
         let key_end = packed.len();
-        packed.extend(state.zone.bounds().iter().map(|bound| bound.0 as u64));
+        packed.extend(state.zone.bounds().iter().map(|bound| bound.pack()));
         let id = self.insert_packed(&mut packed, key_end, state, parent, trail);
         self.packed = packed;
         id
@@ -119,12 +130,16 @@ impl<'a> Store<'a> {
         key_end: usize,
         state: &State,
         parent: Option<NodeId>,
-        trail: &[Footstep],
+        trail: &[PathEntry],
     ) -> Option<NodeId> {
         let values_end = 1 + state.values.len();
         let mut hasher = FxHasher::default();
-        state.values.iter().zip(&self.key_mask).for_each(|(word, mask)| hasher.write_u64(word & mask));
-        packed[values_end..key_end].iter().for_each(|&word| hasher.write_u64(word));
+        for (word, mask) in state.values.iter().zip(&self.key_mask) {
+            hasher.write_u64(word & mask);
+        }
+        for &word in &packed[values_end..key_end] {
+            hasher.write_u64(word);
+        }
         let hash = hasher.finish() as u32;
         let spread = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let has_same_key = |&(other, other_hash): &(NodeId, u32)| {
@@ -147,7 +162,7 @@ impl<'a> Store<'a> {
 
         packed.extend(&state.touched);
         packed.push(state.recent.len() as u64);
-        packed.extend(state.recent.iter().map(|&recent| u64::from(recent)));
+        packed.extend(state.recent.iter().map(pack_access));
         if self.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < packed.len()) {
             let words = (self.pool_bytes / 8).clamp(1 << 11, LARGEST_CHUNK).max(packed.len());
             self.chunks.push(Vec::with_capacity(words));
@@ -164,7 +179,7 @@ impl<'a> Store<'a> {
         });
         self.chunks[chunk].extend_from_slice(packed);
         match self.latest.find_mut(spread(hash), |&(latest, _)| Some(latest) == alike) {
-            Some(entry) => entry.0 = id,
+            Some(entry) => *entry = (id, hash),
             None => _ = self.latest.insert_unique(spread(hash), (id, hash), |&(_, hash)| spread(hash)),
         }
         Some(id)
@@ -175,10 +190,10 @@ impl<'a> Store<'a> {
         if self.merge == Merge::Untimed {
             return true;
         }
-        if !old[key_end..].iter().zip(&new[key_end..]).all(|(&old, &new)| old as i64 >= new as i64) {
+        if !old[key_end..].iter().zip(&new[key_end..]).all(|(&old, &new)| Bound::unpack(old) >= Bound::unpack(new)) {
             return false;
         }
-        let (task, mut total_gain) = (self.world.task, 0.0);
+        let (task, mut total_gain) = (self.context.task, 0.0);
         for resource in &self.resources {
             let [old, new] = [old, new].map(|record| task.layout.bits(&record[1..], resource.variable));
             match (task.layout.decode(old), task.layout.decode(new)) {
@@ -196,59 +211,64 @@ impl<'a> Store<'a> {
     pub fn load(&self, id: NodeId, state: &mut State) {
         let mut rest = self.record(id);
         let mut next = |count: usize| rest.split_off(..count).unwrap_or_default();
-        let [agenda, joined, untracked, side] = lengths(next(1)[0]);
+        let [steps, joined, untracked, side] = lengths(next(1)[0]);
         next(self.key_mask.len()).clone_into(&mut state.values);
+        state.agenda.timeline = unpack(&next(1)[0]);
         for (list, length) in
-            [(&mut state.agenda, agenda), (&mut state.joined, joined), (&mut state.untracked, untracked)]
+            [(&mut state.agenda.steps, steps), (&mut state.joined, joined), (&mut state.untracked, untracked)]
         {
             list.clear();
             list.extend(next(length).iter().map(unpack));
         }
-        state.zone.load(side, next(side * side).iter().map(|&word| Bound(word as i64)));
-        next(self.world.symmetry.words()).clone_into(&mut state.touched);
+        state.zone.load(side, next(side * side).iter().map(|&word| Bound::unpack(word)));
+        next(self.context.symmetry.words()).clone_into(&mut state.touched);
         let recent = next(1)[0] as usize;
         state.recent.clear();
-        state.recent.extend(next(recent).iter().map(|&word| word as u32));
+        state.recent.extend(next(recent).iter().map(unpack_access));
     }
 
     /// The happenings that lead to a state. `None` if an untracked run is among them.
     pub fn path(&self, id: NodeId) -> Option<Sequence> {
         let ancestors: Vec<NodeId> =
             std::iter::successors(Some(id), |&id| Some(self.nodes[id].parent).filter(|&id| id != NONE)).collect();
-        let footsteps = ancestors.into_iter().rev().flat_map(|id| {
+        let entries = ancestors.into_iter().rev().flat_map(|id| {
             let start = id.0.checked_sub(1).map_or(0, |before| self.nodes[NodeId(before)].trail_end);
             &self.trails[start as usize..self.nodes[id].trail_end as usize]
         });
-        let mut sequence = Sequence { steps: vec![GroundId(0)], happenings: Vec::new() };
-        let mut agenda = vec![0u32];
-        for &Footstep { cursor, slot, ends_instant } in footsteps {
-            match slot {
-                Footstep::UNTRACKED => return None,
-                Footstep::CLOSE => {
-                    sequence.happenings.last_mut()?.ends_instant = true;
+        let (mut timeline, mut steps, mut happenings) = (None, Vec::new(), Vec::<Happening>::new());
+        // For each step on the agenda, its place in `steps`.
+        let mut running = Vec::new();
+        for &entry in entries {
+            let (cursor, slot, ends_instant) = match entry {
+                PathEntry::Untracked(_) => return None,
+                PathEntry::Close => {
+                    happenings.last_mut()?.ends_instant = true;
                     continue;
                 }
-                0 => sequence.steps[0] = cursor.action,
-                _ if cursor.moment == 0 => {
-                    agenda.insert(slot.into(), sequence.steps.len() as u32);
-                    sequence.steps.push(cursor.action);
+                PathEntry::Happening { cursor, slot, ends_instant } => (cursor, slot, ends_instant),
+            };
+            let actor = match slot {
+                Slot::Timeline => {
+                    timeline = Some(cursor.action);
+                    Actor::Timeline
                 }
-                _ => {}
-            }
-            sequence.happenings.push(Happening {
-                step: agenda[usize::from(slot)],
-                moment: cursor.moment,
-                ends_instant,
-            });
-            if slot > 0 && cursor.moment + 1 == self.world.task.length(cursor.action) {
-                agenda.remove(slot.into());
-            }
+                Slot::Step(place) => {
+                    let place = usize::from(place);
+                    if cursor.moment == 0 {
+                        running.insert(place, steps.len() as u32);
+                        steps.push(cursor.action);
+                    }
+                    let is_last = cursor.moment + 1 == self.context.task.length(cursor.action);
+                    Actor::Step(if is_last { running.remove(place) } else { running[place] })
+                }
+            };
+            happenings.push(Happening { actor, moment: cursor.moment, ends_instant });
         }
-        Some(sequence)
+        Some(Sequence { timeline: timeline?, steps, happenings })
     }
 }
 
-impl Drop for Store<'_> {
+impl Drop for StateRegistry<'_> {
     fn drop(&mut self) {
         let is_large = self.bytes() > 32 << 20;
         free((take(&mut self.chunks), take(&mut self.nodes), take(&mut self.trails), take(&mut self.latest)), is_large);

@@ -5,21 +5,30 @@
 //! To prove that more would not help, it can let further runs go untracked: their later moments may then
 //! come at any time and any number of times, which allows every real plan and some false ones.
 
-use super::agenda::Timekeeper;
-use super::state::{Act, Footstep, Move, State};
-use super::world::World;
-use crate::ground::{Blocked, Cursor, GroundId, Store, Update};
+use super::state::{Act, Move, PathEntry, State};
+use super::timekeeper::Timekeeper;
+use crate::ground::{Blocked, Cursor, GroundId, Slot, Store, Update};
 use crate::model::Semantics;
+use crate::search::Context;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct InstantRules {
+pub(crate) struct InstantRules {
     /// How many runs of one action are tracked at once.
     pub copies: usize,
     pub allow_untracked: bool,
 }
 
+impl InstantRules {
+    pub const FIRST: InstantRules = InstantRules { copies: 1, allow_untracked: false };
+
+    /// After a level with no plan, try to prove that more copies would not help, and then allow one more.
+    pub fn next(self) -> InstantRules {
+        InstantRules { copies: self.copies + usize::from(self.allow_untracked), allow_untracked: !self.allow_untracked }
+    }
+}
+
 pub(super) struct Instants<'a> {
-    world: &'a World<'a>,
+    context: &'a Context<'a>,
     keeper: Timekeeper<'a>,
     rules: InstantRules,
     /// Whether a move was left out for want of more copies.
@@ -30,9 +39,9 @@ pub(super) struct Instants<'a> {
 }
 
 impl<'a> Instants<'a> {
-    pub fn new(world: &'a World<'a>, keeper: Timekeeper<'a>, rules: InstantRules) -> Instants<'a> {
+    pub fn new(context: &'a Context<'a>, keeper: Timekeeper<'a>, rules: InstantRules) -> Instants<'a> {
         Instants {
-            world,
+            context,
             keeper,
             rules,
             was_capped: false,
@@ -42,14 +51,14 @@ impl<'a> Instants<'a> {
         }
     }
 
-    pub fn apply(&mut self, state: &mut State, step: Move, trail: &mut Vec<Footstep>) -> Result<(), Blocked> {
+    pub fn apply(&mut self, state: &mut State, step: Move, trail: &mut Vec<PathEntry>) -> Result<(), Blocked> {
         let (cursor, slot) = match step.act {
             Act::Close => {
-                trail.push(Footstep { cursor: Cursor::default(), slot: Footstep::CLOSE, ends_instant: true });
+                trail.push(PathEntry::Close);
                 return self.close(state);
             }
             Act::Start(action) => (Cursor { action, moment: 0 }, self.open(state, action)?),
-            Act::Advance(slot) => (state.agenda[slot as usize], Some(slot as usize)),
+            Act::Advance(slot) => (state.agenda[slot], Some(slot)),
             Act::Untracked(place, moment) => {
                 (Cursor { moment: moment.into(), ..state.untracked[place as usize] }, None)
             }
@@ -58,7 +67,9 @@ impl<'a> Instants<'a> {
             Some(slot) => {
                 self.keeper.pass(state, slot)?;
                 let followers = state.untracked.iter_mut().filter(|follower| follower.action == cursor.action);
-                followers.for_each(|follower| follower.moment = follower.moment.max(cursor.moment + 1));
+                for follower in followers {
+                    follower.moment = follower.moment.max(cursor.moment + 1);
+                }
             }
             None => self.limit_repeats(state, cursor)?,
         }
@@ -69,29 +80,33 @@ impl<'a> Instants<'a> {
             let mut backup = std::mem::take(&mut self.backup);
             backup.copy_from(state);
             if let Err(blocked) = self.close(state) {
-                self.world.note_obstacle(blocked);
+                self.context.note_obstacle(blocked);
                 std::mem::swap(state, &mut backup);
                 ends_instant = false;
             }
             self.backup = backup;
         }
-        trail.push(Footstep { cursor, slot: slot.map_or(Footstep::UNTRACKED, |slot| slot as u16), ends_instant });
+        trail.push(slot.map_or(PathEntry::Untracked(cursor), |slot| PathEntry::Happening {
+            cursor,
+            slot,
+            ends_instant,
+        }));
         Ok(())
     }
 
     /// The moment at which the plan ends, if that matters.
     fn plan_end(&self, state: &State) -> Option<Cursor> {
-        let action = state.agenda[0].action;
-        self.world.task.shape(action).end.map(|moment| Cursor { action, moment })
+        let action = state.agenda.timeline.action;
+        self.context.task.shape(action).end.map(|moment| Cursor { action, moment })
     }
 
     /// Puts a new run on the agenda, or returns `None` for one that goes untracked.
-    fn open(&mut self, state: &mut State, action: GroundId) -> Result<Option<usize>, Blocked> {
-        let (task, ground) = (self.world.task, &self.world.task.actions[action]);
-        if self.plan_end(state).is_some_and(|end| state.agenda[0] > end && !state.joined.contains(&end)) {
+    fn open(&mut self, state: &mut State, action: GroundId) -> Result<Option<Slot>, Blocked> {
+        let (task, ground) = (self.context.task, &self.context.task.actions[action]);
+        if self.plan_end(state).is_some_and(|end| state.agenda.timeline > end && !state.joined.contains(&end)) {
             return Err(Blocked::Skipped);
         }
-        let running = state.agenda.iter().filter(|cursor| cursor.action == action).count();
+        let running = state.agenda.runs_of(action).count();
         if ground.remembers && (running > 0 || state.joined.iter().any(|cursor| cursor.action == action)) {
             self.join(state, Cursor { action, moment: 0 })?;
             task.loss.get_or_init(|| {
@@ -99,7 +114,7 @@ impl<'a> Instants<'a> {
             });
             return Err(Blocked::Skipped);
         }
-        self.world.symmetry.touch(ground, &mut state.touched);
+        self.context.symmetry.touch(ground, &mut state.touched);
         if task.length(action) == 1 {
             self.limit_repeats(state, Cursor { action, moment: 0 })?;
         }
@@ -114,7 +129,7 @@ impl<'a> Instants<'a> {
         task.span(action, &state.values)?;
         if let Err(place) = state.untracked.binary_search_by_key(&action, |cursor| cursor.action) {
             // With a fixed duration, a later run is never ahead of an earlier one.
-            let leaders = state.agenda.iter().filter(|cursor| cursor.action == action).map(|cursor| cursor.moment);
+            let leaders = state.agenda.runs_of(action).map(|cursor| cursor.moment);
             let passed = leaders.max().filter(|_| task.timing(action).clocks == 1).unwrap_or(task.length(action));
             state.untracked.insert(place, Cursor { action, moment: passed });
         }
@@ -124,14 +139,14 @@ impl<'a> Instants<'a> {
     /// Keeps a happening that has no agenda entry from joining one instant without end.
     fn limit_repeats(&mut self, state: &mut State, cursor: Cursor) -> Result<(), Blocked> {
         let repeats = state.joined.iter().filter(|&&joined| joined == cursor).count();
-        let adds = self.world.task.moment(cursor).writes.iter().any(|write| matches!(write.store, Store::Add(_)));
+        let adds = self.context.task.moment(cursor).writes.iter().any(|write| matches!(write.store, Store::Add(_)));
         if repeats == 0 || (adds && repeats < self.rules.copies) {
             return Ok(());
         }
         if adds {
             self.join(state, cursor)?;
             self.was_capped = true;
-        } else if cursor.moment == 0 && self.world.task.length(cursor.action) > 1 {
+        } else if cursor.moment == 0 && self.context.task.length(cursor.action) > 1 {
             // The repeat changes nothing now, but its later moments are a run more.
             return if repeats <= self.rules.copies { Ok(()) } else { Err(Blocked::Skipped) };
         }
@@ -140,7 +155,7 @@ impl<'a> Instants<'a> {
 
     /// Adds a happening to the open instant, and fails if no further happening could make the set work.
     fn join(&mut self, state: &mut State, cursor: Cursor) -> Result<(), Blocked> {
-        let (task, moment) = (self.world.task, self.world.task.moment(cursor));
+        let (task, moment) = (self.context.task, self.context.task.moment(cursor));
         state.joined.insert(state.joined.partition_point(|&joined| joined < cursor), cursor);
         if !moment.releases.is_empty() {
             // It may read what another happening has yet to release. Those all join first, unchecked.
@@ -152,7 +167,8 @@ impl<'a> Instants<'a> {
         self.trial_values.clone_from(&state.values);
         let can_be_offset = |update: &Update| {
             let is_whole = task.layout.decode(update.bits).is_some_and(|amount| amount.is_integer());
-            update.adds && (self.world.usage.moves[update.variable] == (true, true) || !is_whole)
+            let moves = self.context.usage.moves[update.variable];
+            update.adds && ((moves.rises && moves.falls) || !is_whole)
         };
         match task.commit(&mut self.updates, &mut self.trial_values) {
             Err(Blocked::Range(_)) if self.updates.iter().any(can_be_offset) => Ok(()),
@@ -162,7 +178,7 @@ impl<'a> Instants<'a> {
 
     /// Checks the reads of the open instant, and works out its writes.
     fn collect(&mut self, state: &State) -> Result<(), Blocked> {
-        let task = self.world.task;
+        let task = self.context.task;
         self.updates.clear();
         for (owner, &cursor) in state.joined.iter().enumerate() {
             let moment = task.moment(cursor);
@@ -174,32 +190,34 @@ impl<'a> Instants<'a> {
             let ground = &task.actions[cursor.action];
             ground.each_exclusive_read(cursor.moment as usize, &task.vocabulary, &mut |variable| {
                 let interferes = |update: &&Update| update.variable == variable && update.owner != owner as u32;
-                clash = clash.or(self.updates.iter().find(interferes).filter(|_| ground.schema.is_some()));
+                clash = clash.or(self.updates.iter().find(interferes).filter(|_| !ground.is_timeline()));
             });
         }
         clash.map_or(Ok(()), |update| Err(Blocked::Clash(update.origin)))
     }
 
     fn close(&mut self, state: &mut State) -> Result<(), Blocked> {
-        let task = self.world.task;
-        let last = state.joined.last().map_or(state.agenda[0].action, |cursor| cursor.action);
+        let task = self.context.task;
+        let last = state.joined.last().map_or(state.agenda.timeline.action, |cursor| cursor.action);
         if let Some(end) = self.plan_end(state).filter(|end| state.joined.contains(end)) {
             let ends_step =
                 |cursor: &Cursor| cursor.action != end.action && cursor.moment + 1 == task.length(cursor.action);
             let is_empty_plan = task.shape(end.action).span.high == Some(0.into());
-            if state.agenda.len() > 1 || !(is_empty_plan || state.joined.iter().any(ends_step)) {
+            if !state.agenda.steps.is_empty() || !(is_empty_plan || state.joined.iter().any(ends_step)) {
                 return Err(Blocked::Skipped);
             }
         }
         self.collect(state)?;
         task.commit(&mut self.updates, &mut state.values)?;
-        if let Some(need) = state.agenda.iter().find_map(|&cursor| task.unmet(task.in_force(cursor), &state.values)) {
+        if let Some(need) = state.agenda.cursors().find_map(|cursor| task.unmet(task.in_force(cursor), &state.values)) {
             return Err(Blocked::Broken(need.origin));
         }
         state.joined.clear();
-        for holder in 0..state.agenda.len() {
+        for holder in state.agenda.slots() {
             if !task.in_force(state.agenda[holder]).is_empty() {
-                (0..state.agenda.len()).try_for_each(|writer| self.keeper.protect(state, holder, writer))?;
+                for writer in state.agenda.slots() {
+                    self.keeper.protect(state, holder, writer)?;
+                }
             }
         }
         if self.keeper.wait(state) && state.zone.delay_strictly() { Ok(()) } else { Err(Blocked::Timing(last)) }

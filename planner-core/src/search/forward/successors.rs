@@ -4,7 +4,7 @@
 use crate::ground::{FactId, GroundId, Need, Task, Test, VarId};
 use crate::ids::Groups;
 
-pub(super) struct Starters {
+pub(crate) struct SuccessorGenerator {
     by_fact: Groups<GroundId>,
     /// The variables of the facts that actions are filed under.
     variables: Vec<VarId>,
@@ -20,14 +20,16 @@ fn start_needs(task: &Task, action: GroundId, one_at_a_time: bool) -> impl Itera
     moment.reads.iter().chain(during)
 }
 
-impl Starters {
-    pub fn new(task: &Task, one_at_a_time: bool) -> Starters {
+impl SuccessorGenerator {
+    pub fn new(task: &Task, one_at_a_time: bool) -> SuccessorGenerator {
         let facts = |action| {
             start_needs(task, action, one_at_a_time)
                 .filter_map(|need| if let Test::Is(fact) = need.test { Some(fact) } else { None })
         };
         let mut demand = vec![0u32; task.vocabulary.facts.len()];
-        task.step_ids().flat_map(facts).for_each(|fact| demand[fact] += 1);
+        for fact in task.step_ids().flat_map(facts) {
+            demand[fact] += 1;
+        }
         let initial = task.initial_values();
         let (mut filed, mut unfiled) = (Vec::new(), Vec::new());
         for action in task.step_ids() {
@@ -40,7 +42,7 @@ impl Starters {
             filed.iter().map(|&(fact, _)| task.vocabulary.facts[FactId(fact)].variable).collect();
         variables.sort_unstable();
         variables.dedup();
-        Starters { by_fact: Groups::new(demand.len(), filed.into_iter()), variables, unfiled, one_at_a_time }
+        SuccessorGenerator { by_fact: Groups::new(demand.len(), filed.into_iter()), variables, unfiled, one_at_a_time }
     }
 
     pub fn each(&self, task: &Task, values: &[u64], visit: impl FnMut(GroundId)) {

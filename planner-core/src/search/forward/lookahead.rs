@@ -2,31 +2,38 @@
 //! cannot start is replaced by another that serves the same purpose (after Vidal's YAHSP).
 
 use super::serial::Serial;
-use super::state::{Footstep, State};
-use super::world::World;
+use super::state::{PathEntry, State};
 use crate::ground::{FactId, GroundId};
 use crate::heuristic::{Graph, PlannedStart};
+use crate::search::Context;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lookahead {
+pub(crate) enum LookaheadOrder {
     /// Steps are tried in the order of their distance from the state.
     NearestFirst,
     /// The steps for one goal are tried before those for the next.
     GoalByGoal,
 }
 
-pub(super) struct Runner<'a> {
-    world: &'a World<'a>,
+impl LookaheadOrder {
+    /// Either order, or no lookahead.
+    pub fn at_random(random: &mut fastrand::Rng) -> Option<LookaheadOrder> {
+        [None, Some(LookaheadOrder::NearestFirst), Some(LookaheadOrder::GoalByGoal)][random.usize(0..3)]
+    }
+}
+
+pub(super) struct Lookahead<'a> {
+    context: &'a Context<'a>,
     graph: &'a Graph,
-    order: Lookahead,
+    order: LookaheadOrder,
     left: Vec<PlannedStart>,
     /// For each fact, how many of the steps left need it to start.
     demand: Vec<u32>,
 }
 
-impl<'a> Runner<'a> {
-    pub fn new(world: &'a World<'a>, graph: &'a Graph, order: Lookahead) -> Runner<'a> {
-        Runner { world, graph, order, left: Vec::new(), demand: vec![0; graph.props] }
+impl<'a> Lookahead<'a> {
+    pub fn new(context: &'a Context<'a>, graph: &'a Graph, order: LookaheadOrder) -> Lookahead<'a> {
+        Lookahead { context, graph, order, left: Vec::new(), demand: vec![0; graph.props] }
     }
 
     /// Takes `state` as far as it can, and returns the number of steps started and of candidates tried.
@@ -35,13 +42,15 @@ impl<'a> Runner<'a> {
         serial: &mut Serial<'_>,
         plan: &[PlannedStart],
         state: &mut State,
-        trail: &mut Vec<Footstep>,
+        trail: &mut Vec<PathEntry>,
     ) -> (usize, usize) {
         plan.clone_into(&mut self.left);
-        if self.order == Lookahead::NearestFirst {
+        if self.order == LookaheadOrder::NearestFirst {
             self.left.sort_by_key(|start| start.distance);
         }
-        plan.iter().for_each(|start| self.count(start.action, 1));
+        for start in plan.iter() {
+            self.count(start.action, 1);
+        }
         let (mut started, mut tried) = (0, 0);
         while let Some(index) = self.start_one(serial, state, trail, &mut tried) {
             let done = self.left.remove(index);
@@ -62,7 +71,7 @@ impl<'a> Runner<'a> {
 
     /// Whether the action makes false a fact that another step left needs.
     fn is_harmful(&self, action: GroundId, state: &State) -> bool {
-        let (task, own) = (self.world.task, self.graph.preconditions(self.graph.starts[action]));
+        let (task, own) = (self.context.task, self.graph.preconditions(self.graph.starts[action]));
         let ground = &task.actions[action];
         ground.changes().filter(|write| !task.layout.fields[write.variable].counted).any(|write| {
             let fact = task.layout.fact(&state.values, write.variable);
@@ -76,29 +85,31 @@ impl<'a> Runner<'a> {
         &self,
         serial: &mut Serial<'_>,
         state: &mut State,
-        trail: &mut Vec<Footstep>,
+        trail: &mut Vec<PathEntry>,
         tried: &mut usize,
     ) -> Option<usize> {
-        let task = self.world.task;
+        let task = self.context.task;
         let is_served = |start: &PlannedStart, state: &State| {
             let fact = task.vocabulary.facts.get(start.purpose.0 as usize);
             fact.is_some_and(|fact| !task.layout.fields[fact.variable].counted)
                 && task.layout.has(&state.values, FactId(start.purpose.0))
         };
-        let mut try_start = |action: GroundId, state: &mut State, careful: bool| {
+        let mut try_start = |action: GroundId, state: &mut State, avoids_harm: bool| {
             *tried += 1;
             task.can_start(action, &state.values, true)
-                && !(careful && self.is_harmful(action, state))
+                && !(avoids_harm && self.is_harmful(action, state))
                 && serial.attempt(state, trail, |serial, state, trail| serial.start(state, action, trail))
         };
-        for careful in [true, false] {
-            let planned =
-                self.left.iter().position(|start| !is_served(start, state) && try_start(start.action, state, careful));
+        for avoids_harm in [true, false] {
+            let planned = self
+                .left
+                .iter()
+                .position(|start| !is_served(start, state) && try_start(start.action, state, avoids_harm));
             if planned.is_some() {
                 return planned;
             }
         }
-        let achievers = self.world.achievers(self.graph);
+        let achievers = self.context.achievers(self.graph);
         self.left.iter().position(|start| {
             !is_served(start, state)
                 && achievers.get(start.purpose.0).iter().any(|&other| try_start(other, state, false))

@@ -4,48 +4,56 @@ use std::sync::{Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::successors::Starters;
+use super::forward::SuccessorGenerator;
 use crate::Limit;
 use crate::budget::Budget;
 use crate::ground::{Blocked, GroundId, Symmetry, Task, Usage};
 use crate::heuristic::{Flavor, Graph};
 use crate::ids::Groups;
+use crate::schedule::Schedule;
 
-pub(crate) struct World<'a> {
+/// The state that met the most goals.
+pub(crate) struct BestState {
+    goals_met: usize,
+    pub values: Vec<u64>,
+}
+
+pub(crate) struct Context<'a> {
     pub task: &'a Task,
     pub budget: &'a Budget<'a>,
     pub usage: Usage,
     pub symmetry: Symmetry,
     graphs: [OnceLock<Result<Graph, Limit>>; 3],
-    starters: [OnceLock<Starters>; 2],
+    successor_generators: [OnceLock<SuccessorGenerator>; 2],
     achievers: OnceLock<Groups<GroundId>>,
-    /// The values of the state that met the most goals, and how many that was.
-    pub best_state: Mutex<(usize, Vec<u64>)>,
+    pub best_state: Mutex<BestState>,
     /// How often each thing stood in the way of the exact search.
     pub obstacles: Mutex<FxHashMap<Blocked, u64>>,
     /// It is proved that no plan runs an action at most this many times at once.
     pub copies_ruled_out: Mutex<usize>,
 }
 
-impl<'a> World<'a> {
+impl<'a> Context<'a> {
     pub fn new(
         task: &'a Task,
         usage: Usage,
         symmetry: Symmetry,
         sound: Option<Graph>,
         budget: &'a Budget<'a>,
-    ) -> World<'a> {
+    ) -> Context<'a> {
         let graphs: [OnceLock<_>; 3] = Default::default();
-        sound.into_iter().for_each(|graph| _ = graphs[Flavor::Sound as usize].set(Ok(graph)));
-        World {
+        if let Some(graph) = sound {
+            _ = graphs[Flavor::Sound as usize].set(Ok(graph));
+        }
+        Context {
             task,
             budget,
             usage,
             symmetry,
             graphs,
-            starters: Default::default(),
+            successor_generators: Default::default(),
             achievers: OnceLock::new(),
-            best_state: Mutex::new((0, task.initial_values())),
+            best_state: Mutex::new(BestState { goals_met: 0, values: task.initial_values() }),
             obstacles: Mutex::default(),
             copies_ruled_out: Mutex::new(0),
         }
@@ -57,8 +65,14 @@ impl<'a> World<'a> {
         built.as_ref().map_err(|limit| *limit)
     }
 
-    pub(super) fn starters(&self, one_at_a_time: bool) -> &Starters {
-        self.starters[usize::from(one_at_a_time)].get_or_init(|| Starters::new(self.task, one_at_a_time))
+    /// The ticks before which a plan must end to be shorter than `best`.
+    pub(super) fn horizon(&self, best: &Schedule) -> i64 {
+        self.task.scale.ticks(best.tight_makespan).0
+    }
+
+    pub(super) fn successor_generator(&self, one_at_a_time: bool) -> &SuccessorGenerator {
+        self.successor_generators[usize::from(one_at_a_time)]
+            .get_or_init(|| SuccessorGenerator::new(self.task, one_at_a_time))
     }
 
     /// `guide` is the graph of that flavor.
@@ -75,10 +89,10 @@ impl<'a> World<'a> {
     pub(super) fn note_state(&self, values: &[u64]) {
         let met = self.task.goal.iter().filter(|need| self.task.holds(&need.test, values)).count();
         if let Ok(mut best) = self.best_state.lock()
-            && met > best.0
+            && met > best.goals_met
         {
-            best.0 = met;
-            best.1.copy_from_slice(values);
+            best.goals_met = met;
+            best.values.copy_from_slice(values);
         }
     }
 }

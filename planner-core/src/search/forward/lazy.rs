@@ -1,0 +1,342 @@
+//! Lazy best-first search with preferred operators (Richter and Helmert 2009). It runs in slices, so that several
+//! can share a thread.
+//!
+//! - A move waits in the open lists under its parent's estimate. Its state is made and evaluated when it is taken.
+//! - Every state that is not a dead end has an entry for all its moves, so preferring some loses none.
+//! - A state enters the registry once, and only if no earlier one makes it redundant.
+
+use std::sync::Arc;
+
+use super::envelopes::PARTS;
+use super::estimator::Estimator;
+use super::lookahead::{Lookahead, LookaheadOrder};
+use super::novelty::Novelty;
+use super::open::{Entry, OpenLists, Queue, TieBreak};
+use super::registry::{Merge, NodeId, StateRegistry};
+use super::space::{Rules, StateSpace, Successors};
+use super::state::{Act, Move, PathEntry, State};
+use crate::Limit;
+use crate::budget::Claim;
+use crate::ground::{Blocked, Slot};
+use crate::heuristic::{Ff, FfOptions, Flavor, Graph, Heuristic};
+use crate::schedule::{Actor, Schedule, Sequence};
+use crate::search::{Context, Event, Turn};
+
+/// Limits are checked after this much work, a unit of which is about one edge of the relaxation.
+const CHECK_EVERY: usize = 50_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Config {
+    pub rules: Rules,
+    /// Whether starting an action is tried before finishing one. That fills the schedule.
+    pub starts_first: bool,
+    /// Whether ties go to the newest state rather than to the one with the fewest running actions.
+    pub depth_first: bool,
+    pub lookahead: Option<LookaheadOrder>,
+    pub novelty: bool,
+    /// Whether to check that running steps can still get their later conditions in time.
+    pub watch_running_steps: bool,
+    pub merge: Merge,
+    /// Breaks ties at random.
+    pub seed: Option<u64>,
+    /// Every step must end before this many ticks.
+    pub horizon: Option<i64>,
+    /// How many happenings one tick of elapsed time counts as.
+    pub time_cost: f64,
+}
+
+impl Config {
+    pub fn new(rules: Rules) -> Config {
+        Config {
+            rules,
+            starts_first: false,
+            depth_first: false,
+            lookahead: None,
+            novelty: false,
+
+            watch_running_steps: false,
+            merge: if matches!(rules, Rules::Serial(_)) { Merge::Loose } else { Merge::Exact },
+
+            seed: None,
+            horizon: None,
+            time_cost: 0.0,
+        }
+    }
+}
+
+/// The first part of an earlier plan.
+pub(crate) struct Prefix {
+    pub plan: Arc<Schedule>,
+    pub happenings: usize,
+}
+
+/// Why a slice ended.
+pub(crate) enum Stop {
+    Paused,
+    /// `None` if the path has untracked runs, and so is no plan.
+    Goal(Option<Sequence>),
+    Exhausted,
+}
+
+pub(crate) struct LazySearch<'a> {
+    context: &'a Context<'a>,
+    config: Config,
+    pub space: StateSpace<'a>,
+    registry: StateRegistry<'a>,
+    open: OpenLists,
+    estimator: Estimator<'a>,
+    last_estimated: Option<NodeId>,
+    lookahead: Option<Lookahead<'a>>,
+    novelty: Novelty,
+    random: Option<fastrand::Rng>,
+    state: State,
+    trail: Vec<PathEntry>,
+    moves: Vec<Move>,
+    /// The timelines whose first states have been made.
+    begun: usize,
+    /// Moves that the first state takes before the search begins.
+    pub prefix: Option<Prefix>,
+    best_value: u32,
+    /// The values of the best state, until the context has been told of it.
+    best_values: Vec<u64>,
+    /// The states made since the heuristic last improved.
+    pub stalled_for: usize,
+    pub work: usize,
+    claim: Claim<'a>,
+}
+
+impl<'a> LazySearch<'a> {
+    /// `heuristic` makes the heuristic for the relaxation that suits the rules.
+    pub fn new(
+        context: &'a Context<'a>,
+        config: Config,
+        heuristic: impl FnOnce(&'a Graph) -> Box<dyn Heuristic + 'a>,
+    ) -> Result<LazySearch<'a>, Limit> {
+        let space = StateSpace::new(context, config.rules, config.horizon);
+        let graph = context.graph(if space.is_serial() { Flavor::Guide } else { Flavor::Sound })?;
+        Ok(LazySearch {
+            context,
+            config,
+            registry: StateRegistry::new(context, config.merge),
+            estimator: Estimator::new(context, space.keeper, graph, &config, heuristic(graph)),
+            space,
+            open: OpenLists::default(),
+            lookahead: config.lookahead.map(|order| Lookahead::new(context, graph, order)),
+            last_estimated: None,
+            novelty: Novelty::default(),
+            random: config.seed.map(|seed| fastrand::Rng::with_seed(!seed)),
+            state: State::default(),
+            trail: Vec::new(),
+            moves: Vec::new(),
+            begun: 0,
+            prefix: None,
+            best_value: u32::MAX,
+            best_values: Vec::new(),
+            stalled_for: 0,
+            work: 0,
+            claim: context.budget.claim(),
+        })
+    }
+
+    pub fn on_ff(context: &'a Context<'a>, config: Config, options: FfOptions) -> Result<LazySearch<'a>, Limit> {
+        LazySearch::new(context, config, |graph| Box::new(Ff::new(graph, options)))
+    }
+
+    /// `run`, for a search whose running out of states proves nothing.
+    pub fn take_turn(&mut self, work: usize) -> Result<Turn, Limit> {
+        let work_before = self.work;
+        let event = match self.run(work)? {
+            Stop::Goal(Some(sequence)) => Event::found(sequence),
+            Stop::Goal(None) | Stop::Paused => Event::Paused,
+            Stop::Exhausted => Event::Finished,
+        };
+        Ok(Turn { work: self.work - work_before, event })
+    }
+
+    pub fn states(&self) -> usize {
+        self.registry.len()
+    }
+
+    /// Searches until about `slice` more work is done.
+    pub fn run(&mut self, slice: usize) -> Result<Stop, Limit> {
+        let (pause_at, mut check_at) = (self.work + slice, self.work);
+        while self.work < pause_at {
+            if self.work >= check_at {
+                check_at = self.work + CHECK_EVERY;
+                self.check_limits()?;
+            }
+            self.trail.clear();
+            self.work += 40 + self.state.values.len() + self.state.zone.bounds().len();
+            let mut parent = None;
+            if let Some(timeline) = self.context.task.timeline_ids().nth(self.begun) {
+                self.begun += 1;
+                if !self.space.begin(timeline, &mut self.state, &mut self.trail) {
+                    continue;
+                }
+                self.follow_prefix();
+            } else {
+                let Some((queue, entry)) = self.open.pop() else { return Ok(Stop::Exhausted) };
+                self.registry.load(entry.parent, &mut self.state);
+                let Some(step) = entry.step else {
+                    self.queue_all_moves(queue, entry);
+                    continue;
+                };
+                if self.space.apply(&mut self.state, step, &mut self.trail).is_err() {
+                    continue;
+                }
+                parent = Some((queue, entry.parent));
+            }
+            let Some(node) = self.registry.insert(&self.state, parent.map(|(_, parent)| parent), &self.trail) else {
+                continue;
+            };
+            if let Some((queue, _)) = parent {
+                self.open.spend_turn(queue);
+            }
+            if let Some(goal) = self.visit(node, parent.map(|(_, parent)| parent))? {
+                return Ok(Stop::Goal(self.registry.path(goal)));
+            }
+        }
+        Ok(Stop::Paused)
+    }
+
+    fn check_limits(&mut self) -> Result<(), Limit> {
+        let pools = self.registry.bytes() + self.open.bytes() + self.novelty.bytes() + self.context.task.layout.bytes();
+        if !self.best_values.is_empty() {
+            self.context.note_state(&self.best_values);
+            self.best_values.clear();
+        }
+        self.claim.set(pools + 16 * self.estimator.graph.size());
+        self.context.budget.check()
+    }
+
+    /// Replays the start of an earlier plan, for as long as that works.
+    fn follow_prefix(&mut self) {
+        let (Some(prefix), Successors::Serial(serial)) = (&self.prefix, &mut self.space.successors) else {
+            return;
+        };
+        let sequence = &prefix.plan.sequence;
+        for &happening in &sequence.happenings[..prefix.happenings] {
+            let cursor = sequence.cursor(happening);
+            let slot = self.state.agenda.slots().find(|&slot| self.state.agenda[slot] == cursor);
+            let worked = serial.attempt(&mut self.state, &mut self.trail, |serial, state, trail| match slot {
+                Some(slot) => serial.advance(state, slot, trail).map(drop),
+                None if happening.actor == Actor::Timeline => Ok(()),
+                None if happening.moment == 0 => serial.open(state, cursor.action, trail).map(drop),
+                None => Err(Blocked::Skipped),
+            });
+            if !worked {
+                return;
+            }
+        }
+    }
+
+    /// Expands the current state, and the states that lookahead reaches from it. Returns one that is a goal.
+    fn visit(&mut self, mut node: NodeId, mut parent: Option<NodeId>) -> Result<Option<NodeId>, Limit> {
+        let mut last_value = u32::MAX;
+        loop {
+            if self.space.is_goal(&self.state) {
+                return Ok(Some(node));
+            }
+            self.stalled_for += 1;
+            let follows_last = self.last_estimated.take().is_some_and(|last| parent.take() == Some(last));
+            let estimate = self.estimator.estimate(&self.state, follows_last.then_some(&self.trail));
+            self.work += std::mem::take(&mut self.estimator.work);
+            let Some(value) = estimate else { return Ok(None) };
+            self.last_estimated = Some(node);
+            self.expand(node, value);
+            let (Some(lookahead), Successors::Serial(serial), true) =
+                (&mut self.lookahead, &mut self.space.successors, value < last_value)
+            else {
+                return Ok(None);
+            };
+            self.trail.clear();
+            let (started, tried) =
+                lookahead.run(serial, self.estimator.heuristic.preferred_operators(), &mut self.state, &mut self.trail);
+            self.work += 200 * started + 4 * tried;
+            let Some(further) =
+                (started > 1).then(|| self.registry.insert(&self.state, Some(node), &self.trail)).flatten()
+            else {
+                return Ok(None);
+            };
+            (node, last_value) = (further, value);
+            self.check_limits()?;
+        }
+    }
+
+    fn expand(&mut self, node: NodeId, estimate: u32) {
+        self.context.budget.count_expansion();
+        if estimate < self.best_value {
+            (self.best_value, self.stalled_for) = (estimate, 0);
+            self.open.boost();
+            self.best_values.clone_from(&self.state.values);
+        }
+        let elapsed = self.estimator.clocks.now.ticks() as f64 * self.config.time_cost;
+        let value = estimate.saturating_add((f64::from(PARTS) * elapsed) as u32);
+        let running = self.state.agenda.steps.len() + self.state.joined.len();
+        let tie = if self.config.depth_first {
+            TieBreak::newest_first(node)
+        } else {
+            TieBreak::fewest_running_first(running, node)
+        };
+        let entry = Entry { value, tie, rank: 0, parent: node, step: None };
+        self.list_preferred();
+        for (rank, &step) in self.moves.iter().enumerate() {
+            self.open.push(Queue::Preferred, Entry { rank: rank as u32, step: Some(step), ..entry });
+        }
+        self.open.push(Queue::All, entry);
+        if !self.space.is_serial() {
+            self.note_waiting_step();
+        }
+        if self.config.novelty && self.novelty.is_novel(self.context.task, estimate, &self.state.values) {
+            self.open.push(Queue::Novel, entry);
+        }
+    }
+
+    /// For the explanation of a failure: what stops the first step that the relaxed plan has to wait for.
+    fn note_waiting_step(&self) {
+        let task = self.context.task;
+        let waiting = self.estimator.heuristic.preferred_operators().iter().find(|start| start.distance > 0);
+        let need =
+            waiting.and_then(|start| task.unmet(&task.actions[start.action].moments[0].reads, &self.state.values));
+        if let Some(need) = need {
+            self.context.note_obstacle(Blocked::Condition(need.origin));
+        }
+    }
+
+    fn list_preferred(&mut self) {
+        self.moves.clear();
+        if !self.state.joined.is_empty() {
+            self.moves.push(Act::Close.into());
+        }
+        if !self.config.starts_first {
+            self.space.add_advances(&self.state, &mut self.moves);
+        }
+        let first_start = self.moves.len();
+        let ready = self.estimator.heuristic.preferred_operators().iter().filter(|start| start.distance == 0);
+        self.moves.extend(ready.map(|start| Move::from(Act::Start(start.action))));
+        if let Some(random) = &mut self.random
+            && self.moves.len() > first_start
+            && random.u8(0..8) == 0
+        {
+            let other = random.usize(first_start..self.moves.len());
+            self.moves.swap(first_start, other);
+        }
+        if self.config.starts_first {
+            self.space.add_advances(&self.state, &mut self.moves);
+        }
+        // Time that has passed cannot be had back, so the timeline waits until nothing else is left to do.
+        self.moves.sort_by_key(|step| step.act == Act::Advance(Slot::Timeline));
+        self.space.drop_symmetric(&self.state, &mut self.moves);
+    }
+
+    fn queue_all_moves(&mut self, queue: Queue, entry: Entry) {
+        self.space.list_moves(&self.state, true, &mut self.moves);
+        if let Some(random) = &mut self.random {
+            random.shuffle(&mut self.moves);
+        }
+        self.work += 20 * self.moves.len();
+        for (rank, &step) in self.moves.iter().enumerate() {
+            self.open.push(queue, Entry { rank: rank as u32, step: Some(step), ..entry });
+        }
+    }
+}
