@@ -4,14 +4,22 @@ use crate::budget::Budget;
 use crate::explain;
 use crate::ground::{Failure, Purpose, ground};
 use crate::locals::choices;
-use crate::model::Problem;
+use crate::model::{EndlessDomains, Problem, with_stack_for};
 use crate::{Consistency, FindingKind, Limit, Limits};
 
 /// Looks for faults in a whole model without searching, and works out the earliest times.
 ///
 /// Every finding is proved. One against a goal means that there is no plan. A domain that comes with no
-/// goal, timed effect or initial state gets an empty report.
+/// goal, timed effect or initial state gets an empty report. An ill-formed problem gets one finding, of the kind
+/// [`FindingKind::IllFormed`].
 pub fn check(problem: &Problem, limits: &Limits) -> Consistency {
+    match problem.recursion_depth(EndlessDomains::Refused) {
+        Ok(depth) => with_stack_for(depth, || check_consistency(problem, limits)),
+        Err(error) => Consistency { findings: vec![error.into()], ..Consistency::default() },
+    }
+}
+
+fn check_consistency(problem: &Problem, limits: &Limits) -> Consistency {
     let body = &problem.body;
     let has_state = problem.initial.iter().any(|entry| !problem[entry.fluent].constant);
     if !has_state && body.conditions.is_empty() && body.effects.is_empty() && body.holds.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::model::{ActionId, FluentId, Number, Origin, Plan, Value};
+use crate::model::{ActionId, FluentId, IllFormed, Number, Origin, Plan, Value};
 
 /// The result of a solve.
 #[derive(Clone, Debug)]
@@ -23,7 +23,8 @@ pub enum Answer {
     NoPlan(Vec<Finding>),
     /// The work stopped without a plan or a proof.
     GaveUp(GaveUp),
-    /// The planner cannot work on this problem: a construct that it does not plan with, or an overflow.
+    /// The planner cannot work on this problem: it is ill formed, has a construct that the planner does not plan
+    /// with, or overflows.
     Refused(Finding),
 }
 
@@ -124,6 +125,14 @@ pub enum FindingKind {
     TooLarge,
     /// A construct that the planner does not plan with.
     Unsupported,
+    /// The problem is ill formed: see [`Problem::check_well_formed`](crate::model::Problem::check_well_formed).
+    IllFormed,
+}
+
+impl From<IllFormed> for Finding {
+    fn from(error: IllFormed) -> Finding {
+        Finding { kind: FindingKind::IllFormed, origin: error.origin, message: error.message, related: Vec::new() }
+    }
 }
 
 impl FindingKind {
@@ -141,6 +150,7 @@ impl FindingKind {
             FindingKind::PartialProof => "partial-proof",
             FindingKind::TooLarge => "too-large",
             FindingKind::Unsupported => "unsupported",
+            FindingKind::IllFormed => "ill-formed",
         }
     }
 }

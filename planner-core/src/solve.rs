@@ -8,13 +8,14 @@ use crate::compiled::Binding;
 use crate::explain::finding;
 use crate::ground::Caution;
 use crate::locals::choices;
-use crate::model::{DurationKind, Problem};
+use crate::model::{DurationKind, EndlessDomains, Problem, with_stack_for};
 use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress};
 
 /// The time that each choice of the problem's locals gets at first. It grows with each round.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
 
-/// Finds a plan for `problem`, proves that there is none, or stops at a limit.
+/// Finds a plan for `problem`, proves that there is none, or stops at a limit. An ill-formed problem is
+/// [refused](Answer::Refused).
 ///
 /// `progress` is called from the solve's own threads, and should return quickly.
 ///
@@ -59,8 +60,11 @@ pub fn solve_compiled(
         optimize: options.optimize,
         narrow_down: true,
     };
-    let answer =
-        if problem.body.locals.is_empty() { strong_plan(attempt, &budget) } else { with_any_locals(attempt, &budget) };
+    let answer = match problem.recursion_depth(EndlessDomains::Refused) {
+        Ok(depth) if problem.body.locals.is_empty() => with_stack_for(depth, || strong_plan(attempt, &budget)),
+        Ok(depth) => with_stack_for(depth, || with_any_locals(attempt, &budget)),
+        Err(error) => Answer::Refused(error.into()),
+    };
     Outcome { answer, statistics: budget.statistics() }
 }
 

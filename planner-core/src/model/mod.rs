@@ -3,11 +3,13 @@
 
 mod body;
 mod expr;
+mod nesting;
 mod number;
 mod plan;
 mod problem;
 #[doc(hidden)]
 pub mod terms;
+mod well_formed;
 
 pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
 pub use expr::{Comparison, Expr, Operator, Value, Variable};
@@ -17,3 +19,7 @@ pub use problem::{
     Action, ActionId, Domain, DurationKind, Fluent, FluentId, InitialValue, Object, ObjectId, Origin, Parameter,
     Problem, Semantics, Type, TypeId,
 };
+pub use well_formed::{IllFormed, IllFormedKind};
+
+pub(crate) use nesting::with_stack_for;
+pub(crate) use well_formed::EndlessDomains;

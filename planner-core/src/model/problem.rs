@@ -196,7 +196,7 @@ pub enum Semantics {
     Pddl,
 }
 
-/// A planning problem. Ids index its lists, and its expressions are well typed.
+/// A planning problem. Ids index its lists, and its expressions are well typed: see [`Problem::check_well_formed`].
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Problem {
@@ -217,6 +217,11 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// A type that the problem lacks has no members.
+    fn members(&self, id: TypeId) -> &[ObjectId] {
+        self.types.get(id.index()).map_or(&[], |declared| &declared.objects)
+    }
+
     /// Whether `value` lies in `domain`.
     pub fn contains(&self, domain: Domain, value: Value) -> bool {
         let within = |n: Number, least: Option<Number>, greatest: Option<Number>| {
@@ -224,7 +229,7 @@ impl Problem {
         };
         match (domain, value) {
             (Domain::Boolean, Value::Boolean(_)) => true,
-            (Domain::Object(id), Value::Object(object)) => self[id].objects.binary_search(&object).is_ok(),
+            (Domain::Object(id), Value::Object(object)) => self.members(id).binary_search(&object).is_ok(),
             (Domain::Integer(least, greatest), Value::Number(n)) => n.is_integer() && within(n, least, greatest),
             (Domain::Rational(least, greatest), Value::Number(n)) => within(n, least, greatest),
             _ => false,
@@ -235,7 +240,7 @@ impl Problem {
     pub fn size(&self, domain: Domain) -> Option<u64> {
         match domain {
             Domain::Boolean => Some(2),
-            Domain::Object(id) => Some(self[id].objects.len() as u64),
+            Domain::Object(id) => Some(self.members(id).len() as u64),
             Domain::Integer(Some(least), Some(greatest)) => {
                 let span = greatest.floor().numerator().saturating_sub(least.ceil().numerator());
                 Some(span.saturating_add(1).clamp(0, u64::MAX.into()) as u64)
@@ -255,11 +260,11 @@ impl Problem {
         })
     }
 
-    /// A value as a model writes it.
+    /// A value as a model writes it. An object that the problem lacks is `?`.
     pub fn value_name(&self, value: Value) -> String {
         match value {
             Value::Boolean(value) => value.to_string(),
-            Value::Object(id) => self[id].name.clone(),
+            Value::Object(id) => self.objects.get(id.index()).map_or("?", |object| &object.name).to_owned(),
             Value::Number(number) => number.to_string(),
         }
     }

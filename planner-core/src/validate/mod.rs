@@ -34,7 +34,7 @@ pub use trace::{GoalTrace, StepTrace, TimedCondition, TimedEffect, Trace, trace}
 pub use violation::{Cause, Reading, Violation, ViolationKind};
 
 use crate::Limits;
-use crate::model::{Number, Plan, Problem};
+use crate::model::{EndlessDomains, Number, Plan, Problem, with_stack_for};
 use context::Context;
 
 /// How strict the validator is, and when it stops.
@@ -58,15 +58,21 @@ pub fn validate(problem: &Problem, plan: &Plan) -> Result<(), Violation> {
 /// Checks a plan under these settings. The error is its first violation in time.
 #[allow(clippy::result_large_err, reason = "it is returned once for a whole plan")]
 pub fn validate_with(problem: &Problem, plan: &Plan, settings: &Settings) -> Result<(), Violation> {
+    let depth = problem.recursion_depth(EndlessDomains::Refused)?;
+    with_stack_for(depth, || validate_well_formed(problem, plan, settings)).map_err(|violation| *violation)
+}
+
+/// [`validate_with`] for a caller that has checked the problem, and has the stack for it.
+pub(crate) fn validate_well_formed(problem: &Problem, plan: &Plan, settings: &Settings) -> Result<(), Box<Violation>> {
     let context = Context::new(problem, settings);
     let (mut instances, malformed) = instance::instantiate(problem, plan);
     if let Some(violation) = malformed {
-        return Err(violation);
+        return Err(violation.into());
     }
     let verdict = locals::search(&context, &mut instances);
     let holds = verdict.is_ok() || rounding::is_near_a_valid_plan(&context, &instances);
     if context.was_stopped() {
-        return Err(Violation::undecided("the check was stopped before it had a verdict"));
+        return Err(Violation::undecided("the check was stopped before it had a verdict").into());
     }
-    if holds { Ok(()) } else { verdict.map_err(|violation| *violation) }
+    if holds { Ok(()) } else { verdict }
 }

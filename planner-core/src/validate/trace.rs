@@ -9,7 +9,7 @@ use super::instance::{Instance, Statement, instantiate};
 use super::run::{Checker, Run, spell};
 use super::{Settings, Term, describe, describe_effect, describe_variable, locals, uncertain};
 use crate::model::terms::print::variable_name;
-use crate::model::{Expr, Number, Origin, Plan, Problem, Value};
+use crate::model::{EndlessDomains, Expr, Number, Origin, Plan, Problem, Value, with_stack_for};
 
 /// A plan's run, with the durations that it lists.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -97,7 +97,23 @@ impl Trace {
 }
 
 /// Runs a plan, valid or not. A malformed step does nothing, and a write that fails is left out.
+///
+/// If the problem is too ill formed to run, no step does anything and no goal is listed.
+/// [`Problem::check_well_formed`] says why.
 pub fn trace(problem: &Problem, plan: &Plan) -> Trace {
+    match problem.recursion_depth(EndlessDomains::Allowed) {
+        Ok(depth) => with_stack_for(depth, || trace_well_formed(problem, plan)),
+        Err(_) => Trace {
+            makespan: plan.makespan().unwrap_or_default(),
+            steps: vec![StepTrace::default(); plan.steps.len()],
+            timed_effects: Vec::new(),
+            goals: Vec::new(),
+            timelines: Vec::new(),
+        },
+    }
+}
+
+fn trace_well_formed(problem: &Problem, plan: &Plan) -> Trace {
     let settings = Settings::default();
     let context = Context::new(problem, &settings);
     let (mut instances, _) = instantiate(problem, plan);

@@ -1,6 +1,6 @@
 //! What the validator says about a plan that it does not accept.
 
-use crate::model::{ArithmeticError, Number, Origin, Value};
+use crate::model::{ArithmeticError, IllFormed, Number, Origin, Value};
 
 /// Why a plan is not accepted.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -49,6 +49,9 @@ pub enum ViolationKind {
     Arithmetic,
     /// A limit stopped the check. The plan may be valid.
     Undecided,
+    /// The problem is ill formed, so no plan has a verdict: see
+    /// [`Problem::check_well_formed`](crate::model::Problem::check_well_formed).
+    IllFormed,
 }
 
 impl ViolationKind {
@@ -64,6 +67,7 @@ impl ViolationKind {
             ViolationKind::Clash => "happenings-clash",
             ViolationKind::Arithmetic => "arithmetic",
             ViolationKind::Undecided => "undecided",
+            ViolationKind::IllFormed => "ill-formed",
         }
     }
 }
@@ -88,6 +92,12 @@ pub struct Cause {
     pub origin: Origin,
     /// What it does.
     pub message: String,
+}
+
+impl From<IllFormed> for Violation {
+    fn from(error: IllFormed) -> Violation {
+        Violation { origin: error.origin, ..Violation::new(ViolationKind::IllFormed, error.message) }
+    }
 }
 
 impl Violation {

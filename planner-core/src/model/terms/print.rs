@@ -1,5 +1,9 @@
 //! Expressions, times and effects as ANML writes them.
+//!
+//! Anything can be printed: an unknown id or name is `?`, and what is nested too deep is `…`.
 
+use super::depth;
+use crate::model::nesting::{MAX_DEPTH, with_stack_for};
 use crate::model::{Anchor, Change, Domain, Effect, Expr, Interval, Number, Operator, Parameter, Problem};
 use crate::model::{FluentId, Time, Value, Variable};
 
@@ -26,12 +30,12 @@ impl Term<'_> {
 
 /// An expression, such as `at(r0) == depot and not busy(r0)`.
 pub fn describe(problem: &Problem, expr: &Expr, scope: &[Term]) -> String {
-    Printer::print(problem, scope, |printer| printer.expr(expr, Level::Or))
+    Printer::print(problem, scope, [expr], |printer| printer.expr(expr, Level::Or))
 }
 
 /// A variable, such as `at(r0)`. A fluent named `Robot.at` is a member of its first argument: `r0.at`.
 pub fn describe_variable(problem: &Problem, variable: &Variable, scope: &[Term]) -> String {
-    Printer::print(problem, scope, |printer| printer.variable(variable))
+    Printer::print(problem, scope, &variable.arguments, |printer| printer.variable(variable))
 }
 
 pub(crate) fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Value]) -> String {
@@ -44,13 +48,15 @@ pub(crate) fn variable_name(problem: &Problem, fluent: FluentId, arguments: &[Va
 
 /// A time-point, such as `end - 4`.
 pub fn describe_time(problem: &Problem, time: &Time, scope: &[Term]) -> String {
-    Printer::print(problem, scope, |printer| printer.time(time))
+    Printer::print(problem, scope, [&time.offset], |printer| printer.time(time))
 }
 
 /// An interval, such as `[start]` or `(start + 1, end]`.
 pub fn describe_interval(problem: &Problem, interval: &Interval, scope: &[Term]) -> String {
     let from = describe_time(problem, &interval.from, scope);
-    if interval.from == interval.to && !interval.from_open && !interval.to_open {
+    let levels = depth(&interval.from.offset);
+    let is_point = levels <= MAX_DEPTH && with_stack_for(levels, || interval.from == interval.to);
+    if is_point && !interval.from_open && !interval.to_open {
         return format!("[{from}]");
     }
     let (open, close) = (if interval.from_open { '(' } else { '[' }, if interval.to_open { ')' } else { ']' });
@@ -61,7 +67,7 @@ pub fn describe_interval(problem: &Problem, interval: &Interval, scope: &[Term])
 ///
 /// If the scope ends before the effect's `forall` names, they are printed by name.
 pub fn describe_effect(problem: &Problem, effect: &Effect, scope: &[Term]) -> String {
-    Printer::print(problem, scope, |printer| {
+    Printer::print(problem, scope, effect.target.arguments.iter().chain([&effect.value]), |printer| {
         printer.scope.extend(Term::names(&effect.forall));
         printer.variable(&effect.target);
         printer.text += match effect.change {
@@ -77,7 +83,7 @@ pub fn describe_effect(problem: &Problem, effect: &Effect, scope: &[Term]) -> St
 pub(crate) fn describe_domain(problem: &Problem, domain: Domain) -> String {
     let (name, least, greatest) = match domain {
         Domain::Boolean => return "boolean".to_owned(),
-        Domain::Object(id) => return problem[id].name.clone(),
+        Domain::Object(id) => return problem.types.get(id.index()).map_or("?", |declared| &declared.name).to_owned(),
         Domain::Integer(least, greatest) => ("integer", least, greatest),
         Domain::Rational(least, greatest) => ("float", least, greatest),
     };
@@ -108,10 +114,22 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn print(problem: &'a Problem, scope: &[Term<'a>], write: impl FnOnce(&mut Printer<'a>)) -> String {
-        let mut printer = Printer { problem, scope: scope.to_vec(), text: String::new() };
-        write(&mut printer);
-        printer.text
+    /// `write` prints `exprs`.
+    fn print(
+        problem: &'a Problem,
+        scope: &[Term<'a>],
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        write: impl Fn(&mut Printer<'a>) + Sync,
+    ) -> String {
+        let levels = exprs.into_iter().map(depth).max().unwrap_or(0);
+        if levels > MAX_DEPTH {
+            return "…".to_owned();
+        }
+        with_stack_for(levels, || {
+            let mut printer = Printer { problem, scope: scope.to_vec(), text: String::new() };
+            write(&mut printer);
+            printer.text
+        })
     }
 
     fn time(&mut self, time: &'a Time) {
@@ -131,7 +149,8 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&mut self, variable: &'a Variable) {
-        let (mut name, mut arguments) = (self.problem[variable.fluent].name.as_str(), variable.arguments.as_slice());
+        let mut name = self.problem.fluents.get(variable.fluent.index()).map_or("?", |fluent| &fluent.name);
+        let mut arguments = variable.arguments.as_slice();
         if let (Some((_, member)), [owner, rest @ ..]) = (name.split_once('.'), arguments) {
             self.expr(owner, Level::Atom);
             self.text += ".";
