@@ -15,6 +15,9 @@ pub fn check(workspace: &Workspace, file: FileId, offsets: &[usize]) {
         check_places(own, text);
     }
     check_types(&model.problem());
+    if let Some(problem) = model.check_input() {
+        assert_eq!(problem.check_well_formed(), Ok(()), "for:\n{text}");
+    }
     for &offset in offsets.iter() {
         ask_everything(model, file, offset);
     }

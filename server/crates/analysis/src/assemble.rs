@@ -1,12 +1,11 @@
 //! Puts the lowered pieces together as the planner's problem.
 
-use planner_core::model::{Action, Domain, Expr, FluentId, Parameter, Problem};
+use planner_core::model::{Action, Domain, Expr, FluentId, Parameter, Problem, terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Signatures, Symbols};
 use super::initial::InitialState;
 use super::lower::draft::Draft;
-use super::terms;
 
 pub(super) fn problem<'a>(
     symbols: &Symbols,

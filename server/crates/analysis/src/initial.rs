@@ -1,15 +1,17 @@
 //! The initial state: finds variables with two values, and works out the values that are not written out.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
-use planner_core::model::{ArithmeticError, Domain, Expr, FluentId, InitialValue, Origin, Problem, Value};
+use planner_core::model::terms::{Evaluator, NoValue, Valuation};
+use planner_core::model::{ArithmeticError, Domain, Expr, FluentId, InitialValue, Origin, Problem, Value, terms};
 
 use super::declarations::{Symbols, domain_name};
 use super::limits::MAX_DERIVED_VALUES;
 use super::lower::{InitialFormula, Lowered, Strength};
 use super::report::Report;
 use super::variable_index::VariableIndex;
-use super::{Rule, rules, terms};
+use super::{Rule, rules};
 
 /// It shares the pieces' facts and holds only an index to them, as every edit to a fact builds it anew.
 pub(super) struct InitialState {
@@ -20,8 +22,6 @@ pub(super) struct InitialState {
     patterns: Vec<Vec<Vec<bool>>>,
     pub defaults: Vec<Option<(Value, Origin)>>,
     pub reports: Vec<Report>,
-    /// How many more instances of formulas may be worked out.
-    budget: u64,
 }
 
 /// A run and one of its facts, or one past the last run and a derived value. Earlier entries order first.
@@ -61,15 +61,15 @@ impl InitialState {
             patterns: vec![Vec::new(); problem.fluents.len()],
             defaults: vec![None; problem.fluents.len()],
             reports: Vec::new(),
-            budget: MAX_DERIVED_VALUES,
         };
         for (place, run) in (0..).zip(&runs) {
             for (index, fact) in (0..).zip(&run.facts) {
                 state.insert(problem, fact, Strength::Single, Entry(place, index));
             }
         }
+        let budget = Cell::new(MAX_DERIVED_VALUES);
         for formula in in_order_of_need(runs.iter().flat_map(|run| &run.formulas), problem.fluents.len()) {
-            if let Err(fault) = state.derive(problem, formula) {
+            if let Err(fault) = state.derive(problem, formula, &budget) {
                 let (rule, message) = explain(problem, &fault);
                 state.reports.push(Report::new(rule, formula.origin, message));
             }
@@ -161,22 +161,21 @@ impl InitialState {
         false
     }
 
-    fn spend(&mut self, problem: &Problem, domains: &[Domain]) -> Result<(), Fault> {
-        self.budget = self.budget.checked_sub(terms::combination_count(problem, domains)).ok_or(Fault::TooMany)?;
-        Ok(())
-    }
-
-    fn derive(&mut self, problem: &Problem, formula: &InitialFormula) -> Result<(), Fault> {
+    /// `budget` is how many more instances of formulas may be worked out.
+    fn derive(&mut self, problem: &Problem, formula: &InitialFormula, budget: &Cell<u64>) -> Result<(), Fault> {
         let domains: Vec<Domain> = formula.forall.iter().map(|name| name.domain).collect();
-        self.spend(problem, &domains)?;
+        if !spend(budget, terms::combination_count(problem, &domains)) {
+            return Err(Fault::TooMany);
+        }
         let (fluent, origin) = (formula.fluent, formula.origin);
         let is_default = formula.strength == Strength::Default;
-        for mut names in terms::combinations(problem, &domains) {
+        for names in terms::combinations(problem, &domains) {
             if is_default && names.len() == formula.arguments.len() && self.covering(fluent, &names).is_some() {
                 continue;
             }
-            let mut within = |expr, domain| {
-                let value = self.evaluate(problem, expr, &mut names)?;
+            let (known, names) = (Known { state: self, budget }, names.into_iter().map(Some).collect::<Vec<_>>());
+            let within = |expr, domain| {
+                let value = Evaluator::new(problem, &known, &names).value(expr)?;
                 if problem.contains(domain, value) {
                     Ok(value)
                 } else {
@@ -201,57 +200,44 @@ impl InitialState {
         }
         Ok(())
     }
+}
 
-    fn evaluate(&mut self, problem: &Problem, expr: &Expr, names: &mut Vec<Value>) -> Result<Value, Fault> {
-        const TRUE: Value = Value::Boolean(true);
-        Ok(match expr {
-            Expr::Value(value) => *value,
-            Expr::Bound(place) => names[*place as usize],
-            Expr::Read(variable) => {
-                let arguments = variable.arguments.iter().map(|argument| self.evaluate(problem, argument, names));
-                let arguments: Vec<Value> = arguments.collect::<Result<_, _>>()?;
-                let mut parameters = problem[variable.fluent].parameters.iter().zip(&arguments);
-                let exists = parameters.all(|(parameter, &argument)| problem.contains(parameter.domain, argument));
-                let known = self.value(variable.fluent, &arguments).filter(|_| exists);
-                known.ok_or(Fault::Undefined(variable.fluent, arguments))?.0
-            }
-            Expr::Not(inner) => Value::Boolean(self.evaluate(problem, inner, names)? != TRUE),
-            Expr::And(parts) | Expr::Or(parts) => {
-                decide(matches!(expr, Expr::Or(_)), parts.iter().map(|part| self.evaluate(problem, part, names)))?
-            }
-            Expr::Compare(comparison, left, right) => Value::Boolean(
-                comparison.holds(self.evaluate(problem, left, names)?, self.evaluate(problem, right, names)?),
-            ),
-            Expr::Arithmetic(operator, left, right) => {
-                match (self.evaluate(problem, left, names)?, self.evaluate(problem, right, names)?) {
-                    (Value::Number(a), Value::Number(b)) => {
-                        Value::Number(operator.apply(a, b).map_err(Fault::Arithmetic)?)
-                    }
-                    _ => unreachable!("arithmetic is checked to be on numbers"),
-                }
-            }
-            Expr::Forall(bound, body) | Expr::Exists(bound, body) => {
-                let domains: Vec<Domain> = bound.iter().map(|name| name.domain).collect();
-                self.spend(problem, &domains)?;
-                let instance = |values: Vec<Value>| self.evaluate(problem, body, &mut [&names[..], &values].concat());
-                decide(matches!(expr, Expr::Exists(..)), terms::combinations(problem, &domains).map(instance))?
-            }
-            _ => unreachable!("`duration` is refused outside actions"),
-        })
+/// The initial state so far, as a formula reads it.
+struct Known<'a> {
+    state: &'a InitialState,
+    budget: &'a Cell<u64>,
+}
+
+impl Valuation for Known<'_> {
+    fn knows(&self, _: FluentId) -> bool {
+        true
+    }
+
+    fn value(&self, fluent: FluentId, arguments: &[Value]) -> Option<Value> {
+        self.state.value(fluent, arguments).map(|(value, _)| value)
+    }
+
+    fn may_expand(&self, instances: u64) -> bool {
+        spend(self.budget, instances)
     }
 }
 
-/// Three-valued logic: one decisive part settles it, even if another has no value.
-fn decide(decisive: bool, parts: impl Iterator<Item = Result<Value, Fault>>) -> Result<Value, Fault> {
-    let mut result = Ok(Value::Boolean(!decisive));
-    for part in parts {
-        match part {
-            Ok(value) if value == Value::Boolean(decisive) => return Ok(value),
-            Err(fault) if result.is_ok() => result = Err(fault),
-            _ => {}
+/// Takes `instances` from the budget, if it has that many.
+fn spend(budget: &Cell<u64>, instances: u64) -> bool {
+    let Some(left) = budget.get().checked_sub(instances) else { return false };
+    budget.set(left);
+    true
+}
+
+impl From<NoValue> for Fault {
+    fn from(reason: NoValue) -> Fault {
+        match reason {
+            NoValue::Undefined(fluent, arguments) => Fault::Undefined(fluent, arguments),
+            NoValue::Arithmetic(error) => Fault::Arithmetic(error),
+            // Every name and variable is known, so a quantifier was over the budget.
+            NoValue::Unknown => Fault::TooMany,
         }
     }
-    result
 }
 
 fn explain(problem: &Problem, fault: &Fault) -> (&'static Rule, String) {

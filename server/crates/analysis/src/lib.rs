@@ -31,7 +31,6 @@ mod report;
 pub mod rules;
 mod suppression;
 mod symbol;
-mod terms;
 pub mod timing;
 mod variable_index;
 mod workspace;

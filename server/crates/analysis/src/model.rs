@@ -8,7 +8,7 @@ use salsa::Database;
 use super::Snapshot;
 use super::declarations::{Signatures, Site, Symbols};
 use super::lower::{Lowered, LoweredAction};
-use super::queries::{self, File, Files, Placed, Surroundings};
+use super::queries::{self, File, Files, ModelEnvironment, Placed};
 use super::report::Source;
 use crate::timing;
 use anml_syntax::source::{FileId, Location, TextRange};
@@ -108,8 +108,8 @@ impl<'a> Model<'a> {
     }
 
     /// The declarations and the initial values, likewise.
-    pub fn world(self) -> impl timing::World + 'a {
-        Surroundings::new(self.db(), self.key)
+    pub fn environment(self) -> impl timing::Environment + 'a {
+        ModelEnvironment::new(self.db(), self.key)
     }
 
     /// A hash of the tokens, and so the same whatever the comments, the layout and the order of the files.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use planner_core::model::{Domain, Expr, Fluent, FluentId, Problem, Value};
+use planner_core::model::{Domain, Expr, Fluent, FluentId, Problem, Value, terms};
 use planner_core::{Consistency, Finding, FindingKind, Limit, Limits};
 
 use super::declarations::FluentInfo;
 use super::lower::Usage;
-use super::{Diagnostic, Model, Severity, queries, rules, terms};
+use super::{Diagnostic, Model, Severity, queries, rules};
 
 impl Model<'_> {
     /// The problem to give to `planner_core::check`, unless the model has errors or cannot be planned with.

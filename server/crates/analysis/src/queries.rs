@@ -153,20 +153,20 @@ pub(super) fn problem<'db>(db: &'db dyn Database, model: Files<'db>) -> Arc<Prob
 }
 
 /// It asks for the initial state only when a constant is read, so other actions do not depend on the facts.
-pub(super) struct Surroundings<'db> {
+pub(super) struct ModelEnvironment<'db> {
     db: &'db dyn Database,
     model: Files<'db>,
     declarations: &'db Problem,
     initial: std::cell::OnceCell<&'db InitialState>,
 }
 
-impl<'db> Surroundings<'db> {
-    pub fn new(db: &'db dyn Database, model: Files<'db>) -> Surroundings<'db> {
-        Surroundings { db, model, declarations: &symbols(db, model).problem, initial: std::cell::OnceCell::new() }
+impl<'db> ModelEnvironment<'db> {
+    pub fn new(db: &'db dyn Database, model: Files<'db>) -> ModelEnvironment<'db> {
+        ModelEnvironment { db, model, declarations: &symbols(db, model).problem, initial: std::cell::OnceCell::new() }
     }
 }
 
-impl timing::World for Surroundings<'_> {
+impl timing::Environment for ModelEnvironment<'_> {
     fn declarations(&self) -> &Problem {
         self.declarations
     }
@@ -178,13 +178,13 @@ impl timing::World for Surroundings<'_> {
 
 #[salsa::tracked(no_eq)]
 pub(super) fn action_timing<'db>(db: &'db dyn Database, model: Files<'db>, piece: Piece) -> Vec<timing::Finding> {
-    let world = Surroundings::new(db, model);
+    let environment = ModelEnvironment::new(db, model);
     let mut findings: Vec<timing::Finding> = Vec::new();
     for own in &lowered(db, model, piece).actions {
         for version in own.versions() {
             db.unwind_if_revision_cancelled();
             let known = findings.len();
-            for finding in timing::check_action(&world, version) {
+            for finding in timing::check_action(&environment, version) {
                 // With a statement left out, what is wrong for some durations may be wrong for none that is meant.
                 let is_sure = own.complete || finding.error;
                 let same = |other: &timing::Finding| (other.kind, other.place) == (finding.kind, finding.place);
@@ -200,5 +200,5 @@ pub(super) fn action_timing<'db>(db: &'db dyn Database, model: Files<'db>, piece
 #[salsa::tracked(no_eq)]
 pub(super) fn problem_timing<'db>(db: &'db dyn Database, model: Files<'db>) -> Vec<timing::Finding> {
     let body: Body = top_level(db, model).0.clone().into_body(0);
-    timing::check_problem(&Surroundings::new(db, model), &body)
+    timing::check_problem(&ModelEnvironment::new(db, model), &body)
 }

@@ -1,6 +1,6 @@
 //! Lowers an action: its parameters, its local names, its statements and its decompositions.
 
-use planner_core::model::{Action, Comparison, DurationKind, Expr, Parameter};
+use planner_core::model::{Action, Comparison, DurationKind, Expr, Parameter, terms};
 
 use super::draft::{Draft, DraftLocal, LOCAL};
 use super::names::Use;
@@ -9,7 +9,7 @@ use super::statement::Context;
 use super::{LoweredAction, Lowerer, Typed};
 use crate::declarations::{Global, PointKind, implicit_points, labels};
 use crate::report::Report;
-use crate::{Access, Severity, Symbol, SymbolKind, rules, terms};
+use crate::{Access, Severity, Symbol, SymbolKind, rules};
 use anml_syntax::syntax::ast::{
     self, BinaryOperator, Declarator, ExprKind, Fluents, Span, Statement, StatementKind, TypeKind,
 };

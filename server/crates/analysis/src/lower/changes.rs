@@ -1,7 +1,8 @@
 //! Lowers what changes a variable: effects, transitions, uses of resources, and initial values.
 
 use planner_core::model::{
-    Change, Comparison, Domain, Effect, Expr, FluentId, Hold, InitialValue, Interval, Origin, Parameter, Time, Variable,
+    Change, Comparison, Domain, Effect, Expr, FluentId, Hold, InitialValue, Interval, Origin, Parameter, Time,
+    Variable, terms,
 };
 
 use super::draft::{LOCAL, QUANTIFIED};
@@ -11,7 +12,7 @@ use super::statement::{Context, instant, substitute, varies};
 use super::{InitialFormula, Lowerer, Strength, Typed};
 use crate::declarations::Global;
 use crate::report::Report;
-use crate::{rules, terms};
+use crate::rules;
 use anml_syntax::syntax::ast::{self, AssignmentOperator, Binary, BinaryOperator, ExprKind, Name, Span};
 
 type Assignment = Binary<AssignmentOperator>;

@@ -1,13 +1,13 @@
 //! Checks the declarations of types, instances and fluents, and lowers defaults.
 
-use planner_core::model::{Domain, Expr, FluentId, TypeId};
+use planner_core::model::{Domain, Expr, FluentId, TypeId, terms};
 
 use super::draft::QUANTIFIED;
 use super::names::Use;
 use super::{InitialFormula, Lowerer, StatementSite, Strength};
 use crate::declarations::Global;
 use crate::report::Report;
-use crate::{Access, Symbol, SymbolKind, rules, terms};
+use crate::{Access, Symbol, SymbolKind, rules};
 use anml_syntax::syntax::ast::{Declarator, Fluents, Name, StatementKind, Types};
 
 impl Lowerer<'_> {

@@ -5,13 +5,13 @@
 
 use planner_core::model::{
     Anchor, Body, Comparison, Condition, Domain, DurationBound, Expr, Interval, Number, Operator, Origin, Parameter,
-    Problem, Time,
+    Problem, Time, terms,
 };
 use rustc_hash::FxHashMap;
 
 use super::time_points;
 use crate::report::Report;
-use crate::{rules, terms};
+use crate::rules;
 
 pub(super) const LOCAL: u32 = 1 << 28;
 pub(super) const QUANTIFIED: u32 = 1 << 30;
@@ -220,7 +220,7 @@ impl Draft {
         if in_action && !bounds.iter().any(|bound| is_lower(&bound)) {
             self.give_holds_time();
         }
-        let shortest = bounds.iter().filter(is_lower).filter_map(|bound| terms::literal(&bound.value)).max();
+        let shortest = bounds.iter().filter(is_lower).filter_map(|bound| terms::number(&bound.value)).max();
         for effect in &self.body.effects {
             if effect.guards.iter().any(|guard| !self.is_at_or_before(&guard.time, &effect.time, shortest)) {
                 let message =
@@ -245,9 +245,9 @@ impl Draft {
         if let Some(fixed) = bounds.iter().find(|bound| bound.comparison == Comparison::Equal && usable(&bound.value)) {
             let replace = |part: &mut Expr| match part {
                 Expr::Duration => *part = fixed.value.clone(),
-                other => terms::fold(other),
+                other => terms::fold_arithmetic(other),
             };
-            for time in terms::times(&mut self.body) {
+            for time in terms::times_mut(&mut self.body) {
                 terms::rewrite(&mut time.offset, &replace);
             }
             return Vec::new();
@@ -272,7 +272,7 @@ impl Draft {
     /// FAPE's time is in whole numbers, so a change over an interval takes at least 1.
     fn give_holds_time(&mut self) {
         let needs = self.body.holds.iter().filter_map(|hold| {
-            let (from, to) = (terms::literal(&hold.from.offset)?, terms::literal(&hold.to.offset)?);
+            let (from, to) = (terms::number(&hold.from.offset)?, terms::number(&hold.to.offset)?);
             let least = from.minus(to).and_then(|gap| gap.plus(Number::ONE)).ok()?;
             (hold.from.anchor == Anchor::Start && hold.to.anchor == Anchor::End).then_some((least, hold.origin))
         });
@@ -286,7 +286,7 @@ impl Draft {
             return true;
         }
         let ((early_base, early), (late_base, late)) = (split(&self.locals, early), split(&self.locals, late));
-        let Some((early, late)) = terms::literal(&early).zip(terms::literal(&late)) else { return false };
+        let Some((early, late)) = terms::number(&early).zip(terms::number(&late)) else { return false };
         let room = match (early_base, late_base) {
             (a, b) if a == b => Number::ZERO,
             (Base::START, Base::END) => shortest.unwrap_or_default(),

@@ -1,13 +1,13 @@
 //! Checks the types of expressions and lowers them.
 
-use planner_core::model::{ArithmeticError, Comparison, Domain, Expr, Number, Operator, Value};
+use planner_core::model::{ArithmeticError, Comparison, Domain, Expr, Number, Operator, Value, terms};
 
 use super::names::Use;
 use super::{Lowerer, Typed};
 use crate::declarations::number;
 use crate::limits::MAX_NUMBER_LENGTH;
 use crate::report::Report;
-use crate::{Severity, rules, terms};
+use crate::{Severity, rules};
 use anml_syntax::syntax::ast::{self, Binary, BinaryOperator, ExprKind, InRange, Span, Statement, StatementKind};
 
 pub(super) const INTEGER: Domain = Domain::Integer(None, None);
@@ -18,7 +18,7 @@ fn boolean(expr: Expr) -> Typed {
 }
 
 fn numeric(expr: Expr, whole: bool) -> Typed {
-    let whole = terms::literal(&expr).map_or(whole, Number::is_integer);
+    let whole = terms::number(&expr).map_or(whole, Number::is_integer);
     Typed { expr, domain: if whole { INTEGER } else { NUMBER } }
 }
 
@@ -180,10 +180,9 @@ impl Lowerer<'_> {
         let (left, right) = (self.number(&binary.left, "arithmetic"), self.number(&binary.right, "arithmetic"));
         let (left, right) = (left?, right?);
         let whole = operator == Operator::Multiply && is_whole(&left) && is_whole(&right);
-        let expr = match (terms::literal(&left.expr), terms::literal(&right.expr)) {
-            (Some(a), Some(b)) => operator.apply(a, b).map(Expr::number),
-            _ if terms::is_zero(&right.expr) && operator == Operator::Divide => Err(ArithmeticError::DivisionByZero),
-            _ => Ok(Expr::arithmetic(operator, left.expr, right.expr)),
+        let expr = match terms::partial_arithmetic(operator, terms::number(&left.expr), terms::number(&right.expr)) {
+            Some(result) => result.map(Expr::number),
+            None => Ok(Expr::arithmetic(operator, left.expr, right.expr)),
         };
         Some(numeric(self.worked_out(expr, span)?, whole))
     }

@@ -1,6 +1,6 @@
 //! Resolves `name`, `name(a, b)` and `receiver.member(a, b)`, and checks arguments against parameters.
 
-use planner_core::model::{Domain, Expr, FluentId, Origin, Parameter, TypeId, Value, Variable};
+use planner_core::model::{Domain, Expr, FluentId, Origin, Parameter, TypeId, Value, Variable, terms};
 use smol_str::SmolStr;
 
 use super::draft::QUANTIFIED;
@@ -8,7 +8,7 @@ use super::scope::Meaning;
 use super::{Lowerer, Typed};
 use crate::declarations::Global;
 use crate::report::Report;
-use crate::{Access, Severity, Symbol, rules, terms};
+use crate::{Access, Severity, Symbol, rules};
 use anml_syntax::syntax::ast::{self, ExprKind, Name, Path, Span};
 
 /// What is done with the thing that a path names.
@@ -232,7 +232,7 @@ impl Lowerer<'_> {
         owner: &Name,
         purpose: Use,
     ) -> Option<Expr> {
-        let Some(number) = terms::literal(&expr) else { return Some(expr) };
+        let Some(number) = terms::number(&expr) else { return Some(expr) };
         if self.symbols.problem.contains(domain, Value::Number(number)) {
             return Some(expr);
         }

@@ -1,12 +1,14 @@
 //! Lowers statements: carries times, quantifiers and guards down to each condition and constraint.
 
-use planner_core::model::{Comparison, Condition, Domain, Expr, Guard, Interval, Origin, Parameter, Time, Value};
+use planner_core::model::{
+    Comparison, Condition, Domain, Expr, Guard, Interval, Origin, Parameter, Time, Value, terms,
+};
 
 use super::draft::{Base, Constraint, DraftLocal, LOCAL, QUANTIFIED};
 use super::expression::{at_most, every};
 use super::{Lowerer, StatementSite, TimeSite};
 use crate::report::{Change, Report};
-use crate::{SymbolKind, rules, terms};
+use crate::{SymbolKind, rules};
 use anml_syntax::syntax::ast::{self, BinaryOperator, ExprKind, Quantified, Span, Statement, StatementKind, When};
 
 /// What the statements around a statement say about it.
@@ -396,7 +398,7 @@ pub(super) fn substitute<'e>(exprs: impl IntoIterator<Item = &'e mut Expr>, valu
             Some(&value) => *part = Expr::Value(value),
             None => *part = Expr::Bound(place - values.len() as u32),
         },
-        _ => terms::fold(part),
+        _ => terms::fold_arithmetic(part),
     };
     for expr in exprs {
         terms::rewrite(expr, &change);

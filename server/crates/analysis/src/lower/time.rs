@@ -1,6 +1,6 @@
 //! Lowers time annotations, durations, and constraints between time-points.
 
-use planner_core::model::{Anchor, Comparison, Expr, Interval, Origin, Time};
+use planner_core::model::{Anchor, Comparison, Expr, Interval, Origin, Time, terms};
 
 use super::draft::{Base, Constraint, uses_duration};
 use super::expression::at_most;
@@ -8,7 +8,7 @@ use super::scope::Meaning;
 use super::{Lowerer, TimeSite, suggest};
 use crate::declarations::{Global, PointKind};
 use crate::report::Report;
-use crate::{Access, Severity, Symbol, rules, terms};
+use crate::{Access, Severity, Symbol, rules};
 use anml_syntax::syntax::ast::{self, BinaryOperator, ExprKind, InRange, Name, Span, TimeKind};
 use anml_syntax::syntax::code_tokens;
 

@@ -1,9 +1,8 @@
 //! Prepares named time-points for the planner, which tries each whole offset that one may have.
 
-use planner_core::model::{Anchor, Comparison, Domain, Expr, Number, Operator, Problem, Time};
+use planner_core::model::{Anchor, Comparison, Domain, Expr, Number, Operator, Problem, Time, terms};
 
 use super::draft::{Base, Draft, DraftLocal, split, uses_duration};
-use crate::terms;
 
 /// Ties are followed only while the offsets that they build stay this small.
 const LARGEST_OFFSET: u64 = 64;
@@ -32,7 +31,7 @@ pub(super) fn substitute_tied(draft: &mut Draft, problem: &Problem) {
         !usable
     });
     let constraints = draft.constraints.iter_mut().flat_map(|constraint| [&mut constraint.left, &mut constraint.right]);
-    for time in terms::times(&mut draft.body).chain(constraints) {
+    for time in terms::times_mut(&mut draft.body).chain(constraints) {
         let (base, offset) = resolve(locals, &ties, time);
         *time = base.plus(offset);
     }
@@ -106,7 +105,7 @@ fn gaps(draft: &mut Draft, in_action: bool) -> Vec<Gap> {
             Base::Anchor(Anchor::End) => end,
             Base::Anchor(Anchor::Start) => end + 1,
         };
-        Some((place, terms::literal(&offset)?))
+        Some((place, terms::number(&offset)?))
     };
     let mut gaps = Vec::new();
     let mut at_most = |left: &Time, right: &Time, strict| {
@@ -131,7 +130,7 @@ fn gaps(draft: &mut Draft, in_action: bool) -> Vec<Gap> {
     for hold in draft.body.holds.iter() {
         at_most(&hold.from, &hold.to, true);
     }
-    for time in terms::times(&mut draft.body) {
+    for time in terms::times_mut(&mut draft.body) {
         at_most(&Time::start(), time, false);
         if in_action {
             at_most(time, &Time::end(), false);

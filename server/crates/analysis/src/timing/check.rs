@@ -1,8 +1,10 @@
 //! Runs the checks for any objects at all, then for each set of numbers that the actual objects give.
 
+use planner_core::model::terms::mentions;
 use planner_core::model::{Comparison, Expr, Number, Origin};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::equality::Alias;
 use super::faults::{self, Fault, Flaw};
 use super::finding::Finding;
 use super::frame::Frame;
@@ -11,8 +13,6 @@ use super::linear::Unknown;
 use super::pairs::{Pairs, Relation};
 use super::report::Report;
 use super::scenario::{Scenario, When};
-use super::terms::Alias;
-use super::world::mentions;
 
 /// How many choices of objects are tried for an action with time-points inside it.
 const MAX_CHOICES: usize = 20_000;

@@ -1,15 +1,16 @@
 //! An action or the problem's own body, with every time as a sum and every timing constraint gathered.
 
+use planner_core::model::terms::{Evaluator, is_static, mentions};
 use planner_core::model::{
-    Action, Anchor, Body, Comparison, Domain, Effect, Expr, Hold, Number, Origin, Parameter, Problem, Time,
+    Action, Anchor, Body, Comparison, Domain, Effect, Expr, Hold, Number, Origin, Parameter, Problem, Time, Value,
 };
 
+use super::environment::Environment;
 use super::finding::{Part, Place};
 use super::linear::{DURATION, Linear, Unknown, Unknowns};
-use super::world::{World, is_static, mentions};
 
 pub struct Frame<'a> {
-    pub world: &'a dyn World,
+    pub environment: &'a dyn Environment,
     pub problem: &'a Problem,
     /// `None` for the problem's own body.
     pub action: Option<&'a Action>,
@@ -71,14 +72,24 @@ impl Statement<'_> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn of_action(world: &'a dyn World, action: &'a Action) -> Frame<'a> {
-        Frame::new(world, Some(action), &action.body)
+    /// Evaluates as far as the constants and the values of `names` allow.
+    pub fn evaluator<'e>(&'e self, names: &'e [Option<Value>]) -> Evaluator<'e> {
+        Evaluator::new(self.problem, &self.environment, names)
     }
 
-    pub fn new(world: &'a dyn World, action: Option<&'a Action>, body: &'a Body) -> Frame<'a> {
+    /// Whether a test is false wherever it has a value.
+    pub fn never_holds(&self, test: &Expr, names: &[Option<Value>]) -> bool {
+        self.evaluator(names).value_if_any(test) == Some(Value::Boolean(false))
+    }
+
+    pub fn of_action(environment: &'a dyn Environment, action: &'a Action) -> Frame<'a> {
+        Frame::new(environment, Some(action), &action.body)
+    }
+
+    pub fn new(environment: &'a dyn Environment, action: Option<&'a Action>, body: &'a Body) -> Frame<'a> {
         let mut frame = Frame {
-            world,
-            problem: world.declarations(),
+            environment,
+            problem: environment.declarations(),
             action,
             body,
             scope: action.iter().flat_map(|action| &action.parameters).chain(&body.locals).collect(),

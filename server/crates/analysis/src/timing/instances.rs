@@ -1,13 +1,13 @@
 //! Choices of objects for an action: those that give its timing different numbers, and one that shows a fault.
 
+use planner_core::model::terms::{NoValue, is_static, mentions};
 use planner_core::model::{Expr, Number, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::equality::Alias;
 use super::frame::Frame;
 use super::linear::Unknown;
-use super::terms::Alias;
-use super::world::{NoValue, evaluate, is_static, mentions};
 
 /// A value for some of the names in scope.
 pub type Names = Vec<Option<Value>>;
@@ -42,7 +42,7 @@ impl<'a> Instances<'a> {
         let mut names = vec![None; frame.scope.len()];
         for choice in 0..count.min(limit as u64) as u32 {
             instances.choose(choice, &mut names);
-            let value = |&unknown| match evaluate(frame.world, frame.expression(unknown), &names) {
+            let value = |&unknown| match frame.evaluator(&names).value(frame.expression(unknown)) {
                 Ok(Value::Number(number)) => Some((unknown, number)),
                 _ => None,
             };
@@ -135,10 +135,10 @@ fn extend(frame: &Frame<'_>, tests: &[&Expr], wanted: &[usize], names: &mut Name
     /// Deeper than any real action's parameters, and shallow enough for the stack.
     const MAX_NAMES: usize = 256;
     let next = wanted.iter().position(|&place| names[place].is_none());
-    let passes = |test: &&Expr| match evaluate(frame.world, test, names) {
+    let passes = |test: &&Expr| match frame.evaluator(names).value(test) {
         Ok(value) => value != Value::Boolean(false),
-        Err(NoValue::Undefined) => false,
-        Err(NoValue::Unknown) => next.is_some() || !is_static(frame.problem, test),
+        Err(NoValue::Undefined(..) | NoValue::Arithmetic(_)) => false,
+        Err(NoValue::Unknown) => (next.is_some() || !is_static(frame.problem, test)) && !frame.never_holds(test, names),
     };
     if wanted.len() > MAX_NAMES || !tests.iter().all(passes) {
         return false;

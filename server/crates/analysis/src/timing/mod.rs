@@ -5,6 +5,8 @@
 //! entails it, or where actual durations and objects show it.
 
 mod check;
+mod environment;
+mod equality;
 mod faults;
 mod finding;
 mod frame;
@@ -16,27 +18,25 @@ mod range;
 mod report;
 mod rules;
 mod scenario;
-mod terms;
 #[cfg(test)]
 mod tests;
 mod timeline;
 mod touches;
 mod wording;
-mod world;
 
+pub use environment::Environment;
 pub use finding::{Edit, Finding, Fix, Kind, Part, Place};
 use planner_core::model::{Action, Body};
 pub use range::Range;
 pub use rules::RULES;
 pub use timeline::{Event, Instant, Offsets, Order, Timeline, offsets, timeline};
-pub use world::World;
 
 /// What is wrong with the timing of an action, or of an action merged with one of its decompositions.
-pub fn check_action(world: &dyn World, action: &Action) -> Vec<Finding> {
-    check::check(&frame::Frame::of_action(world, action))
+pub fn check_action(environment: &dyn Environment, action: &Action) -> Vec<Finding> {
+    check::check(&frame::Frame::of_action(environment, action))
 }
 
 /// What is wrong with the timing of the goals and the timed effects.
-pub fn check_problem(world: &dyn World, body: &Body) -> Vec<Finding> {
-    check::check(&frame::Frame::new(world, None, body))
+pub fn check_problem(environment: &dyn Environment, body: &Body) -> Vec<Finding> {
+    check::check(&frame::Frame::new(environment, None, body))
 }

@@ -1,12 +1,12 @@
 //! Pairs of statements that touch one variable, and what each would do to the other if their times met.
 
-use planner_core::model::{Change, Comparison, Domain, Expr, Guard, Parameter, Value, Variable};
+use planner_core::model::terms::{is_static, mentions, shifted};
+use planner_core::model::{Change, Comparison, Domain, Expr, Guard, Parameter, Variable};
 use rustc_hash::FxHashMap;
 
+use super::equality::{Alias, Demand, equal, is_within};
 use super::frame::{Content, Frame};
-use super::terms::{Alias, Demand, equal, is_within, rewrite};
 use super::touches::{Touch, Usage, demands, touches};
-use super::world::{evaluate, is_static, mentions};
 
 /// How many pairs of touches are looked at in one body.
 const MAX_PAIRS: usize = 20_000;
@@ -119,8 +119,7 @@ impl<'a> Pairs<'a> {
 
         // The second statement's quantified names go after the first's.
         let own = frame.scope.len() as u32;
-        let shift =
-            |expr: &Expr| rewrite(expr, &|name| (name >= own).then(|| Expr::Bound(name + a.forall.len() as u32)));
+        let shift = |expr: &Expr| shifted(expr, own as usize, a.forall.len());
         let domain = |name: u32| {
             frame.scope.iter().copied().chain(a.forall).chain(b.forall).nth(name as usize).map(|name| name.domain)
         };
@@ -147,7 +146,7 @@ impl<'a> Pairs<'a> {
             forall: a.forall.iter().chain(b.forall).collect(),
             alias: whole.of_first(frame.scope.len()),
             relation: Relation::Feeds,
-            conditional: whole.entries().iter().filter(|entry| entry.0 >= own).count()
+            conditional: whole.entries().iter().filter(|&&(name, _)| name >= own).count()
                 < a.forall.len() + b.forall.len(),
             guards: Vec::new(),
             unless: None,
@@ -211,9 +210,11 @@ impl<'a> Pairs<'a> {
         let mut open = Vec::new();
         for guard in guards {
             let test = resolve(&guard.test);
-            match evaluate(self.frame.world, &test, &[]) {
-                Ok(Value::Boolean(true)) => continue,
-                Ok(_) => return None,
+            if self.frame.never_holds(&test, &[]) {
+                return None;
+            }
+            match self.frame.evaluator(&[]).value(&test) {
+                Ok(_) => continue,
                 Err(_) if !touch.forall.is_empty() || is_static(self.frame.problem, &test) => return None,
                 Err(_) => {}
             }
@@ -240,8 +241,7 @@ impl<'a> Pairs<'a> {
     /// `overlap` says whether two statements certainly share an instant.
     pub fn rules_out(&self, alias: &Alias, overlap: &dyn Fn(usize, usize) -> bool) -> bool {
         let frame = self.frame;
-        let is_false = |test: &&Expr| evaluate(frame.world, &alias.apply(test), &[]) == Ok(Value::Boolean(false));
-        if frame.requirements.iter().any(is_false) {
+        if frame.requirements.iter().any(|test| frame.never_holds(&alias.apply(test), &[])) {
             return true;
         }
         // `link(from, to)` may never hold of one place, though only the state can tell.

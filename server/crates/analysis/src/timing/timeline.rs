@@ -3,6 +3,8 @@
 use planner_core::model::{Action, Comparison, Expr, FluentId, Number};
 
 use super::check::WITNESS_BUDGET;
+use super::environment::Environment;
+use super::equality::Alias;
 use super::faults;
 use super::finding::{Part, Place};
 use super::frame::{Content, Frame, Statement};
@@ -10,9 +12,7 @@ use super::instances::{Instances, Timing};
 use super::linear::{DURATION, Linear};
 use super::range::{Limit, Range};
 use super::scenario::Scenario;
-use super::terms::Alias;
 use super::wording::Wording;
-use super::world::World;
 
 /// With more choices of objects than this, the durations are bounded by the declarations alone.
 const MAX_CHOICES: u64 = 2_000;
@@ -91,8 +91,8 @@ fn all_instances<'f>(frame: &'f Frame<'f>) -> Instances<'f> {
 }
 
 /// The offsets of every time-point, over all durations and objects.
-pub fn offsets(world: &dyn World, action: &Action) -> Vec<Offsets> {
-    let frame = Frame::of_action(world, action);
+pub fn offsets(environment: &dyn Environment, action: &Action) -> Vec<Offsets> {
+    let frame = Frame::of_action(environment, action);
     let Ok(general) = Scenario::new(&frame, &[]) else { return Vec::new() };
     let instances = all_instances(&frame);
     let mut scenarios: Vec<_> = runnable(&frame, &instances).into_iter().map(|found| found.1).collect();
@@ -112,8 +112,8 @@ pub fn offsets(world: &dyn World, action: &Action) -> Vec<Offsets> {
     points.take(10 * MAX_POINTS).map(offsets).collect()
 }
 
-pub fn timeline(world: &dyn World, action: &Action) -> Timeline {
-    let frame = Frame::of_action(world, action);
+pub fn timeline(environment: &dyn Environment, action: &Action) -> Timeline {
+    let frame = Frame::of_action(environment, action);
     let words = Wording::new(&frame, &[]);
     let mut timeline = Timeline {
         durations: None,

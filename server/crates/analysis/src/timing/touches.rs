@@ -1,10 +1,10 @@
 //! The variables that each statement reads and writes.
 
+use planner_core::model::terms::{children, is_static};
 use planner_core::model::{Change, Comparison, Expr, Guard, Parameter, Problem, Value, Variable};
 
+use super::equality::Demand;
 use super::frame::{Content, Frame};
-use super::terms::Demand;
-use super::world::is_static;
 
 /// One use of a variable by a statement.
 #[derive(Clone)]
@@ -125,25 +125,13 @@ impl<'a> Gatherer<'a> {
 
     fn reads(&mut self, expr: &'a Expr) {
         match expr {
-            Expr::Read(variable) => {
-                if !self.problem[variable.fluent].constant {
-                    self.add(variable, Usage::Reads);
-                }
-                for argument in variable.arguments.iter() {
-                    self.reads(argument);
-                }
-            }
-            Expr::Not(inner) => self.reads(inner),
-            Expr::And(parts) | Expr::Or(parts) => {
-                for part in parts.iter() {
-                    self.reads(part);
-                }
-            }
-            Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
-                self.reads(left);
-                self.reads(right);
-            }
+            // What these read depends on names that a touch does not have.
+            Expr::Forall(..) | Expr::Exists(..) => return,
+            Expr::Read(variable) if !self.problem[variable.fluent].constant => self.add(variable, Usage::Reads),
             _ => {}
+        }
+        for child in children(expr) {
+            self.reads(child);
         }
     }
 }

@@ -3,9 +3,9 @@
 use planner_core::model::{Comparison, Expr, Number, Parameter, Value};
 use planner_core::validate::{Term, describe, describe_effect, describe_variable};
 
+use super::equality::Alias;
 use super::frame::{Constraint, Content, Frame, Statement};
 use super::linear::{DURATION, Linear};
-use super::terms::Alias;
 
 /// Prints a frame's parts, with objects in the place of some names.
 pub struct Wording<'a> {

@@ -8,7 +8,7 @@ use anml_syntax::source::{FileId, TextRange};
 
 /// Each hint's offset and label, in order.
 pub fn offset_hints(model: Model<'_>, file: FileId, range: TextRange) -> Vec<(usize, String)> {
-    let world = model.world();
+    let environment = model.environment();
     let mut hints = Vec::new();
     for action in (0..).map(|id| model.versions(ActionId(id))).take_while(|all| !all.is_empty()).flatten() {
         let Some(name) = model.locate(action.origin).filter(|name| name.file == file) else { continue };
@@ -16,7 +16,7 @@ pub fn offset_hints(model: Model<'_>, file: FileId, range: TextRange) -> Vec<(us
         if piece.end < range.start || range.end < piece.start {
             continue;
         }
-        for point in timing::offsets(&world, action) {
+        for point in timing::offsets(&environment, action) {
             let Some(parts) = model.parts(point.place.origin) else { continue };
             let written = if point.place.part == Part::To { parts.to } else { parts.from };
             let Some(written) = written.filter(|written| range.start <= written.end && written.end <= range.end) else {

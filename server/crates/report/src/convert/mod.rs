@@ -1,6 +1,6 @@
 //! Translates models between PDDL and ANML.
 
-mod exprs;
+mod aliasing;
 mod names;
 mod to_anml;
 mod to_pddl;

@@ -4,6 +4,7 @@ mod interference;
 
 use planner_core::model::{Change, Comparison, DurationKind, Expr, Number, Origin, Value};
 
+use super::equality::Alias;
 use super::faults::{Fault, Flaw};
 use super::finding::{Edit, Finding, Fix, Kind, Part, Place};
 use super::frame::{Content, Frame, Statement};
@@ -11,9 +12,7 @@ use super::linear::{DURATION, Linear, Unknown};
 use super::pairs::Pairs;
 use super::range::Range;
 use super::scenario::{Scenario, When};
-use super::terms::Alias;
 use super::wording::Wording;
-use super::world::read;
 
 /// The circumstances of a fault.
 pub struct Report<'a> {
@@ -48,7 +47,9 @@ impl Report<'_> {
         let instance = Wording::new(self.frame, self.names);
         for &(unknown, _) in self.values {
             if let expr @ Expr::Read(variable) = self.frame.expression(unknown)
-                && let Ok((value, origin)) = read(self.frame.world, variable, self.names)
+                && self.frame.problem[variable.fluent].constant
+                && let Ok(arguments) = self.frame.evaluator(self.names).arguments(variable)
+                && let Some((value, origin)) = self.frame.environment.constant(variable.fluent, &arguments)
             {
                 let message = format!("`{}` is {}", instance.expr(expr), self.frame.problem.value_name(value));
                 finding.related.push((whole(origin), message));

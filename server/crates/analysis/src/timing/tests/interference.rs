@@ -184,6 +184,20 @@ fn conditional_and_quantified_effects() {
 }
 
 #[test]
+fn a_variable_equals_itself_only_if_it_has_a_value() {
+    check(
+        action("[end] p := true; when [end] n == n { [end] p := false; };", ""),
+        expect![[r#"
+            warning[effects-collide] at «[end] p := false»: whenever `n == n`, `p` is written twice at `end`
+              «[end] p := true»: `p := true` happens at `end`
+        "#]],
+    );
+    clean(action("[end] p := true; when [end] size(hall) == size(hall) { [end] p := false; };", ""));
+    clean(action("[end] p := true; when [end] n != n { [end] p := false; };", ""));
+    clean(action("size(x) != size(y); [end] at(x) := true; [end] at(y) := false;", ""));
+}
+
+#[test]
 fn timed_effects_at_one_instant() {
     check(
         problem("[start + 10] p := true; [start + 3] p := true; [10] p := false;"),

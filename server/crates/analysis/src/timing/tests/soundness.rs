@@ -3,11 +3,11 @@
 use planner_core::model::*;
 use planner_core::validate::validate;
 
-use crate::timing::{Kind, World, check_action};
+use crate::timing::{Environment, Kind, check_action};
 
 struct NoConstants<'a>(&'a Problem);
 
-impl World for NoConstants<'_> {
+impl Environment for NoConstants<'_> {
     fn declarations(&self) -> &Problem {
         self.0
     }

@@ -35,7 +35,7 @@ impl Hoverer<'_> {
 
     pub(super) fn duration(&mut self, id: ActionId) -> Timeline {
         let action = self.model.versions(id).first().unwrap_or(&self.problem[id]);
-        let timeline = timing::timeline(&self.model.world(), action);
+        let timeline = timing::timeline(&self.model.environment(), action);
         let source = timeline.bounds.iter().map(|bound| format!("`{bound}`")).collect::<Vec<_>>().join(" and ");
         let mut text = match timeline.durations {
             _ if action.duration_kind == DurationKind::Instantaneous => "It takes no time.".to_owned(),

@@ -30,9 +30,9 @@ impl Hoverer<'_> {
     }
 
     fn time_in_action(&mut self, action: &Action, origins: &[Origin]) {
-        let world = self.model.world();
+        let environment = self.model.environment();
         let mut points: Vec<Offsets> = Vec::new();
-        for point in timing::offsets(&world, action) {
+        for point in timing::offsets(&environment, action) {
             if origins.contains(&point.place.origin) && points.iter().all(|known| known.name != point.name) {
                 points.push(point);
             }
@@ -43,7 +43,7 @@ impl Hoverer<'_> {
             self.say(position(point, &action.name));
         }
 
-        let timeline = timing::timeline(&world, action);
+        let timeline = timing::timeline(&environment, action);
         if let Some(example) = &timeline.example {
             self.say(format!("The order depends on the objects. For {example}:"));
         }

@@ -3,13 +3,14 @@
 mod simultaneity;
 mod types;
 
+use planner_core::model::terms;
 use planner_core::model::{
     Action, Anchor, Body, Comparison, Domain, Effect, Expr, Interval, Parameter, Problem, TypeId, Value,
 };
 use planner_core::validate::{Term, describe, describe_effect, describe_interval, describe_time};
 
+use super::Refusal;
 use super::names::Namespace;
-use super::{Refusal, exprs};
 use anml_syntax::syntax::{KEYWORDS, is_name};
 use simultaneity::KEEPS_APART;
 
@@ -96,7 +97,7 @@ fn rename(problem: &mut Problem) {
                 outer.reserve(&parameter.name);
             }
         }
-        for expr in exprs::in_body(body) {
+        for expr in terms::expressions_mut(body) {
             rename_quantified(expr, &outer, &local);
         }
     }
@@ -110,7 +111,7 @@ fn rename_quantified(expr: &mut Expr, taken: &Namespace, local: &impl Fn(&mut Na
         }
         rename_quantified(inner, &taken, local);
     } else {
-        for child in exprs::children(expr) {
+        for child in terms::children_mut(expr) {
             rename_quantified(child, taken, local);
         }
     }
@@ -213,7 +214,7 @@ fn effect_lines(problem: &Problem, effect: &Effect, scope: &[Term]) -> Vec<Strin
     for anchor in [Anchor::End, Anchor::Start] {
         let guards: Vec<_> = effect.guards.iter().filter(|guard| guard.time.anchor == anchor).collect();
         if let Some(first) = guards.first() {
-            let test = exprs::all(guards.iter().map(|guard| guard.test.clone()).collect());
+            let test = terms::conjunction(guards.iter().map(|guard| guard.test.clone()).collect());
             lines = block(
                 format!("when [{}] {}", describe_time(problem, &first.time, &scope), describe(problem, &test, &scope)),
                 lines,

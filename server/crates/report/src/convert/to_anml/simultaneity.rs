@@ -3,11 +3,12 @@
 //! An add wins over a delete, so a delete gets a guard against each add that can meet it. No step may write
 //! what another reads, so a read gets an effect that writes the value back and would clash.
 
+use planner_core::model::terms::{children_mut, conjunction, conjuncts, negation, shifted};
 use planner_core::model::{
     Anchor, Body, Change, Effect, Expr, Guard, Operator, Origin, Parameter, Problem, Time, Variable,
 };
 
-use crate::convert::exprs::{aliasing, all, children, conjuncts, not, shifted};
+use crate::convert::aliasing::aliasing;
 use crate::convert::{Refusal, refuse};
 
 /// Marks the effects that only write back what was read.
@@ -83,11 +84,11 @@ fn ways_to_miss(
     }
     let misses = |(time, tests)| {
         let test = if winner.forall.is_empty() {
-            all(tests)
+            conjunction(tests)
         } else {
-            Expr::Exists(winner.forall.clone(), Box::new(all(tests)))
+            Expr::Exists(winner.forall.clone(), Box::new(conjunction(tests)))
         };
-        Guard { time, test: not(test) }
+        Guard { time, test: negation(test) }
     };
     Ok(Some(meeting.into_iter().map(misses).collect()))
 }
@@ -138,7 +139,7 @@ fn reads(expr: &mut Expr, around: &[Parameter]) -> Vec<(Vec<Parameter>, Variable
     match expr {
         Expr::Read(variable) => vec![(around.to_vec(), variable.clone())],
         Expr::Forall(names, inner) | Expr::Exists(names, inner) => reads(inner, &[around, names].concat()),
-        _ => children(expr).into_iter().flat_map(|child| reads(child, around)).collect(),
+        _ => children_mut(expr).flat_map(|child| reads(child, around)).collect(),
     }
 }
 

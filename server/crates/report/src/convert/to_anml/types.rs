@@ -2,10 +2,9 @@
 //!
 //! A type that does not fit is replaced by the nearest that covers it, and a constant tells its members.
 
+use planner_core::model::terms::{children_mut, negation};
 use planner_core::model::{Body, Condition, Domain, Expr, Fluent, FluentId, Guard, InitialValue, Interval, Origin};
 use planner_core::model::{Parameter, Problem, Time, TypeId, Value, Variable};
-
-use crate::convert::exprs::{children, not};
 
 const ROOT: TypeId = TypeId(0);
 
@@ -145,7 +144,7 @@ impl Tree {
                 if !tests.is_empty() {
                     let (tests, rest) = (tests.into_iter(), [(**inner).clone()]);
                     **inner = if is_forall {
-                        Expr::Or(tests.map(not).chain(rest).collect())
+                        Expr::Or(tests.map(negation).chain(rest).collect())
                     } else {
                         Expr::And(tests.chain(rest).collect())
                     };
@@ -160,7 +159,7 @@ impl Tree {
                 }
             }
             _ => {
-                for child in children(expr) {
+                for child in children_mut(expr) {
                     self.expr(problem, child, scope);
                 }
             }

@@ -3,6 +3,7 @@
 //! The parts of an action run a little late, by the gaps between them. If the exact offsets change the order
 //! of happenings that interfere, steps are delayed or stretched just enough to bring that order back.
 
+use planner_core::model::terms::literal;
 use planner_core::model::{
     ActionId, Anchor, ArithmeticError, Comparison, Effect, Expr, FluentId, Number, Plan, Problem, Step, Value, Variable,
 };
@@ -11,7 +12,6 @@ use rustc_hash::FxHashMap;
 
 use super::Pddl;
 use super::timeline::Timeline;
-use crate::convert::exprs::literal;
 
 /// A step of the original, with the times that the encoded plan gives its time-points.
 struct Run<'a> {

@@ -3,69 +3,64 @@
 
 use std::collections::BTreeSet;
 
-use planner_core::model::{
-    Action, ActionId, Body, Comparison, Condition, Expr, FluentId, Interval, Number, Problem, Time, Value,
+use planner_core::model::terms::{
+    Evaluator, Valuation, combination_count, combinations, expressions_mut, literal, number, times,
 };
-use rustc_hash::FxHashMap;
+use planner_core::model::{
+    Action, ActionId, Body, Comparison, Condition, Domain, Expr, FluentId, Interval, Number, Problem, Time, Value,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state::Fact;
 use super::timeline::Timeline;
-use crate::convert::exprs::{in_body, literal, rewrite};
 use crate::convert::{Refusal, refuse};
 
 /// How many copies of one action are made, and how many choices of its parameters are looked at.
 const MOST_CASES: usize = 100;
 const MOST_INSTANCES: u64 = 1_000_000;
 
-struct Constants<'a>(FxHashMap<(FluentId, &'a [Value]), Value>);
+/// The constants that are not Boolean. Those that are stay, as PDDL's static facts.
+struct Constants<'a> {
+    fluents: FxHashSet<FluentId>,
+    values: FxHashMap<(FluentId, &'a [Value]), Value>,
+}
+
+impl Valuation for Constants<'_> {
+    fn knows(&self, fluent: FluentId) -> bool {
+        self.fluents.contains(&fluent)
+    }
+
+    fn value(&self, fluent: FluentId, arguments: &[Value]) -> Option<Value> {
+        self.values.get(&(fluent, arguments)).copied()
+    }
+}
 
 impl Constants<'_> {
-    /// Works out what it can of `expr`, given the values of some names.
-    fn fold(&self, expr: &mut Expr, names: &[(u32, Value)]) {
-        let folded = |expr: &Expr| match expr {
-            Expr::Bound(place) => names.iter().find(|(known, _)| known == place).map(|&(_, value)| value),
-            Expr::Read(variable) => {
-                let arguments: Vec<Value> = variable.arguments.iter().map(literal).collect::<Option<_>>()?;
-                self.0.get(&(variable.fluent, &arguments[..])).copied()
-            }
-            Expr::Arithmetic(operator, left, right) => match (literal(left)?, literal(right)?) {
-                (Value::Number(left), Value::Number(right)) => operator.apply(left, right).ok().map(Value::Number),
-                _ => None,
-            },
-            _ => None,
-        };
-        rewrite(expr, &mut |part| {
-            if let Some(value) = folded(part) {
-                *part = Expr::Value(value);
-            }
-        });
+    fn fold_into(&self, problem: &Problem, body: &mut Body) {
+        for expr in expressions_mut(body) {
+            Evaluator::new(problem, self, &[]).fold(expr);
+        }
     }
 }
 
 /// Returns the original of each of the problem's new actions.
 pub(super) fn make_offsets_literal(problem: &mut Problem, initial: &[Fact]) -> Result<Vec<ActionId>, Refusal> {
     let known = initial.iter().filter(|fact| problem[fact.fluent].constant && !matches!(fact.value, Value::Boolean(_)));
-    let constants = Constants(known.map(|fact| ((fact.fluent, &fact.arguments[..]), fact.value)).collect());
-    for expr in in_body(&mut problem.body) {
-        constants.fold(expr, &[]);
-    }
+    let constants = Constants {
+        fluents: known.clone().map(|fact| fact.fluent).collect(),
+        values: known.map(|fact| ((fact.fluent, &fact.arguments[..]), fact.value)).collect(),
+    };
+    let mut body = std::mem::take(&mut problem.body);
+    constants.fold_into(problem, &mut body);
+    problem.body = body;
     let mut originals = Vec::new();
     for (mut action, id) in std::mem::take(&mut problem.actions).into_iter().zip((0..).map(ActionId)) {
-        for expr in in_body(&mut action.body) {
-            constants.fold(expr, &[]);
-        }
+        constants.fold_into(problem, &mut action.body);
         let cases = cases(problem, &constants, action)?;
         originals.extend(cases.iter().map(|_| id));
         problem.actions.extend(cases);
     }
     Ok(originals)
-}
-
-fn times(body: &Body) -> impl Iterator<Item = &Time> {
-    let conditions = body.conditions.iter().flat_map(|condition| [&condition.interval.from, &condition.interval.to]);
-    conditions.chain(
-        body.effects.iter().flat_map(|effect| effect.guards.iter().map(|guard| &guard.time).chain([&effect.time])),
-    )
 }
 
 fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec<Action>, Refusal> {
@@ -101,23 +96,25 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
         expr.walk(&mut |part| places.extend(if let Expr::Bound(place) = *part { Some(place) } else { None }))
     }
     let too_many = || refuse(action.origin, format!("`{}`, whose offsets have too many different values", action.name));
-    let mut instances = vec![Vec::new()];
-    for place in places {
-        let domain = scope[place as usize].domain;
-        if problem.size(domain).unwrap_or(u64::MAX).saturating_mul(instances.len() as u64) > MOST_INSTANCES {
-            return too_many();
-        }
-        let extended = |known: Vec<(u32, Value)>| {
-            problem.values(domain).map(move |value| [&known[..], &[(place, value)]].concat())
-        };
-        instances = instances.into_iter().flat_map(extended).collect();
+    let domains: Vec<Domain> = places.iter().map(|&place| scope[place as usize].domain).collect();
+    if combination_count(problem, &domains) > MOST_INSTANCES {
+        return too_many();
     }
-    let value = |mut expr: Expr, names| {
-        constants.fold(&mut expr, names);
-        if let Expr::Value(Value::Number(number)) = expr { Some(number) } else { None }
-    };
-    let outcomes = instances.iter().filter_map(|names| exprs.iter().map(|&expr| value(expr.clone(), names)).collect());
-    let outcomes: BTreeSet<Vec<Number>> = outcomes.collect();
+    let mut names = vec![None; scope.len()];
+    let mut outcomes: BTreeSet<Vec<Number>> = BTreeSet::new();
+    for values in combinations(problem, &domains) {
+        for (&place, value) in places.iter().zip(values) {
+            names[place as usize] = Some(value);
+        }
+        let value = |&expr: &&Expr| {
+            let mut expr = expr.clone();
+            Evaluator::new(problem, constants, &names).fold(&mut expr);
+            number(&expr)
+        };
+        if let Some(outcome) = exprs.iter().map(value).collect() {
+            outcomes.insert(outcome);
+        }
+    }
     if outcomes.len() > MOST_CASES {
         return too_many();
     }
@@ -137,7 +134,7 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
 /// The action for the arguments that give `exprs` these values.
 fn case(action: &Action, exprs: &[&Expr], values: &[Number]) -> Action {
     let mut case = action.clone();
-    for expr in in_body(&mut case.body) {
+    for expr in expressions_mut(&mut case.body) {
         if let Some(place) = exprs.iter().position(|known| *known == expr) {
             *expr = Expr::number(values[place]);
         }

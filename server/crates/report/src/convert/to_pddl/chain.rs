@@ -1,5 +1,6 @@
 //! Encodes one action: as itself if PDDL can say it, and otherwise as a chain of parts.
 
+use planner_core::model::terms::{conjunction, conjuncts, expressions, mentions, negation, rewrite_body};
 use planner_core::model::{
     Action, Body, Change, Comparison, Effect, Expr, Number, Operator as Arithmetic, Parameter, Problem, Value,
 };
@@ -9,7 +10,7 @@ use super::operator::{Operator, Slot};
 use super::timeline::Timeline;
 use super::vocabulary::{Vocabulary, form, variable_names};
 use super::{Encoding, numeral};
-use crate::convert::exprs::{aliasing, all, conjuncts, in_body, not, rewrite};
+use crate::convert::aliasing::aliasing;
 use crate::convert::{Refusal, refuse};
 
 /// Some PDDL readers want both bounds of a duration, so an endless one gets this.
@@ -156,15 +157,15 @@ fn separation(timeline: &Timeline) -> Number {
 
 /// The body with `duration` replaced by its value, since a part's `?duration` is another.
 fn with_known_duration(action: &Action, timeline: &Timeline) -> Result<Body, Refusal> {
-    let (mut body, mut unknown) = (action.body.clone(), false);
-    for expr in in_body(&mut body) {
-        rewrite(expr, &mut |part| match (&part, timeline.fixed) {
-            (Expr::Duration, Some(duration)) => *part = Expr::number(duration),
-            (Expr::Duration, None) => unknown = true,
-            _ => {}
+    let mut body = action.body.clone();
+    if let Some(duration) = timeline.fixed {
+        rewrite_body(&mut body, &|part| {
+            if *part == Expr::Duration {
+                *part = Expr::number(duration);
+            }
         });
-    }
-    if unknown && timeline.stretches() > 1 {
+    } else if timeline.stretches() > 1 && expressions(&body).any(|expr| mentions(expr, |part| *part == Expr::Duration))
+    {
         return refuse(
             action.origin,
             "a variable `duration` that is read in an action with intermediate conditions or effects",
@@ -304,7 +305,7 @@ impl Encoder<'_> {
             }
             for earlier in body.effects[..place].iter().filter(|earlier| self.timeline.place(&earlier.time) == point) {
                 if let Some(clash) = self.clash(earlier, effect) {
-                    let apart = self.translator.condition(&not(clash), true)?;
+                    let apart = self.translator.condition(&negation(clash), true)?;
                     self.need_at(point, apart);
                 }
             }
@@ -342,7 +343,7 @@ impl Encoder<'_> {
             tests.push(Expr::compare(Comparison::NotEqual, one.value.clone(), other.value.clone()));
         }
         tests.extend(one.guards.iter().chain(&other.guards).map(|guard| guard.test.clone()));
-        Some(all(tests))
+        Some(conjunction(tests))
     }
 }
 

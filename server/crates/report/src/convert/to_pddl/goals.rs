@@ -1,11 +1,11 @@
 //! Goals. One at a fixed time or over a fixed interval becomes an action that has to span it.
 
+use planner_core::model::terms::{conjuncts, literal};
 use planner_core::model::{Anchor, Condition, Interval, Number, Problem, Time, Value};
 
 use super::formula::Translator;
 use super::operator::{ANY_DURATION, Operator, Slot};
 use super::vocabulary::Vocabulary;
-use crate::convert::exprs::{conjuncts, literal};
 use crate::convert::{Refusal, refuse};
 
 /// Until when the watch over a goal from time 0 may start.

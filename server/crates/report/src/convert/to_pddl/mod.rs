@@ -13,9 +13,9 @@ mod state;
 mod timeline;
 mod vocabulary;
 
+use planner_core::model::terms::literal;
 use planner_core::model::{ActionId, Anchor, Change, Domain, Number, Problem, Value};
 
-use super::exprs::literal;
 use super::{Refusal, refuse};
 use chain::Chain;
 use vocabulary::Vocabulary;

@@ -6,12 +6,12 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+use planner_core::model::terms::expressions;
 use planner_core::model::{Domain, Expr, FluentId, Number, Origin, Parameter, Problem, TypeId, Value};
 use rustc_hash::FxHashSet;
 
 use super::numeral;
 use super::state::Fact;
-use crate::convert::exprs::in_body;
 use crate::convert::names::Namespace;
 use crate::convert::{Refusal, refuse};
 
@@ -148,7 +148,7 @@ impl Vocabulary {
                 .into_iter()
                 .chain(body.effects.iter().map(|effect| &effect.forall[..]))
                 .for_each(&mut add);
-            for expr in in_body(&mut body.clone()) {
+            for expr in expressions(body) {
                 expr.walk(&mut |part| {
                     if let Expr::Forall(names, _) | Expr::Exists(names, _) = part {
                         add(names);

@@ -1,11 +1,11 @@
 //! Whether two expressions are the same, certainly differ, or become the same when parameters are equal.
 
-use planner_core::model::{Comparison, Domain, Expr, Number, Parameter, Problem, TypeId, Value, Variable};
+use planner_core::model::terms::{is_static, substituted};
+use planner_core::model::{Comparison, Domain, Expr, Number, Problem, TypeId, Value, Variable};
 
 use super::frame::Frame;
 use super::linear::Unknowns;
 use super::range::Range;
-use super::world::evaluate;
 
 /// Names that are taken to equal an earlier name or a value.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -31,12 +31,14 @@ impl Alias {
                 (Expr::Value(a), Expr::Value(b)) if a != b => return None,
                 _ => continue,
             };
-            for entry in alias.0.iter_mut().filter(|entry| entry.1 == Expr::Bound(name)) {
-                entry.1 = term.clone();
+            for (_, earlier) in &mut alias.0 {
+                if *earlier == Expr::Bound(name) {
+                    *earlier = term.clone();
+                }
             }
             alias.0.push((name, term));
         }
-        alias.0.sort_by_key(|entry| entry.0);
+        alias.0.sort_by_key(|&(name, _)| name);
         (alias.variable(a) == alias.variable(b)).then_some(alias)
     }
 
@@ -50,7 +52,7 @@ impl Alias {
 
     /// The part that is about the first `count` names.
     pub fn of_first(&self, count: usize) -> Alias {
-        Alias(self.0.iter().filter(|entry| (entry.0 as usize) < count).cloned().collect())
+        Alias(self.0.iter().filter(|&&(name, _)| (name as usize) < count).cloned().collect())
     }
 
     /// Every name that it mentions.
@@ -68,31 +70,12 @@ impl Alias {
     }
 
     pub fn apply(&self, expr: &Expr) -> Expr {
-        rewrite(expr, &|name| self.0.iter().find(|entry| entry.0 == name).map(|entry| entry.1.clone()))
+        substituted(expr, |name| self.0.iter().find(|(own, _)| *own == name).map(|(_, term)| term.clone()))
     }
 
     pub fn variable(&self, variable: &Variable) -> Variable {
         let arguments = variable.arguments.iter().map(|argument| self.apply(argument)).collect();
         Variable { fluent: variable.fluent, arguments }
-    }
-}
-
-/// `expr` with some names replaced.
-pub fn rewrite(expr: &Expr, replace: &dyn Fn(u32) -> Option<Expr>) -> Expr {
-    let all = |parts: &[Expr]| parts.iter().map(|part| rewrite(part, replace)).collect();
-    let one = |part: &Expr| Box::new(rewrite(part, replace));
-    let names = |names: &Vec<Parameter>| names.clone();
-    match expr {
-        Expr::Bound(name) => replace(*name).unwrap_or(Expr::Bound(*name)),
-        Expr::Read(variable) => Expr::Read(Variable { fluent: variable.fluent, arguments: all(&variable.arguments) }),
-        Expr::Not(inner) => Expr::Not(one(inner)),
-        Expr::And(parts) => Expr::And(all(parts)),
-        Expr::Or(parts) => Expr::Or(all(parts)),
-        Expr::Compare(comparison, left, right) => Expr::Compare(*comparison, one(left), one(right)),
-        Expr::Arithmetic(operator, left, right) => Expr::Arithmetic(*operator, one(left), one(right)),
-        Expr::Forall(own, inner) => Expr::Forall(names(own), one(inner)),
-        Expr::Exists(own, inner) => Expr::Exists(names(own), one(inner)),
-        _ => expr.clone(),
     }
 }
 
@@ -122,12 +105,12 @@ pub fn is_within(problem: &Problem, part: TypeId, whole: TypeId) -> bool {
     next < ancestors.len()
 }
 
-/// Whether two expressions that are read in one state have the same value, where that is certain.
+/// Whether two expressions that are read in one state have the same value if they have any, where that is certain.
 pub fn equal(frame: &Frame<'_>, a: &Expr, b: &Expr) -> Option<bool> {
     if a == b {
         return Some(true);
     }
-    if let (Ok(a), Ok(b)) = (evaluate(frame.world, a, &[]), evaluate(frame.world, b, &[])) {
+    if let (Ok(a), Ok(b)) = (frame.evaluator(&[]).value(a), frame.evaluator(&[]).value(b)) {
         return Some(a == b);
     }
     let mut unknowns = Unknowns::new();
@@ -138,7 +121,7 @@ pub fn equal(frame: &Frame<'_>, a: &Expr, b: &Expr) -> Option<bool> {
         let (test, positive) = if let Expr::Not(inner) = test { (&**inner, false) } else { (test, true) };
         let Expr::Compare(comparison, left, right) = test else { return None };
         let about_these = (&**left, &**right) == (a, b) || (&**left, &**right) == (b, a);
-        if !about_these || !super::world::is_static(frame.problem, test) {
+        if !about_these || !is_static(frame.problem, test) {
             return None;
         }
         match if positive { *comparison } else { comparison.negated() } {
@@ -187,7 +170,7 @@ impl Demand {
 }
 
 fn number(frame: &Frame<'_>, expr: &Expr) -> Option<Number> {
-    match evaluate(frame.world, expr, &[]) {
+    match frame.evaluator(&[]).value(expr) {
         Ok(Value::Number(number)) => Some(number),
         _ => None,
     }
