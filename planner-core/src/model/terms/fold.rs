@@ -3,7 +3,7 @@
 use super::{Evaluator, children, literal, number, partial_arithmetic, rewrite};
 use crate::model::Expr;
 
-/// A change for [`rewrite`] that works out arithmetic on two numbers.
+/// A change for `rewrite` that works out arithmetic on two numbers.
 pub fn fold_arithmetic(expr: &mut Expr) {
     if let Expr::Arithmetic(operator, left, right) = expr
         && let Some(Ok(result)) = partial_arithmetic(*operator, number(left), number(right))

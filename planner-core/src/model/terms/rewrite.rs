@@ -21,7 +21,7 @@ pub fn rewrite(expr: &mut Expr, change: &impl Fn(&mut Expr)) {
     change(expr);
 }
 
-/// [`rewrite`] on every expression of a body.
+/// `rewrite` on every expression of a body.
 pub fn rewrite_body(body: &mut Body, change: &impl Fn(&mut Expr)) {
     for expr in expressions_mut(body) {
         rewrite(expr, change);

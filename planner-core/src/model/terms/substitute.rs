@@ -16,7 +16,7 @@ pub fn substituted(expr: &Expr, replacement: impl Fn(u32) -> Option<Expr>) -> Ex
     expr
 }
 
-/// A change for [`rewrite`] that moves bound names to other places.
+/// A change for `rewrite` that moves bound names to other places.
 pub fn renumbering(new_place: impl Fn(u32) -> u32) -> impl Fn(&mut Expr) {
     move |part| {
         if let Expr::Bound(place) = part {
