@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use crate::budget::Budget;
 use crate::compiled::Binding;
 use crate::explain::{self, Examiner, finding};
-use crate::ground::{Caution, Failure, Grounding, Purpose, Symmetry, Usage, conjuncts, ground_compiled};
+use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Usage, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
+use crate::model::terms;
 use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
 use crate::portfolio::{Incumbent, Makespan, Portfolio, Verdict};
 use crate::search::Context;
@@ -22,7 +23,7 @@ pub(crate) struct Attempt<'a> {
     pub binding: Option<&'a Binding>,
     /// The values of the problem's own locals.
     pub locals: &'a [Value],
-    pub caution: Caution,
+    pub approximation: Approximation,
     pub search: Search,
     pub threads: Option<usize>,
     pub optimize: bool,
@@ -63,7 +64,7 @@ impl Attempt<'_> {
 
     fn ground_and_search(&self, budget: &Budget<'_>) -> Result<Answer, Failure> {
         let began = Instant::now();
-        let purpose = Purpose::Solve(self.caution);
+        let purpose = Purpose::Solve(self.approximation);
         let mut grounding =
             phase("grounding", || ground_compiled(self.problem, self.binding, self.locals, purpose, budget))?;
         let (usage, graph) = match phase("pruning", || self.prune(&mut grounding, budget))? {
@@ -158,15 +159,14 @@ impl Attempt<'_> {
             step.locals = step.arguments.split_off(self.problem[step.action].parameters.len());
         }
         let settings = validate::Settings { limits: Some(budget.limits.clone()), ..Default::default() };
-        validate::validate_with(self.problem, plan, &settings).is_ok()
+        validate::validate_well_formed(self.problem, plan, &settings).is_ok()
     }
 
     /// Leaves goals out for as long as the rest still have no plan. Also says whether none can go.
     fn goals_to_blame(&self, budget: &Budget<'_>, proof_time: Duration) -> (Vec<Condition>, bool) {
         let mut goals = Vec::new();
         for goal in &self.problem.body.conditions {
-            let mut parts = Vec::new();
-            conjuncts(&goal.test, &mut parts);
+            let parts = terms::conjuncts(&goal.test);
             goals.extend(parts.into_iter().map(|test| Condition {
                 test: test.clone(),
                 interval: goal.interval.clone(),

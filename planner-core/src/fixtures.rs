@@ -2,7 +2,7 @@
 
 use crate::Limits;
 use crate::budget::Budget;
-use crate::ground::{Caution, GroundId, Purpose, Symmetry, Task, Usage, ground};
+use crate::ground::{Approximation, GroundId, Purpose, Symmetry, Task, Usage, ground};
 use crate::model::*;
 use crate::search::Context;
 
@@ -67,7 +67,7 @@ impl Model {
 
     pub fn task(&self) -> Task {
         let budget = budget();
-        ground(&self.problem, &[], Purpose::Solve(Caution::Sufficient), &budget).ok().expect("it can be ground").task
+        ground(&self.problem, &[], Purpose::Solve(Approximation::Under), &budget).ok().expect("it can be ground").task
     }
 
     /// The ground actions of the action called `name`.

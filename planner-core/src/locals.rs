@@ -3,8 +3,8 @@
 
 use crate::Limit;
 use crate::budget::Budget;
-use crate::ground::{Lowering, Test, conjuncts, finite_domain, is_never_empty};
-use crate::model::{Expr, Parameter, Problem, Value};
+use crate::ground::{Lowering, Test, finite_domain, is_never_empty};
+use crate::model::{Expr, Parameter, Problem, Value, terms};
 
 const MOST_CHOICES: usize = 100_000;
 
@@ -26,7 +26,7 @@ pub(crate) fn choices(problem: &Problem, budget: &Budget<'_>) -> Result<Choices,
     let mut tests: Vec<&Expr> = Vec::new();
     for condition in &problem.body.conditions {
         if is_never_empty(&condition.interval, false) {
-            conjuncts(&condition.test, &mut tests);
+            tests.extend(terms::conjuncts(&condition.test));
         }
     }
     let (mut lowering, mut list) = (Lowering::new(problem, budget), Vec::new());

@@ -6,7 +6,7 @@ use crate::attempt::{Attempt, stopped};
 use crate::budget::Budget;
 use crate::compiled::Binding;
 use crate::explain::finding;
-use crate::ground::Caution;
+use crate::ground::Approximation;
 use crate::locals::choices;
 use crate::model::{DurationKind, EndlessDomains, Problem, with_stack_for};
 use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress};
@@ -54,7 +54,7 @@ pub fn solve_compiled(
         problem,
         binding,
         locals: &[],
-        caution: Caution::Sufficient,
+        approximation: Approximation::Under,
         search: options.search,
         threads: options.threads,
         optimize: options.optimize,
@@ -79,7 +79,7 @@ fn strong_plan(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
             Answer::Solved(solution)
         }
         Answer::NoPlan(_) | Answer::GaveUp(crate::GaveUp { limit: Limit::Incomplete, .. }) => {
-            Attempt { caution: Caution::Necessary, ..attempt }.run(budget)
+            Attempt { approximation: Approximation::Over, ..attempt }.run(budget)
         }
         answer => answer,
     }

@@ -2,7 +2,8 @@
 //! Grounding never makes such instances, so this works on the lifted action.
 
 use super::reachable::Reachable;
-use crate::ground::{Lowering, Symbol, Test, conjuncts, finite_domain, is_never_empty};
+use crate::ground::{Lowering, Symbol, Test, finite_domain, is_never_empty};
+use crate::model::terms;
 use crate::model::{Action, Domain, Expr, Guard, Origin, Time};
 use crate::validate;
 
@@ -71,8 +72,7 @@ impl Probe<'_, '_> {
         let tests = conditions.iter().map(|condition| (&condition.test, condition.origin));
         let mut search = Closest { conjuncts: Vec::new(), domains, fixed, best: None, bindings: 0 };
         for (test, origin) in tests.chain(guards.iter().map(|guard| (&guard.test, effect))) {
-            let mut parts = Vec::new();
-            conjuncts(test, &mut parts);
+            let parts = terms::conjuncts(test);
             for test in parts {
                 let (mut ready_at, mut reads_duration) = (0, false);
                 test.walk(&mut |expr| match expr {

@@ -9,9 +9,11 @@ use super::moments::arrange;
 use super::shape::{Point, Shape, ShapeId, Span};
 use super::statements::{Grounder, Payload, Rejection, Statements};
 use super::straight::Straight;
-use super::uncertain::Caution;
+use super::uncertain::Approximation;
 use super::vocabulary::Arguments;
-use crate::model::{ActionId, Anchor, ArithmeticError, Body, Comparison, Domain, DurationKind, Expr, Number, Origin};
+use crate::model::{
+    ActionId, Anchor, ArithmeticError, Body, Comparison, Domain, DurationKind, Expr, Number, Origin, terms,
+};
 
 /// Collects the ground actions.
 pub(super) struct Instances {
@@ -27,7 +29,7 @@ pub(super) struct Instances {
     pub end_matters: bool,
     /// For each variable, whether arithmetic writes it. `simplify` fills this in.
     pub counted: Vec<bool>,
-    caution: Caution,
+    approximation: Approximation,
     shape_ids: FxHashMap<Shape, ShapeId>,
     statements: Statements,
 }
@@ -46,29 +48,13 @@ pub(super) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new(schema: Option<ActionId>, body: &'a Body, kind: DurationKind, origin: Origin) -> Subject<'a> {
-        let mut reads_duration = false;
-        each_expression(body, &mut |expr| reads_duration |= *expr == Expr::Duration);
+        let reads_duration = terms::expressions(body).any(|expr| terms::mentions(expr, |part| *part == Expr::Duration));
         Subject { schema, body, kind, origin, reads_duration, code: None }
     }
 }
 
-/// Visits every expression of a body, nested ones included.
-pub(super) fn each_expression<'a>(body: &'a Body, visit: &mut impl FnMut(&'a Expr)) {
-    let conditions = body.conditions.iter().flat_map(|c| [&c.test, &c.interval.from.offset, &c.interval.to.offset]);
-    let effects = body.effects.iter().flat_map(|effect| {
-        let guards = effect.guards.iter().flat_map(|guard| [&guard.test, &guard.time.offset]);
-        guards.chain(&effect.target.arguments).chain([&effect.value, &effect.time.offset])
-    });
-    let holds =
-        body.holds.iter().flat_map(|h| h.target.arguments.iter().chain([&h.value, &h.from.offset, &h.to.offset]));
-    let bounds = body.duration.iter().map(|bound| &bound.value);
-    for expr in conditions.chain(effects).chain(holds).chain(bounds) {
-        expr.walk(visit);
-    }
-}
-
 impl Instances {
-    pub fn new(caution: Caution) -> Instances {
+    pub fn new(approximation: Approximation) -> Instances {
         Instances {
             actions: Vec::new(),
             shapes: Vec::new(),
@@ -78,7 +64,7 @@ impl Instances {
             plainly_false: false,
             end_matters: false,
             counted: Vec::new(),
-            caution,
+            approximation,
             shape_ids: FxHashMap::default(),
             statements: Statements::default(),
         }
@@ -196,8 +182,8 @@ impl Instances {
                 return Ok(());
             }
             // An earlier end can move the plan's end, and with it what the problem does before then.
-            if self.caution == Caution::Sufficient || !self.end_matters {
-                grounder.allow_for_any_end(span.low, self.caution)?;
+            if self.approximation == Approximation::Under || !self.end_matters {
+                grounder.allow_for_any_end(span.low, self.approximation)?;
             }
             span = Span::exactly(longest);
         }

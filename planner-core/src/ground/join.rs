@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formula::Test;
 use super::lower::Lowering;
 use super::vocabulary::{Arguments, Symbol, is_numeric};
+use crate::model::terms;
 use crate::model::{Action, Anchor, Comparison, Domain, Expr, FluentId, Interval, Number, Time, Value, Variable};
 
 /// The facts of one fluent: rows of arguments, each followed by the value.
@@ -96,17 +97,6 @@ pub(crate) fn is_never_empty(interval: &Interval, lasts: bool) -> bool {
     }
 }
 
-pub(crate) fn conjuncts<'a>(expr: &'a Expr, out: &mut Vec<&'a Expr>) {
-    match expr {
-        Expr::And(parts) => {
-            for part in parts.iter() {
-                conjuncts(part, out);
-            }
-        }
-        _ => out.push(expr),
-    }
-}
-
 impl<'a> Query<'a> {
     /// `domains` are those of the parameters and locals, all finite.
     pub fn new(action: &'a Action, domains: Vec<Domain>, lowering: &mut Lowering<'_>, diagnose: bool) -> Query<'a> {
@@ -118,8 +108,7 @@ impl<'a> Query<'a> {
         for condition in action.body.conditions.iter().filter(|condition| is_never_empty(&condition.interval, lasts)) {
             // What is needed later may be brought about by the action's own start.
             let at_start = condition.interval.from == Time::start() && !condition.interval.from_open;
-            let mut parts = Vec::new();
-            conjuncts(&condition.test, &mut parts);
+            let parts = terms::conjuncts(&condition.test);
             for part in parts {
                 query.add(part, at_start, lowering);
             }

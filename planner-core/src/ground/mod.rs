@@ -30,12 +30,12 @@ pub(crate) use action::{Cursor, GroundAction, GroundId, Moment, Need, Store, Wri
 pub(crate) use agenda::{Agenda, Slot};
 pub(crate) use execute::{Blocked, Update};
 pub(crate) use formula::{Term, Test, Threshold};
-pub(crate) use join::{conjuncts, is_never_empty};
+pub(crate) use join::is_never_empty;
 pub(crate) use lower::Lowering;
 pub(crate) use reach::{Failure, Grounding, Purpose, finite_domain, ground, ground_compiled};
 pub(crate) use shape::Span;
 pub(crate) use symmetry::{Orbit, Symmetry};
 pub(crate) use task::Task;
-pub(crate) use uncertain::Caution;
+pub(crate) use uncertain::Approximation;
 pub(crate) use usage::{Resource, Usage};
 pub(crate) use vocabulary::{Arguments, FactId, Symbol, VarId, Vocabulary};

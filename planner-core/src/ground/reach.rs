@@ -8,7 +8,7 @@ use super::lower::Lowering;
 use super::simplify::simplify;
 use super::straight::Cells;
 use super::task::Task;
-use super::uncertain::Caution;
+use super::uncertain::Approximation;
 use super::vocabulary::{Arguments, Symbol};
 use crate::Limit;
 use crate::budget::Budget;
@@ -24,7 +24,7 @@ const UNBOUNDED_POINT_TRIES: i64 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    Solve(Caution),
+    Solve(Approximation),
     /// Also looks for reads of variables with no value.
     Diagnose,
 }
@@ -116,7 +116,7 @@ pub(crate) fn ground_compiled<'a>(
     let cells = binding.map(Cells::new);
     let mut lowering = Lowering::new(problem, budget);
     let mut instances =
-        Instances::new(if let Purpose::Solve(caution) = purpose { caution } else { Caution::Necessary });
+        Instances::new(if let Purpose::Solve(approximation) = purpose { approximation } else { Approximation::Over });
     let mut complaints = Complaints::default();
     lowering.scope = locals.iter().map(|&value| lowering.vocabulary.symbol(value)).collect();
     let timeline = Subject::new(None, &problem.body, DurationKind::Controllable, Origin::default());

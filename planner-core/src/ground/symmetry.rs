@@ -6,10 +6,11 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::action::GroundAction;
-use super::instance::each_expression;
+
 use super::lower::Lowering;
 use super::vocabulary::{Arguments, Symbol};
 use crate::ids::Groups;
+use crate::model::terms;
 use crate::model::{Body, Expr, FluentId, Interval, ObjectId, Value};
 
 /// An object is compared with this many classes of its kind before it is left on its own.
@@ -52,7 +53,9 @@ impl Symmetry {
             }
         };
         for body in problem.actions.iter().map(|action| &action.body).chain([&timed]) {
-            each_expression(body, &mut pin_literal);
+            for expr in terms::expressions(body) {
+                expr.walk(&mut pin_literal);
+            }
         }
         for offset in offsets {
             offset.walk(&mut pin_literal);
@@ -97,8 +100,7 @@ impl Symmetry {
         let mut goals = Vec::new();
         let mut goal_mentions = Vec::new();
         for goal in &problem.body.conditions {
-            let mut parts = Vec::new();
-            super::join::conjuncts(&goal.test, &mut parts);
+            let parts = terms::conjuncts(&goal.test);
             for test in parts {
                 test.walk(&mut |expr| {
                     if let Expr::Value(Value::Object(object)) = expr {
@@ -201,19 +203,9 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 fn swap_objects(expr: &mut Expr, a: ObjectId, b: ObjectId) {
-    match expr {
+    terms::rewrite(expr, &|part| match part {
         Expr::Value(Value::Object(object)) if *object == a => *object = b,
         Expr::Value(Value::Object(object)) if *object == b => *object = a,
-        Expr::Value(_) | Expr::Bound(_) | Expr::Duration => {}
-        Expr::Read(crate::model::Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => {
-            for part in parts.iter_mut() {
-                swap_objects(part, a, b);
-            }
-        }
-        Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => swap_objects(inner, a, b),
-        Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => {
-            swap_objects(left, a, b);
-            swap_objects(right, a, b);
-        }
-    }
+        _ => {}
+    });
 }

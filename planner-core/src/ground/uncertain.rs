@@ -9,16 +9,20 @@ use crate::model::{Anchor, ArithmeticError, Number, Operator};
 
 /// Which way the rewriting errs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Caution {
+pub(crate) enum Approximation {
     /// It may lose strong plans: a variable is held for as long as an effect on it is uncertain.
-    Sufficient,
+    Under,
     /// It keeps every strong plan, and some that are not: only conditions are stretched.
-    Necessary,
+    Over,
 }
 
 impl Grounder<'_, '_> {
     /// The duration can be as little as `shortest`. Afterwards `end` stands for the latest end.
-    pub(super) fn allow_for_any_end(&mut self, shortest: Number, caution: Caution) -> Result<(), ArithmeticError> {
+    pub(super) fn allow_for_any_end(
+        &mut self,
+        shortest: Number,
+        approximation: Approximation,
+    ) -> Result<(), ArithmeticError> {
         let earliest = |point: Point| point.at(shortest).map(Point::after_start);
         let changes = self.out.writes.iter().chain(&self.out.releases);
         let first_change = changes.filter(|(at, _)| at.anchor == Anchor::End).map(|(at, _)| *at).min();
@@ -27,12 +31,12 @@ impl Grounder<'_, '_> {
             let undisturbed = first_change.is_none_or(|change| stretch.to <= Some(change));
             let never_empty = Some(stretch.from) < stretch.to
                 || (Some(stretch.from) == stretch.to && !stretch.from_open && !stretch.to_open);
-            if (caution == Caution::Sufficient || undisturbed) && never_empty {
+            if (approximation == Approximation::Under || undisturbed) && never_empty {
                 stretch.from = earliest(stretch.from)?;
                 self.out.points.push(stretch.from);
             }
         }
-        if caution == Caution::Necessary {
+        if approximation == Approximation::Over {
             return Ok(());
         }
         for (at, write) in std::mem::take(&mut self.out.writes) {
