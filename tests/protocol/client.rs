@@ -21,6 +21,8 @@ pub struct Client {
     pub choice: Option<String>,
     /// Text that the user types at the top of a buffer, just before the server's next edit arrives.
     pub type_before_next_edit: Option<(String, String)>,
+    /// The requests that it answers with an error.
+    pub refused: Vec<&'static str>,
     folder: TempDir,
     buffers: HashMap<String, Buffer>,
     published: HashMap<String, Vec<Value>>,
@@ -53,7 +55,7 @@ pub fn capabilities() -> Value {
             "publishDiagnostics": { "relatedInformation": true, "versionSupport": true },
             "rename": { "prepareSupport": true },
         },
-        "window": { "workDoneProgress": true, "showDocument": { "support": true } },
+        "window": { "workDoneProgress": true, "showMessage": {}, "showDocument": { "support": true } },
     })
 }
 
@@ -82,6 +84,7 @@ impl Client {
             settings: Value::Null,
             choice: None,
             type_before_next_edit: None,
+            refused: Vec::new(),
             folder: tempfile::Builder::new().prefix("anml é ").tempdir().unwrap(),
             buffers: HashMap::new(),
             published: HashMap::new(),
@@ -334,6 +337,11 @@ impl Client {
             (Some("textDocument/publishDiagnostics"), _) => {
                 let uri = params["uri"].as_str().unwrap().to_owned();
                 return drop(self.published.insert(uri, params["diagnostics"].as_array().unwrap().clone()));
+            }
+            (Some(method), Some(id)) if self.refused.contains(&method) => {
+                let error = json!({ "code": -32601, "message": "method not found" });
+                self.connection.send(&json!({ "jsonrpc": "2.0", "id": id, "error": error }));
+                return self.received.push(message);
             }
             (Some("workspace/configuration"), _) => json!([self.settings]),
             (Some("workspace/applyEdit"), _) => {

@@ -1,10 +1,12 @@
 //! The language server, driven through standard input and output.
 
+mod capabilities;
 pub mod client;
 mod connection;
 mod documents;
 mod framing;
 mod lifecycle;
+mod linked_files;
 mod logging;
 mod models;
 mod plans;

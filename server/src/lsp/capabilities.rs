@@ -1,7 +1,6 @@
 //! What the client can do, and what the server offers it.
 
-use std::sync::Arc;
-
+use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
 use super::features;
@@ -10,7 +9,6 @@ use crate::source::ColumnUnit;
 
 /// The client's capabilities, boiled down to the choices that the server makes.
 pub struct Abilities {
-    pub all: Arc<ClientCapabilities>,
     pub columns: ColumnUnit,
     pub applies_edits: bool,
     pub versioned_edits: bool,
@@ -20,7 +18,16 @@ pub struct Abilities {
     pub refreshes_lenses: bool,
     pub refreshes_tokens: bool,
     pub inlay_hints: bool,
+    pub markdown_hovers: bool,
+    pub snippets: bool,
+    pub nested_symbols: bool,
+    /// Without these, a code action is a bare command.
+    pub action_literals: bool,
+    pub prepares_renames: bool,
+    pub parameter_offsets: bool,
     pub progress: bool,
+    /// Some clients ask questions without declaring it, as the request is older than its capability.
+    pub declares_questions: bool,
     pub shows_documents: bool,
     pub follows_solves: bool,
     pub draws_chart: bool,
@@ -28,11 +35,13 @@ pub struct Abilities {
 }
 
 impl Abilities {
-    pub fn new(all: ClientCapabilities) -> Abilities {
-        let offered = serde_json::to_value(&all).unwrap_or_default();
-        let has = |pointer: &str| offered.pointer(pointer).is_some_and(|value| value == true || value.is_object());
-        let encodings = all.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
-        let utf8 = encodings.into_iter().any(|encoding| *encoding == PositionEncodingKind::UTF8);
+    /// Takes `ClientCapabilities` as JSON, so that what is unknown or malformed costs only itself.
+    pub fn new(offered: &Value) -> Abilities {
+        // Lua sends an empty table as a list.
+        let is_on = |value: &Value| value == true || value.is_object() || value.is_array();
+        let has = |pointer: &str| offered.pointer(pointer).is_some_and(is_on);
+        let lists = |pointer: &str, item: &str| Some(offered.pointer(pointer)?.as_array()?.contains(&item.into()));
+        let utf8 = lists("/general/positionEncodings", "utf-8").unwrap_or(false);
         Abilities {
             columns: if utf8 { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },
             applies_edits: has("/workspace/applyEdit"),
@@ -45,13 +54,26 @@ impl Abilities {
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             inlay_hints: has("/textDocument/inlayHint"),
+            markdown_hovers: lists("/textDocument/hover/contentFormat", "markdown").unwrap_or(true),
+            snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
+            prepares_renames: has("/textDocument/rename/prepareSupport"),
+            parameter_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
             progress: has("/window/workDoneProgress"),
+            declares_questions: has("/window/showMessage"),
             shows_documents: has("/window/showDocument/support"),
             follows_solves: has("/experimental/anml/notifications"),
             draws_chart: has("/experimental/anml/chart"),
             draws_schedule_hints: has("/experimental/anml/scheduleHints"),
-            all: Arc::new(all),
         }
+    }
+
+    /// A client that cannot be told to refresh its inlay hints asks for them again only after an edit.
+    pub fn shows_new_schedules(&self) -> bool {
+        self.draws_schedule_hints || (self.inlay_hints && self.refreshes_hints)
     }
 
     pub fn offer(&self) -> InitializeResult {
@@ -80,7 +102,7 @@ impl Abilities {
             }),
             ..ServerCapabilities::default()
         };
-        features::advertise(&mut capabilities);
+        features::advertise(&mut capabilities, self);
         let server = ServerInfo { name: "anml".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) };
         InitializeResult { capabilities, server_info: Some(server) }
     }

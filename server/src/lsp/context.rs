@@ -1,12 +1,13 @@
 //! All that a worker needs to answer one request, and the conversions between offsets and positions.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::{
-    ClientCapabilities, DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, Position, Range,
-    TextDocumentEdit, TextEdit, Url, WorkspaceEdit,
+    DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, Position, Range, TextDocumentEdit,
+    TextEdit, Url, WorkspaceEdit,
 };
 
 use super::capabilities::Abilities;
@@ -19,6 +20,8 @@ use crate::source::{self, FileId, TextRange};
 #[derive(Clone)]
 pub struct Document {
     pub uri: Url,
+    /// The same spelling, with its links unresolved. It decides the file's domain, as on the command line.
+    pub path: PathBuf,
     /// `None` for a file that was read from disk.
     pub version: Option<i32>,
     pub is_plan: bool,
@@ -43,7 +46,6 @@ pub struct Context {
     pub consistency: Option<Arc<Checked>>,
     /// The schedule, unless it is stale.
     pub schedule: Option<Arc<Solved>>,
-    pub client: Arc<ClientCapabilities>,
     pub(super) link: Link,
     pub(super) siblings: Vec<Vec<FileId>>,
     pub(super) results: Results,
@@ -105,6 +107,10 @@ impl Context {
 
     pub fn uri(&self, file: FileId) -> Url {
         self.documents[&file].uri.clone()
+    }
+
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.documents[&file].path
     }
 
     /// Edits that name the version of each text, where the client can check that.

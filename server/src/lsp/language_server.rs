@@ -68,7 +68,9 @@ impl Server {
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, mut params: InitializeParams) -> Result<InitializeResult> {
-        let abilities = Arc::new(Abilities::new(std::mem::take(&mut params.capabilities)));
+        // The transport has put all the capabilities here, as the client wrote them.
+        let offered = params.capabilities.experimental.take().unwrap_or_default();
+        let abilities = Arc::new(Abilities::new(&offered));
         let offer = abilities.offer();
         self.session.post(move |session| session.initialize(abilities, params));
         Ok(offer)

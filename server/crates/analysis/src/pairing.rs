@@ -35,6 +35,10 @@ fn without_dots(path: &Path) -> PathBuf {
     for component in path.components() {
         match component {
             Component::CurDir => {}
+            // Above a linked folder lies its target's parent.
+            Component::ParentDir if plain.is_symlink() && plain.exists() => {
+                plain = plain.join("..").canonicalize().unwrap_or(plain);
+            }
             Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
             other => plain.push(other),
         }

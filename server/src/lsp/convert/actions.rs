@@ -16,13 +16,19 @@ pub fn code_actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOr
         let only = params.context.only.as_deref().unwrap_or_default();
         only.is_empty() || only.iter().any(|wanted| kind.as_str().starts_with(wanted.as_str()))
     };
-    let mut actions = if wants(&CodeActionKind::QUICKFIX) { quick_fixes(cx, params.range) } else { Vec::new() };
+    let mut actions = Vec::new();
+    // Only a literal can hold an edit.
+    if wants(&CodeActionKind::QUICKFIX) && cx.abilities.action_literals {
+        actions.extend(quick_fixes(cx, params.range).into_iter().map(CodeActionOrCommand::CodeAction));
+    }
     // These have no kind, as editors keep `source` actions out of the usual menu.
     if wants(&CodeActionKind::EMPTY) && !cx.is_plan() {
-        let action = |it: lsp::Command| CodeAction { title: it.title.clone(), command: Some(it), ..Default::default() };
-        actions.extend(commands(cx).map(action));
+        actions.extend(commands(cx).map(|command| match cx.abilities.action_literals {
+            true => CodeAction { title: command.title.clone(), command: Some(command), ..Default::default() }.into(),
+            false => CodeActionOrCommand::Command(command),
+        }));
     }
-    actions.into_iter().map(CodeActionOrCommand::CodeAction).collect()
+    actions
 }
 
 /// The fixes for diagnostics on the lines of `range`, those that touch it first.

@@ -27,7 +27,7 @@ pub fn gather(cx: &Context) -> Vec<Diagnostic> {
     let main = cx.main_file();
     for mut finding in cx.results.diagnostics(model) {
         // What holds of a domain with this problem need not hold with another.
-        if let Some(name) = cx.snapshot.path(main).file_name().filter(|_| finding.location.file != main) {
+        if let Some(name) = cx.path(main).file_name().filter(|_| finding.location.file != main) {
             finding.message += &format!(" (with {})", name.display());
         }
         diagnostics.push(finding);

@@ -7,8 +7,7 @@ use crate::lsp::context::Context;
 
 pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
     let (span, sections) = plan::hover(cx.model(), cx.file, cx.offset(position))?;
-    let formats = cx.client.text_document.as_ref().and_then(|it| it.hover.as_ref()?.content_format.as_ref());
-    let markdown = formats.is_none_or(|formats| formats.contains(&MarkupKind::Markdown));
+    let markdown = cx.abilities.markdown_hovers;
     let section = |(title, body): &(String, String)| match markdown {
         true => format!("**{title}**\n```text\n{}\n```", body.trim_end()),
         false => format!("{title}\n{}", body.trim_end()),
@@ -21,11 +20,9 @@ pub fn hover(cx: &Context, position: Position) -> Option<Hover> {
 
 pub fn completion(cx: &Context, position: Position) -> Option<CompletionResponse> {
     let (word, completions) = plan::completions(cx.model(), cx.file, cx.offset(position))?;
-    let item = cx.client.text_document.as_ref().and_then(|it| it.completion.as_ref()?.completion_item.as_ref());
-    let takes_snippets = item.is_some_and(|item| item.snippet_support == Some(true));
     let range = cx.range(cx.file, word);
     let item = |it: plan::Completion| {
-        let snippet = it.snippet.filter(|_| takes_snippets);
+        let snippet = it.snippet.filter(|_| cx.abilities.snippets);
         CompletionItem {
             kind: Some(if it.is_action { CompletionItemKind::FUNCTION } else { CompletionItemKind::ENUM_MEMBER }),
             detail: Some(it.detail),

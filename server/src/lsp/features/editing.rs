@@ -11,8 +11,7 @@ use crate::lsp::context::Context;
 pub fn hover(cx: &Context, params: HoverParams) -> Option<Hover> {
     let known = Known { checked: cx.consistency.as_deref(), solved: cx.schedule.as_deref() };
     let hover = language::hover(cx.model(), known, cx.file, cx.offset(params.text_document_position_params.position))?;
-    let formats = cx.client.text_document.as_ref().and_then(|it| it.hover.as_ref()?.content_format.as_ref());
-    let contents = match formats.is_none_or(|formats| formats.contains(&MarkupKind::Markdown)) {
+    let contents = match cx.abilities.markdown_hovers {
         true => MarkupContent { kind: MarkupKind::Markdown, value: markup::markdown(&hover.blocks) },
         false => MarkupContent { kind: MarkupKind::PlainText, value: markup::plain(&hover.blocks) },
     };
@@ -21,8 +20,7 @@ pub fn hover(cx: &Context, params: HoverParams) -> Option<Hover> {
 
 pub fn completion(cx: &Context, params: CompletionParams) -> Option<CompletionResponse> {
     let found = language::complete(cx.model(), cx.file, cx.offset(params.text_document_position.position));
-    let support = cx.client.text_document.as_ref().and_then(|it| it.completion.as_ref()?.completion_item.as_ref());
-    let snippets = support.and_then(|support| support.snippet_support).unwrap_or(false);
+    let snippets = cx.abilities.snippets;
     let range = cx.range(cx.file, found.range);
     let usable = found.items.into_iter().filter(|item| snippets || item.kind != CompletionKind::Template);
     let items = usable.enumerate().map(|(place, item)| {
@@ -57,8 +55,14 @@ fn completion_kind(kind: CompletionKind) -> CompletionItemKind {
 
 pub fn signature_help(cx: &Context, params: SignatureHelpParams) -> Option<SignatureHelp> {
     let found = language::signature(cx.model(), cx.file, cx.offset(params.text_document_position_params.position))?;
+    // The protocol counts these in UTF-16, whatever encoding was agreed for positions.
+    let units = |offset: usize| found.label[..offset].encode_utf16().count() as u32;
     let parameter = |range: &std::ops::Range<usize>| ParameterInformation {
-        label: ParameterLabel::Simple(found.label[range.clone()].to_owned()),
+        // A client looks for a text at its first match, which for `Pot p` may lie in an earlier `Pot p2`.
+        label: match cx.abilities.parameter_offsets {
+            true => ParameterLabel::LabelOffsets([units(range.start), units(range.end)]),
+            false => ParameterLabel::Simple(found.label[range.clone()].to_owned()),
+        },
         documentation: None,
     };
     let parameters: Vec<_> = found.parameters.iter().map(parameter).collect();

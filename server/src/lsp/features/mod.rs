@@ -13,7 +13,9 @@ pub use navigation::{
 pub use tokens::semantic_tokens;
 use tower_lsp::lsp_types::*;
 
-pub fn advertise(capabilities: &mut ServerCapabilities) {
+use super::capabilities::Abilities;
+
+pub fn advertise(capabilities: &mut ServerCapabilities, abilities: &Abilities) {
     let characters = |list: &[&str]| Some(list.iter().map(|&character| character.to_owned()).collect());
     capabilities.hover_provider = Some(true.into());
     capabilities.completion_provider =
@@ -23,10 +25,9 @@ pub fn advertise(capabilities: &mut ServerCapabilities) {
     capabilities.definition_provider = Some(OneOf::Left(true));
     capabilities.references_provider = Some(OneOf::Left(true));
     capabilities.document_highlight_provider = Some(OneOf::Left(true));
-    capabilities.rename_provider = Some(OneOf::Right(RenameOptions {
-        prepare_provider: Some(true),
-        work_done_progress_options: Default::default(),
-    }));
+    let prepared = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+    capabilities.rename_provider =
+        Some(if abilities.prepares_renames { OneOf::Right(prepared) } else { OneOf::Left(true) });
     capabilities.document_symbol_provider = Some(OneOf::Left(true));
     capabilities.workspace_symbol_provider = Some(OneOf::Left(true));
     capabilities.folding_range_provider = Some(true.into());

@@ -47,8 +47,7 @@ pub fn rename(cx: &Context, params: RenameParams) -> Result<Option<WorkspaceEdit
 }
 
 pub fn document_symbols(cx: &Context, _: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
-    let support = cx.client.text_document.as_ref().and_then(|it| it.document_symbol.as_ref());
-    if support.and_then(|support| support.hierarchical_document_symbol_support) != Some(true) {
+    if !cx.abilities.nested_symbols {
         return Some(workspace_symbols(cx, "").into());
     }
     let item = |item: language::OutlineItem| {

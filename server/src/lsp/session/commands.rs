@@ -1,6 +1,6 @@
 //! The commands of `docs/protocol.md`: their arguments, and which model each is about.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use planner_core::Cancel;
 use serde_json::Value;
@@ -46,8 +46,16 @@ impl Command {
     }
 }
 
+fn document_of(params: &ExecuteCommandParams) -> Option<Url> {
+    Url::parse(params.arguments.first()?.as_str()?).ok()
+}
+
 impl Session {
     pub fn execute(&mut self, params: ExecuteCommandParams, cancel: Cancel, reply: Reply<Value>) {
+        // Of two buffers on one file, the command is about the one that it names.
+        if let Some(file) = document_of(&params).and_then(|uri| self.files.find_open(&uri)) {
+            self.files.put_first(file);
+        }
         self.files.forget_folders();
         self.links_are_outdated = true;
         self.update_links();
@@ -91,8 +99,7 @@ impl Session {
     }
 
     fn arguments(&self, params: &ExecuteCommandParams) -> Result<(FileId, ViewOptions), String> {
-        let uri = params.arguments.first().and_then(|argument| Url::parse(argument.as_str()?).ok());
-        let uri = uri.ok_or("the first argument must be a document's URI")?;
+        let uri = document_of(params).ok_or("the first argument must be a document's URI")?;
         let file = self.files.find(&uri).filter(|file| self.owners.contains_key(file));
         // Lua sends an empty table as a list.
         let options = params.arguments.get(1).filter(|options| options.is_object());
@@ -106,7 +113,7 @@ impl Session {
             return self.refuse(key, solve, "Cannot solve: open this plan's model first".to_owned());
         }
         let problems = self.problems_of(file);
-        let path = self.files.workspace.path(file);
+        let path = self.files.path(file);
         let name = path.file_name().unwrap_or_default().display().to_string();
         let goes_on = solve.purpose == Purpose::Shorten && self.units[&key].results.schedule.is_some();
         if problems.len() < 2 || goes_on {
@@ -121,15 +128,38 @@ impl Session {
             message: format!("Solve {name} with which problem?"),
             actions: Some(actions.collect()),
         };
-        let (session, uris) = (self.handle.clone(), self.uris(key));
+        let advice = format!(
+            "{name} has {} problems. Open one, such as {}, and solve that",
+            problems.len(),
+            title(&problems[0])
+        );
+        let (session, (uri, files)) = (self.handle.clone(), self.uris(key));
         self.outbox.request::<ShowMessageRequest>(question, move |answer| {
+            let has_failed = answer.is_none();
             let chosen = answer.flatten().and_then(|answer| problems.into_iter().find(|it| title(it) == answer.title));
-            session.post(move |session| session.solve_chosen(chosen, uris, solve));
+            session.post(move |session| match chosen {
+                Some(problem) => session.solve_chosen(&problem, (uri, files), solve),
+                None => solve.answer(session.status_without_choice(has_failed, advice).to_json(uri, files)),
+            });
         });
     }
 
-    fn solve_chosen(&mut self, chosen: Option<PathBuf>, (uri, files): (Url, Vec<Url>), solve: Solve) {
-        let problem = chosen.filter(|_| !solve.cancel.is_cancelled()).and_then(|path| self.files.load(&path).ok());
+    fn status_without_choice(&self, has_failed: bool, advice: String) -> Status {
+        if has_failed {
+            let message = format!("Cannot solve: {advice}");
+            self.outbox.show(MessageType::ERROR, &message);
+            return Status::new(State::Refused, message);
+        }
+        // Such a client may have answered without asking the user.
+        if !self.abilities.declares_questions {
+            self.outbox.show(MessageType::INFO, &advice);
+            return Status::new(State::Cancelled, advice);
+        }
+        Status::cancelled()
+    }
+
+    fn solve_chosen(&mut self, chosen: &Path, (uri, files): (Url, Vec<Url>), solve: Solve) {
+        let problem = self.files.load_main(chosen).ok().filter(|_| !solve.cancel.is_cancelled());
         if let Some(problem) = problem {
             self.favour(problem);
             self.update_links();

@@ -1,27 +1,37 @@
 //! The texts that the analysis reads: open buffers, and the files on disk that go with them.
+//!
+//! A file has one text however it is reached. Otherwise an edit made for its text on disk could land in its buffer.
 
-use std::path::{Component, Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
 
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::{TextDocumentItem, Url};
 
+use super::identity::{Identity, without_parent_steps};
 use crate::analysis::{Workspace, pairing};
 use crate::lsp::context::{Document, Documents};
 use crate::source::{self, FileId, ReadError};
 
 #[derive(Default)]
 pub struct Files {
+    /// Its paths are only keys. Those that the user knows are in `documents`.
     pub workspace: Workspace,
     pub documents: Arc<Documents>,
     /// When the disk was last compared with what is loaded.
     pub last_look: Option<Instant>,
     /// Files whose text has changed on disk since the session last asked.
     pub reloaded: Vec<FileId>,
+    /// The open files. Of two buffers on one file, other files see the earlier in this list.
+    buffers: Vec<FileId>,
+    identities: FxHashMap<FileId, Identity>,
+    /// Each path that has led to a file. Problems may lie beside any of them.
+    aliases: FxHashMap<FileId, BTreeSet<PathBuf>>,
     stamps: FxHashMap<FileId, Stamp>,
-    /// For each domain, its problems on disk, with the folder's stamp at the time.
-    problems: FxHashMap<FileId, (Stamp, Vec<PathBuf>)>,
+    /// For each path of a domain, its problems on disk, with the folder's stamp at the time.
+    problems: FxHashMap<PathBuf, (Stamp, Vec<PathBuf>)>,
 }
 
 /// Enough to tell that a file or a folder has changed.
@@ -37,11 +47,40 @@ impl Stamp {
 impl Files {
     /// The file behind a URI, if it is open or loaded.
     pub fn find(&self, uri: &Url) -> Option<FileId> {
-        self.workspace.file_id(&path_of(uri))
+        self.find_open(uri).or_else(|| self.at(&path_of(uri)))
     }
 
+    /// The buffer that the client opened under this very name.
     pub fn find_open(&self, uri: &Url) -> Option<FileId> {
-        self.find(uri).filter(|&file| self.is_open(file))
+        let path = path_of(uri);
+        self.buffers.iter().copied().find(|&file| self.path(file) == path)
+    }
+
+    /// The buffer that a path leads to, or else the loaded file.
+    pub fn at(&self, path: &Path) -> Option<FileId> {
+        self.with_identity(&Identity::of(path))
+    }
+
+    fn with_identity(&self, identity: &Identity) -> Option<FileId> {
+        // A match is confirmed on the disk, since a link may have moved and an inode may be used again.
+        let matches = |&file: &FileId| {
+            self.identities[&file].is_same(identity) && Identity::of(self.path(file)).is_same(identity)
+        };
+        self.buffers.iter().chain(self.documents.keys()).copied().find(matches)
+    }
+
+    /// Notes where each buffer's path leads now. Saving, for one, can put a file in the place of a link.
+    pub fn identify_buffers(&mut self) {
+        for &file in &self.buffers {
+            self.identities.insert(file, Identity::of(&self.documents[&file].path));
+        }
+    }
+
+    /// Makes this buffer the one that other files see, should its file be open under another path too.
+    pub fn put_first(&mut self, file: FileId) {
+        if let Some(place) = self.buffers.iter().position(|&buffer| buffer == file) {
+            self.buffers[..=place].rotate_right(1);
+        }
     }
 
     pub fn version(&self, file: FileId) -> Option<i32> {
@@ -62,54 +101,134 @@ impl Files {
     }
 
     pub fn open_files(&self) -> Vec<FileId> {
-        let mut open: Vec<_> = self.documents.keys().copied().filter(|&file| self.is_open(file)).collect();
+        let mut open = self.buffers.clone();
         open.sort();
         open
     }
 
-    /// Its path, unless it is a buffer with no place on disk.
-    pub fn disk_path(&self, file: FileId) -> Option<&Path> {
-        Some(self.workspace.path(file)).filter(|path| path.is_absolute())
+    /// As the client spells it. It is relative for a buffer with no place on disk.
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.documents[&file].path
+    }
+
+    pub fn is_open_at(&self, path: &Path) -> bool {
+        self.at(path).is_some_and(|file| self.is_open(file))
     }
 
     pub fn exists(&self, path: &Path) -> bool {
-        self.workspace.file_id(&tidy(path)).is_some_and(|file| self.is_open(file)) || path.is_file()
+        (path.is_absolute() && path.is_file()) || self.is_open_at(path)
     }
 
     pub fn open(&mut self, item: TextDocumentItem) -> FileId {
-        let file = self.workspace.set_file(&path_of(&item.uri), &item.text);
+        self.identify_buffers();
+        let path = path_of(&item.uri);
+        let identity = Identity::of(&path);
+        let loaded = || self.with_identity(&identity).filter(|&file| !self.is_open(file));
+        let key = self.key(self.find_open(&item.uri).or_else(loaded), &identity);
+        let file = self.workspace.set_file(&key, &item.text);
         let is_plan = item.language_id == "anml-plan" || item.uri.path().ends_with(".plan");
-        Arc::make_mut(&mut self.documents)
-            .insert(file, Document { uri: item.uri, version: Some(item.version), is_plan });
+        let document = Document { uri: item.uri, path, version: Some(item.version), is_plan };
+        Arc::make_mut(&mut self.documents).insert(file, document);
+        if !self.buffers.contains(&file) {
+            self.buffers.push(file);
+        }
+        self.identities.insert(file, identity);
         self.stamps.remove(&file);
         file
     }
 
-    /// With `None` the buffer is closed, and the file is read from disk when it is next needed.
-    pub fn set_version(&mut self, file: FileId, version: Option<i32>) {
+    /// The workspace's key for a file. A new file gets its canonical path, made longer if a buffer has that key.
+    fn key(&self, known: Option<FileId>, identity: &Identity) -> PathBuf {
+        if let Some(file) = known {
+            return self.workspace.path(file).to_owned();
+        }
+        let mut key = identity.canonical.clone();
+        while self.workspace.file_id(&key).is_some_and(|file| self.is_open(file)) {
+            key.push(identity.canonical.file_name().unwrap_or("_".as_ref()));
+        }
+        key
+    }
+
+    pub fn set_version(&mut self, file: FileId, version: i32) {
+        self.change_document(file, |document| document.version = Some(version));
+    }
+
+    /// The file is read from disk when it is next needed.
+    pub fn close(&mut self, file: FileId) {
+        self.buffers.retain(|&buffer| buffer != file);
+        self.change_document(file, |document| document.version = None);
+    }
+
+    fn change_document(&mut self, file: FileId, change: impl FnOnce(&mut Document)) {
         if let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&file) {
-            document.version = version;
+            change(document);
         }
     }
 
-    /// The open buffer at this path, or else the file as it is on disk now.
+    /// The open buffer that this path leads to, or else the file as it is on disk now.
     pub fn load(&mut self, path: &Path) -> Result<FileId, ReadError> {
-        let path = tidy(path);
-        let known = self.workspace.file_id(&path);
-        if let Some(file) = known.filter(|&file| self.is_open(file)) {
-            return if self.is_too_large(file) { Err(ReadError::TooLarge) } else { Ok(file) };
+        let path = without_parent_steps(path);
+        let identity = Identity::of(&path);
+        let file = match self.with_identity(&identity) {
+            Some(file) if self.is_open(file) && self.is_too_large(file) => return Err(ReadError::TooLarge),
+            Some(file) if self.is_open(file) => file,
+            known => self.read(&path, known, identity)?,
+        };
+        self.aliases.entry(file).or_default().insert(path);
+        Ok(file)
+    }
+
+    /// Loads the main file of a model. Unless it is open, it goes by this path from now on, and so gets its domain.
+    pub fn load_main(&mut self, path: &Path) -> Result<FileId, ReadError> {
+        let (file, path) = (self.load(path)?, without_parent_steps(path));
+        if !self.is_open(file) && self.path(file) != path {
+            let uri = Url::from_file_path(&path).map_err(|()| ReadError::Missing)?;
+            self.change_document(file, |document| (document.uri, document.path) = (uri, path));
         }
-        let stamp = Stamp::of(&path);
+        Ok(file)
+    }
+
+    fn read(&mut self, path: &Path, known: Option<FileId>, identity: Identity) -> Result<FileId, ReadError> {
+        let stamp = Stamp::of(path);
         if let Some(file) = known.filter(|file| self.stamps.get(file) == Some(&stamp)) {
+            self.identities.insert(file, identity);
             return Ok(file);
         }
-        let uri = Url::from_file_path(&path).map_err(|()| ReadError::Missing)?;
-        let text = source::read_allowing_empty(&path)?.text;
-        self.reloaded.extend(known.filter(|&file| self.workspace.text(file).as_str() != text));
-        let file = self.workspace.set_file(&path, &text);
-        Arc::make_mut(&mut self.documents).entry(file).or_insert(Document { uri, version: None, is_plan: false });
+        let uri = Url::from_file_path(path).map_err(|()| ReadError::Missing)?;
+        let text = source::read_allowing_empty(path)?.text;
+        let key = self.key(known, &identity);
+        self.reloaded.extend(self.workspace.file_id(&key).filter(|&file| self.workspace.text(file).as_str() != text));
+        let file = self.workspace.set_file(&key, &text);
+        if known.is_none() {
+            let document = Document { uri, path: path.to_owned(), version: None, is_plan: false };
+            Arc::make_mut(&mut self.documents).insert(file, document);
+        }
+        self.identities.insert(file, identity);
         self.stamps.insert(file, stamp);
         Ok(file)
+    }
+
+    /// Notes which of these paths lead to one of these files.
+    pub fn note_aliases(&mut self, files: &[FileId], paths: Vec<PathBuf>) {
+        for path in paths {
+            let identity = Identity::of(&path);
+            if let Some(&file) = files.iter().find(|file| self.identities[file].is_same(&identity)) {
+                self.aliases.entry(file).or_default().insert(path);
+            }
+        }
+    }
+
+    /// The known paths on disk that lead to a file, the client's own first.
+    fn paths_to(&self, file: FileId) -> Vec<PathBuf> {
+        let identity = &self.identities[&file];
+        let mut paths = vec![self.path(file).to_owned()];
+        for alias in self.aliases.get(&file).into_iter().flatten().chain([&identity.canonical]) {
+            if !paths.contains(alias) && Identity::of(alias).is_same(identity) {
+                paths.push(alias.clone());
+            }
+        }
+        paths.retain(|path| path.is_absolute());
+        paths
     }
 
     /// Makes the next look at this file, and at every folder, read it again whatever its stamp.
@@ -124,15 +243,19 @@ impl Files {
         self.problems.clear();
     }
 
-    /// The files on disk that name this one as their domain.
+    /// The files on disk that name this one as their domain, each of them once.
     pub fn problems_on_disk(&mut self, domain: FileId) -> Vec<PathBuf> {
-        let Some(path) = self.disk_path(domain).map(Path::to_owned) else { return Vec::new() };
-        let stamp = path.parent().map_or(Stamp(None), Stamp::of);
-        if self.problems.get(&domain).is_none_or(|(old, _)| *old != stamp) {
-            self.problems.insert(domain, (stamp, pairing::problems_of(&path)));
+        let mut all = Vec::new();
+        let paths = self.paths_to(domain);
+        for path in &paths {
+            let stamp = path.parent().map_or(Stamp(None), Stamp::of);
+            if self.problems.get(path).is_none_or(|(old, _)| *old != stamp) {
+                self.problems.insert(path.clone(), (stamp, distinct(pairing::problems_of(path))));
+            }
+            let (_, problems) = &self.problems[path];
+            all.extend_from_slice(problems);
         }
-        let (_, problems) = &self.problems[&domain];
-        problems.clone()
+        if paths.len() > 1 { distinct(all) } else { all }
     }
 
     /// Frees every file that is neither open nor wanted.
@@ -142,26 +265,27 @@ impl Files {
             self.workspace.remove_file(file);
             Arc::make_mut(&mut self.documents).remove(&file);
             self.stamps.remove(&file);
-            self.problems.remove(&file);
+            self.identities.remove(&file);
+            self.aliases.remove(&file);
         }
+        self.forget_folders();
     }
+}
+
+/// The first path to each file.
+fn distinct(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    let mut seen: Vec<Identity> = Vec::new();
+    paths.retain(|path| {
+        let identity = Identity::of(path);
+        let is_new = !seen.iter().any(|other| other.is_same(&identity));
+        seen.push(identity);
+        is_new
+    });
+    paths
 }
 
 /// A URI that is no file, such as `untitled:1`, stands for itself as a relative path.
 fn path_of(uri: &Url) -> PathBuf {
     let path = (uri.scheme() == "file").then(|| uri.to_file_path().ok()).flatten();
-    path.map_or_else(|| uri.as_str().into(), |path| tidy(&path))
-}
-
-/// Resolves `..` without the disk, so that a directive and a URI arrive at the same spelling.
-pub fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::ParentDir => drop(tidy.pop()),
-            Component::CurDir => {}
-            other => tidy.push(other),
-        }
-    }
-    tidy
+    path.unwrap_or_else(|| uri.as_str().into())
 }

@@ -7,7 +7,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::Session;
-use super::files::tidy;
+use super::identity::without_parent_steps;
 use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::analysis::{Diagnostic, pairing};
 use crate::ide::schedule::{plan, rules};
@@ -21,6 +21,7 @@ impl Session {
             return;
         }
         self.files.last_look = Some(Instant::now());
+        self.files.identify_buffers();
         let (links, owners) = self.wanted_links();
         let unwanted: Vec<_> = self.units.keys().copied().filter(|key| !links.contains_key(key)).collect();
         for key in unwanted {
@@ -83,7 +84,7 @@ impl Session {
 
     /// The problem that the user chose for this domain, or else its only one.
     fn closed_problem_for(&mut self, domain: FileId, open: &BTreeMap<FileId, Link>) -> Option<(FileId, Link)> {
-        let chosen = self.favourites.get(&domain).map(|&problem| self.files.workspace.path(problem).to_owned());
+        let chosen = self.favourites.get(&domain).map(|&problem| self.files.path(problem).to_owned());
         if let Some(problem) = chosen.and_then(|path| self.problem_at(&path, domain)) {
             return Some(problem);
         }
@@ -95,7 +96,7 @@ impl Session {
     }
 
     fn problem_at(&mut self, path: &Path, domain: FileId) -> Option<(FileId, Link)> {
-        let problem = self.files.load(path).ok()?;
+        let problem = self.files.load_main(path).ok()?;
         Some((problem, self.link_of(problem))).filter(|(_, link)| link.files.contains(&domain))
     }
 
@@ -112,7 +113,8 @@ impl Session {
             return Link { files: Vec::new(), fault: Some(fault) };
         }
         let mut link = Link { files: vec![main], fault: None };
-        while let Some(path) = self.domain_path(link.files[0]) {
+        let mut reached_by = self.files.path(main).to_owned();
+        while let Some(path) = self.domain_path(link.files[0], &reached_by) {
             match self.files.load(&path) {
                 Ok(domain) if link.files.contains(&domain) => break,
                 Ok(domain) => link.files.insert(0, domain),
@@ -122,17 +124,19 @@ impl Session {
                     break;
                 }
             }
+            reached_by = path;
         }
         link
     }
 
-    fn domain_path(&self, file: FileId) -> Option<PathBuf> {
+    fn domain_path(&self, file: FileId, path: &Path) -> Option<PathBuf> {
         let text = self.files.workspace.text(file).as_str();
-        match self.files.disk_path(file) {
-            Some(path) => pairing::domain_of(path, text, &|path| self.files.exists(path)),
-            // A buffer that was never saved has no folder, so it takes the workspace's.
-            None => Some(self.roots.first()?.join(pairing::domain_directive(text)?.1)),
+        let domain = pairing::domain_of(path, text, &|path| self.files.exists(path));
+        if path.is_absolute() || domain.as_ref().is_some_and(|domain| self.files.is_open_at(domain)) {
+            return domain;
         }
+        // A buffer that was never saved has no folder, so it takes the workspace's.
+        Some(self.roots.first()?.join(pairing::domain_directive(text)?.1))
     }
 
     fn link_of_plan(&mut self, file: FileId) -> Link {
@@ -140,10 +144,10 @@ impl Session {
             return self.link_of(file);
         }
         let text = self.files.workspace.text(file).clone();
-        let path = self.files.disk_path(file).map(ToOwned::to_owned);
+        let path = Some(self.files.path(file).to_owned()).filter(|path| path.is_absolute());
         let path = path.or_else(|| Some(self.roots.first()?.join("untitled.plan")));
         let model = path.and_then(|path| plan::pairing::model_of(&path, text.as_str(), &|it| self.files.exists(it)));
-        let message = match model.map(|path| (self.files.load(&path), tidy(&path))) {
+        let message = match model.map(|path| (self.files.load_main(&path), without_parent_steps(&path))) {
             Some((Ok(main), path)) if self.files.is_plan(main) => format!("{} is a plan, not a model", path.display()),
             Some((Ok(main), _)) => match self.link_of(main) {
                 Link { fault: Some(fault), .. } => fault.message,
@@ -162,12 +166,15 @@ impl Session {
 
     /// The paths of a domain's problems, open or on disk.
     pub(super) fn problems_of(&mut self, domain: FileId) -> Vec<PathBuf> {
-        // Not from the cache, which misses changes inside a file or a subfolder.
-        let mut paths = self.files.disk_path(domain).map(pairing::problems_of).unwrap_or_default();
+        // The cache misses changes inside a file or a subfolder.
+        self.files.forget_folders();
+        let mut paths = self.files.problems_on_disk(domain);
+        let mut in_use = self.units_using(domain);
+        in_use.retain(|&key| key != domain && !self.files.is_plan(key));
         // For an open file, the buffer decides.
-        paths.retain(|path| self.files.workspace.file_id(&tidy(path)).is_none_or(|file| !self.files.is_open(file)));
-        let open = self.units_using(domain).into_iter().filter(|&key| key != domain && !self.files.is_plan(key));
-        paths.extend(open.map(|key| self.files.workspace.path(key).to_owned()));
+        paths
+            .retain(|path| self.files.at(path).is_none_or(|file| !self.files.is_open(file) && !in_use.contains(&file)));
+        paths.extend(in_use.iter().map(|&key| self.files.path(key).to_owned()));
         paths.sort();
         paths.dedup();
         paths

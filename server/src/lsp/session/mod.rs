@@ -7,6 +7,7 @@ mod checking;
 mod commands;
 mod configuration;
 mod files;
+mod identity;
 mod linking;
 mod publishing;
 mod reading;
@@ -24,7 +25,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp::lsp_types::{ClientCapabilities, MessageType};
+use tower_lsp::lsp_types::MessageType;
 
 use super::capabilities::Abilities;
 use super::context::Link;
@@ -125,7 +126,7 @@ impl Session {
             handle: Handle(tasks.clone()),
             outbox,
             pool: Pool::new()?,
-            abilities: Arc::new(Abilities::new(ClientCapabilities::default())),
+            abilities: Arc::new(Abilities::new(&serde_json::Value::Null)),
             settings: Settings::default(),
             base_settings: Settings::default(),
             complaints: Vec::new(),

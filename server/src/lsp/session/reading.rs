@@ -55,6 +55,11 @@ impl Session {
         if self.files.version(file) != version || reply.is_closed() {
             return drop(reply.send(Err(Fault::Outdated.into())));
         }
+        if scope == Scope::Domain {
+            // A rename must see the disk as it is now, and start from this buffer.
+            self.files.put_first(file);
+            self.links_are_outdated = true;
+        }
         self.update_links();
         let siblings = if scope == Scope::Domain { self.siblings(file) } else { Vec::new() };
         let context = Context { siblings, ..self.context(file) };
@@ -110,7 +115,6 @@ impl Session {
             file,
             consistency: None,
             schedule: None,
-            client: self.abilities.all.clone(),
             link: unit.map_or_else(|| Link { files: vec![file], fault: None }, |unit| unit.link.clone()),
             siblings: Vec::new(),
             results: unit.map(|unit| unit.results.clone()).unwrap_or_default(),
@@ -124,12 +128,18 @@ impl Session {
     /// The other models that share a file with this file's model.
     fn siblings(&mut self, file: FileId) -> Vec<Vec<FileId>> {
         let own = self.owners.get(&file).map(|key| self.units[key].link.files.clone()).unwrap_or_default();
+        // Nothing on the disk leads from a domain to the links to it.
+        self.files.note_aliases(&own, models_under(&self.roots));
         let mut siblings = Vec::new();
         for path in own.iter().flat_map(|&domain| self.problems_of(domain)).collect::<Vec<_>>() {
-            if let Some(problem) = self.files.load(&path).ok().filter(|problem| !own.contains(problem)) {
+            if let Some(problem) = self.files.load_main(&path).ok().filter(|problem| !own.contains(problem)) {
                 siblings.push(self.link_of(problem).files);
             }
         }
+        // A problem that is open under two paths has two texts, and both are in use.
+        let users = own.iter().flat_map(|&domain| self.units_using(domain));
+        let others = users.filter(|key| !own.contains(key) && !self.files.is_plan(*key));
+        siblings.extend(others.map(|key| self.units[&key].link.files.clone()));
         siblings.sort();
         siblings.dedup();
         siblings

@@ -14,6 +14,9 @@ use crate::lsp::context::Context;
 use crate::lsp::convert::schedules::{self, ViewOptions};
 use crate::source::{FileId, line_ending};
 
+/// A longer message would not fit a pop-up.
+const MAX_STEPS_IN_MESSAGE: usize = 20;
+
 fn fresh_schedule(cx: &Context) -> Result<&Solved, String> {
     cx.schedule.as_deref().ok_or_else(|| match cx.results.schedule {
         Some(_) => "The schedule is stale: the model has changed. Solve it again".to_owned(),
@@ -31,7 +34,7 @@ fn block_edit(cx: &Context) -> Result<(Option<WorkspaceEdit>, Option<i32>), Stri
 }
 
 fn write_plan_file(cx: &Context) -> Result<PathBuf, String> {
-    let (solved, model) = (fresh_schedule(cx)?, cx.snapshot.path(cx.main_file()));
+    let (solved, model) = (fresh_schedule(cx)?, cx.path(cx.main_file()));
     let name = model.file_name().filter(|_| model.is_absolute()).ok_or("Save the model first")?.to_string_lossy();
     // A line break in the name would end the comment. The plan then finds its model by name alone.
     let directive = (!name.contains(char::is_control)).then(|| plan::pairing::directive_for(&name));
@@ -78,6 +81,29 @@ impl Session {
             };
             session.outbox.show(MessageType::WARNING, problem);
             then(false);
+        });
+    }
+
+    /// Shows a new schedule to a client whose hints would not: in the file if it takes edits, or else in the message.
+    pub(super) fn show_without_hints(&mut self, key: FileId, verdict: String, then: impl FnOnce() + Send + 'static) {
+        if !self.abilities.applies_edits {
+            let steps = self.units[&key].results.schedule.as_ref().map(|solved| solved.text()).unwrap_or_default();
+            let mut lines = vec![verdict.as_str()];
+            lines.extend(steps.lines().take(MAX_STEPS_IN_MESSAGE));
+            if steps.lines().count() > MAX_STEPS_IN_MESSAGE {
+                lines.push("… Save plan gives all the steps");
+            }
+            self.outbox.show(MessageType::INFO, lines.join("\n"));
+            return then();
+        }
+        // The block may be off the screen, or in a problem that is not.
+        let name = self.files.path(key).file_name().unwrap_or_default().display();
+        let (outbox, message) = (self.outbox.clone(), format!("{verdict}. The schedule is a comment in {name}"));
+        self.write_schedule(key, move |is_written| {
+            if is_written {
+                outbox.show(MessageType::INFO, message);
+            }
+            then();
         });
     }
 

@@ -59,7 +59,7 @@ fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
     };
     let (file, line) =
         (obstacle.location.file, cx.position(obstacle.location.file, obstacle.location.range.start).line);
-    let name = cx.snapshot.path(file).file_name().unwrap_or_default().display();
+    let name = cx.path(file).file_name().unwrap_or_default().display();
     let message = format!("Cannot solve: {name}, line {}: {}", line + 1, obstacle.message);
     let status = Status::new(State::Refused, message);
     if cx.link.fault.is_some() || model.has_errors() {
@@ -76,7 +76,7 @@ fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
 
 /// An empty plan for a domain with no goals would be true, and no help.
 fn lone_domain(cx: &Context, subject: &Subject) -> Option<Ending> {
-    let path = cx.snapshot.path(cx.main_file());
+    let path = cx.path(cx.main_file());
     let name =
         path.file_name().filter(|_| pairing::is_domain_name(path) && subject.problem.body.conditions.is_empty())?;
     let message =
@@ -143,9 +143,9 @@ impl Session {
         self.favour(key);
         let number = self.tick();
         let verb = if solve.purpose == Purpose::Shorten { "Shortening" } else { "Solving" };
-        let title = format!("{verb} {}", self.files.workspace.path(key).file_name().unwrap_or_default().display());
+        let title = format!("{verb} {}", self.files.path(key).file_name().unwrap_or_default().display());
         solve.number = number;
-        solve.progress = self.begin_progress(solve.progress.take(), title);
+        self.start_progress(key, &solve, title);
         self.report(key, None, &Status::new(State::Running, verb));
         let mut options = Options::default();
         options.limits = self.settings.limits(&solve.cancel);
@@ -269,11 +269,10 @@ impl Session {
     pub(super) fn answer_ended_solve(&mut self, key: FileId) {
         let Some((solve, status)) = self.units.get_mut(&key).and_then(|unit| unit.ended.take()) else { return };
         let result = self.report(key, solve.progress.as_ref(), &status);
-        let shows_hints = self.abilities.inlay_hints || self.abilities.draws_schedule_hints;
         let Some(reply) = solve.reply else { return };
         match status.state {
-            State::Solved if !shows_hints && self.abilities.applies_edits => {
-                return self.write_schedule(key, move |_| drop(reply.send(Ok(result))));
+            State::Solved if !self.abilities.shows_new_schedules() => {
+                return self.show_without_hints(key, status.message, move || drop(reply.send(Ok(result))));
             }
             // An editor may have its hints turned off, and Solve must never look as if it did nothing.
             State::Solved if !self.abilities.follows_solves => {

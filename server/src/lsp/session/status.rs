@@ -10,6 +10,7 @@ use tower_lsp::lsp_types::{
 };
 
 use super::Session;
+use super::solving::Solve;
 use crate::source::FileId;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -43,17 +44,40 @@ impl Status {
 }
 
 impl Session {
-    /// Starts a progress display under the client's token, or under one of ours if it takes those.
-    pub(super) fn begin_progress(&mut self, given: Option<ProgressToken>, title: String) -> Option<ProgressToken> {
-        let token = given.or_else(|| {
-            let token =
-                self.abilities.progress.then(|| ProgressToken::String(format!("anml/solve/{}", self.tick())))?;
-            self.outbox.request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() }, drop);
-            Some(token)
-        })?;
+    /// Starts a progress display under the client's token, or under one of ours once the client has accepted that.
+    pub(super) fn start_progress(&self, key: FileId, solve: &Solve, title: String) {
+        if let Some(token) = &solve.progress {
+            return self.begin_progress(token, title);
+        }
+        if !self.abilities.progress {
+            return;
+        }
+        let (session, number) = (self.handle.clone(), solve.number);
+        let token = ProgressToken::String(format!("anml/solve/{number}"));
+        let params = WorkDoneProgressCreateParams { token: token.clone() };
+        self.outbox.request::<WorkDoneProgressCreate>(params, move |accepted| {
+            if accepted.is_some() {
+                session.post(move |session| session.adopt_token(key, number, token, title));
+            }
+        });
+    }
+
+    fn adopt_token(&mut self, key: FileId, number: u64, token: ProgressToken, title: String) {
+        self.begin_progress(&token, title);
+        let unanswered = self.units.get_mut(&key).and_then(|unit| {
+            let ended = unit.ended.as_mut().map(|(solve, _)| solve);
+            unit.solve.as_mut().or(ended).filter(|solve| solve.number == number)
+        });
+        match unanswered {
+            Some(solve) => solve.progress = Some(token),
+            // The solve was quicker than the client, which keeps a token until its end.
+            None => self.send_progress(&token, WorkDoneProgress::End(WorkDoneProgressEnd::default())),
+        }
+    }
+
+    fn begin_progress(&self, token: &ProgressToken, title: String) {
         let begin = WorkDoneProgressBegin { title, cancellable: Some(true), ..WorkDoneProgressBegin::default() };
-        self.send_progress(&token, WorkDoneProgress::Begin(begin));
-        Some(token)
+        self.send_progress(token, WorkDoneProgress::Begin(begin));
     }
 
     /// Reports a status, and returns it as the result of a command.

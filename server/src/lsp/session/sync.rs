@@ -27,11 +27,12 @@ impl Session {
                     [range.start, range.end].map(|it| offset_in(workspace.text(file), it, &self.abilities));
                 workspace.edit_file(file, start.min(end)..start.max(end), &change.text);
             } else {
-                let path = workspace.path(file).to_owned();
-                workspace.set_file(&path, &change.text);
+                let key = workspace.path(file).to_owned();
+                workspace.set_file(&key, &change.text);
             }
         }
-        self.files.set_version(file, Some(params.text_document.version));
+        self.files.set_version(file, params.text_document.version);
+        self.files.put_first(file);
         self.text_changed(file);
     }
 
@@ -49,7 +50,7 @@ impl Session {
     pub fn close(&mut self, uri: &Url) {
         let Some(file) = self.files.find_open(uri) else { return };
         self.abandon_solve(file);
-        self.files.set_version(file, None);
+        self.files.close(file);
         self.favourites.retain(|&domain, &mut problem| domain != file && problem != file);
         self.links_are_outdated = true;
         self.update_links();

@@ -6,6 +6,7 @@
 pub mod framing;
 mod message;
 mod outbox;
+mod spellings;
 
 use std::io::{ErrorKind, Read, Write};
 use std::panic::AssertUnwindSafe;
@@ -93,7 +94,7 @@ async fn dispatch<S: LanguageServer>(
     let mut running = JoinSet::new();
     let mut was_shut_down = false;
     while let Some(Event::Frame(frame)) = inbox.recv().await {
-        match frame.map(Message::from) {
+        match frame.map(|value| Message::read(value, &outbox.spellings)) {
             Err(fault) => {
                 let error = Error { message: fault.to_string().into(), ..Error::parse_error() };
                 outbox.respond(&Response::from_error(Id::Null, error));

@@ -14,6 +14,8 @@ use tower_lsp::lsp_types::notification::{LogMessage, Notification, ShowMessage};
 use tower_lsp::lsp_types::request::Request;
 use tower_lsp::lsp_types::{LogMessageParams, MessageType, ShowMessageParams};
 
+use super::spellings::Spellings;
+
 type Callback = Box<dyn FnOnce(Option<Value>) + Send>;
 
 #[derive(Clone)]
@@ -21,6 +23,7 @@ pub struct Outbox {
     /// Bodies for the writer; `None` tells it to finish.
     bodies: Sender<Option<String>>,
     awaited: Arc<Mutex<Awaited>>,
+    pub(super) spellings: Spellings,
 }
 
 #[derive(Default)]
@@ -38,7 +41,7 @@ struct Notice<P> {
 
 impl Outbox {
     pub(super) fn new(bodies: Sender<Option<String>>) -> Outbox {
-        Outbox { bodies, awaited: Arc::default() }
+        Outbox { bodies, awaited: Arc::default(), spellings: Spellings::default() }
     }
 
     pub fn notify<N: Notification>(&self, params: N::Params) {
@@ -89,7 +92,7 @@ impl Outbox {
     fn send(&self, message: &impl Serialize) {
         if let Ok(body) = serde_json::to_string(message) {
             // If the writer has gone, so has the client, and the server is about to leave.
-            let _ = self.bodies.send(Some(body));
+            let _ = self.bodies.send(Some(self.spellings.restore(body)));
         }
     }
 }
