@@ -1,10 +1,20 @@
 -- How Neovim starts and talks to the language server. Override any field with `vim.lsp.config('anml', { ... })`.
 
+local server = require('anml.server')
+
+local is_verbose = vim.g.anml_verbose == true or vim.g.anml_verbose == 1
+
 ---@type vim.lsp.Config
 return {
-  cmd = { require('anml.server').find(), 'lsp' },
+  cmd = { server.find(), 'lsp', is_verbose and '--verbose' or nil },
   filetypes = { 'anml', 'anmlplan' },
   root_markers = { '.git' },
+  -- Neovim gives all buffers without a name one URI, so they wait until they have one.
+  root_dir = function(bufnr, start)
+    if vim.api.nvim_buf_get_name(bufnr) ~= '' then
+      start(server.root(bufnr))
+    end
+  end,
   get_language_id = function(_, filetype)
     return filetype == 'anmlplan' and 'anml-plan' or 'anml'
   end,
@@ -15,6 +25,16 @@ return {
         require('anml.diagnostics').spell_out(published)
       end
       vim.lsp.handlers['textDocument/publishDiagnostics'](failure, published, context)
+    end,
+    ['window/showMessage'] = function(_, params)
+      require('anml.messages').show_from_server(params)
+    end,
+    ['window/logMessage'] = function(failure, params, context)
+      if params.type ~= vim.lsp.protocol.MessageType.Log then
+        return vim.lsp.handlers['window/logMessage'](failure, params, context)
+      end
+      -- These are the lines of --verbose. By default the log drops all that is below a warning.
+      vim.lsp.log.warn('anml', params.message)
     end,
     ['anml/status'] = function(_, status, context)
       require('anml.status').update(status, context.client_id)
@@ -30,7 +50,7 @@ return {
     vim.schedule(function()
       require('anml.status').forget(client_id)
       require('anml.schedules').forget(client_id)
-      require('anml.server').explain_exit(code, signal)
+      server.explain_exit(code, signal)
     end)
   end,
 }

@@ -39,4 +39,17 @@ for group, link in pairs({
   vim.api.nvim_set_hl(0, group, { link = link, default = true })
 end
 
+vim.api.nvim_create_autocmd({ 'BufFilePre', 'BufFilePost', 'BufWritePost' }, {
+  group = vim.api.nvim_create_augroup('anml.naming', {}),
+  callback = function(event)
+    local filetype, name = vim.bo[event.buf].filetype, vim.api.nvim_buf_get_name(event.buf)
+    local is_ours = filetype == 'anml' or filetype == 'anmlplan' or (filetype == '' and vim.endswith(name, '.anml'))
+    if is_ours and event.event == 'BufFilePre' then
+      require('anml.naming').before(event.buf)
+    elseif is_ours and name ~= '' then
+      require('anml.naming').after(event.buf)
+    end
+  end,
+})
+
 vim.lsp.enable('anml')

@@ -1,4 +1,4 @@
--- A real Neovim in a child process. It has no configuration, and this plugin installed as a plain package.
+-- A real Neovim in a child process, with this plugin installed as a plain package and nothing else.
 
 local PATIENCE_MS = 60000
 
@@ -6,6 +6,7 @@ local PATIENCE_MS = 60000
 ---@field home string a scratch folder: the child's home, with its files in `folder`
 ---@field folder string
 ---@field channel integer
+---@field terminal? { job: integer, bufnr: integer }
 local Editor = {}
 Editor.__index = Editor
 
@@ -15,7 +16,41 @@ function Editor.read(...)
   return assert(io.open(vim.fs.joinpath(Editor.project, ...), 'rb')):read('*a')
 end
 
----Writes `files` and opens the one named `first`. With `options.no_server`, there is no `anml` to find.
+---@class EditorOptions
+---@field no_server? boolean there is no `anml` to find
+---@field links? table<string, string> symbolic links to make, with their targets
+---@field init? string the text of init.lua
+---@field terminal? boolean run in a terminal of 80 by 24. Only a Neovim with a screen stops for a prompt
+
+---@param path string
+---@param text string
+local function write(path, text)
+  vim.fn.mkdir(vim.fs.dirname(path), 'p')
+  local file = assert(io.open(path, 'wb'))
+  file:write(text)
+  file:close()
+end
+
+---@param editor Editor
+---@param arguments string[]
+---@param job table the options of jobstart()
+local function start_in_terminal(editor, arguments, job)
+  local socket = editor.home .. '/socket'
+  vim.cmd.enew()
+  job = vim.tbl_extend('error', job, { term = true, width = 80, height = 24 })
+  local command = { vim.v.progpath, '--listen', socket, unpack(arguments) }
+  editor.terminal = { job = vim.fn.jobstart(command, job), bufnr = vim.api.nvim_get_current_buf() }
+  assert(vim.wait(PATIENCE_MS, function()
+    return editor:shows('^~') or editor:shows(' Top$')
+  end))
+  editor.channel = vim.fn.sockconnect('pipe', socket, { rpc = true })
+end
+
+---Writes `files` and opens the one named `first`.
+---@param files table<string, string>
+---@param first? string
+---@param options? EditorOptions
+---@return Editor
 function Editor.start(files, first, options)
   options = options or {}
   local server = assert(vim.env.ANML, 'ANML is not set. Run this through .ci/run.')
@@ -25,10 +60,12 @@ function Editor.start(files, first, options)
     vim.fn.mkdir(path, 'p')
   end
   for name, text in pairs(files) do
-    local file = assert(io.open(folder .. '/' .. name, 'wb'))
-    file:write(text)
-    file:close()
+    write(folder .. '/' .. name, text)
   end
+  for name, target in pairs(options.links or {}) do
+    assert(vim.uv.fs_symlink(target, folder .. '/' .. name))
+  end
+  write(home .. '/nvim/init.lua', options.init or '')
   local plugin = Editor.project .. '/editors/nvim'
   if options.no_server then
     -- A copy, away from any server that has been built in the checkout.
@@ -41,16 +78,29 @@ function Editor.start(files, first, options)
   local env = { HOME = home, CARGO_HOME = home, XDG_DATA_HOME = home .. '/data', XDG_DATA_DIRS = home }
   env.XDG_CONFIG_HOME, env.XDG_CONFIG_DIRS, env.XDG_STATE_HOME, env.XDG_CACHE_HOME = home, home, home, home
   env.PATH = home .. '/bin' .. (options.no_server and '' or ':' .. vim.env.PATH)
-  local command = { vim.v.progpath, '--embed', '--headless', '-n', '--cmd', 'set columns=130 lines=70', first }
-  local channel = vim.fn.jobstart(command, { rpc = true, cwd = folder, env = env })
-  return setmetatable({ home = home, folder = folder, channel = channel }, Editor)
+  local editor = setmetatable({ home = home, folder = folder }, Editor)
+  if options.terminal then
+    start_in_terminal(editor, { '-n', first }, { cwd = folder, env = env })
+  else
+    local command = { vim.v.progpath, '--embed', '--headless', '-n', '--cmd', 'set columns=130 lines=70', first }
+    editor.channel = vim.fn.jobstart(command, { rpc = true, cwd = folder, env = env })
+  end
+  return editor
 end
 
 function Editor:stop()
+  local job = self.terminal and self.terminal.job or self.channel
+  self:type('<Esc>')
   vim.rpcnotify(self.channel, 'nvim_command', 'qall!')
-  if vim.fn.jobwait({ self.channel }, 5000)[1] == -1 then
-    vim.fn.jobstop(self.channel)
+  if vim.fn.jobwait({ job }, 5000)[1] == -1 then
+    vim.fn.jobstop(job)
   end
+end
+
+---Whether it waits at a prompt, where it answers no other request.
+---@return boolean
+function Editor:is_blocked()
+  return vim.rpcrequest(self.channel, 'nvim_get_mode').blocking
 end
 
 function Editor:lua(code, ...)
@@ -70,11 +120,17 @@ function Editor:text()
 end
 
 function Editor:messages()
+  if self.terminal and self:is_blocked() then
+    return 'it waits at a prompt'
+  end
   return self:eval("execute('messages')")
 end
 
 ---What a user would see, virtual text and floating windows included.
 function Editor:screen()
+  if self.terminal then
+    return table.concat(vim.api.nvim_buf_get_lines(self.terminal.bufnr, 0, -1, true), '\n')
+  end
   return self:lua([[
     vim.cmd.redraw()
     local rows = {}

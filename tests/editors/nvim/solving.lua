@@ -147,6 +147,13 @@ return function(test)
     editor:await('#vim.diagnostic.get(0) == 0')
   end)
 
+  test('g:anml_verbose puts the phases in the log', function(start)
+    local editor = start(KILN, 'kiln.anml', { init = 'vim.g.anml_verbose = true' })
+    editor:type(':AnmlSolve<CR>')
+    editor:see(SUMMARY)
+    editor:await("table.concat(vim.fn.readfile(vim.lsp.log.get_filename())):find('phase=solving elapsed_ms=')")
+  end)
+
   test('a crash is explained, and the next Solve starts the server again', function(start)
     local editor = solved(start)
     local children = editor:lua('return vim.api.nvim_get_proc_children(vim.fn.getpid())')

@@ -1,7 +1,7 @@
 -- Builds the checkout's tree-sitter parser, and uses it where it is installed.
 
+local messages = require('anml.messages')
 local paths = require('anml.paths')
-local server = require('anml.server')
 
 local M = {}
 
@@ -73,14 +73,14 @@ function M.build()
   local was_installed = M.installed() ~= nil
   local failure = compile(grammar)
   if failure then
-    return server.notify(failure)
+    return messages.show(failure)
   end
   vim.fn.mkdir(in_site('queries', 'anml'), 'p')
   for name in vim.fs.dir(vim.fs.joinpath(grammar, 'queries')) do
     assert(vim.uv.fs_copyfile(vim.fs.joinpath(grammar, 'queries', name), in_site('queries', 'anml', name)))
   end
   if was_installed then
-    return server.notify('the parser is rebuilt. Restart Neovim to use it.', vim.log.levels.INFO)
+    return messages.show('the parser is rebuilt. Restart Neovim to use it.', vim.log.levels.INFO)
   end
 
   -- Neovim caches which runtime folders exist; setting the option makes it look again.
@@ -90,7 +90,7 @@ function M.build()
       M.highlight(bufnr)
     end
   end
-  server.notify('the parser is installed.', vim.log.levels.INFO)
+  messages.show('the parser is installed.', vim.log.levels.INFO)
 end
 
 return M

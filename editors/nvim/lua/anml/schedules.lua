@@ -1,6 +1,7 @@
 -- Keeps each model's schedule, and shows it as virtual text. That is not an inlay hint, so it shows when those are off.
 
 local chart = require('anml.chart')
+local messages = require('anml.messages')
 local server = require('anml.server')
 
 local M = {}
@@ -85,7 +86,7 @@ function M.open_chart(bufnr)
       return chart.open(bufnr, schedule)
     end
     if vim.bo[bufnr].filetype == 'anmlplan' then
-      return server.notify('only a valid plan has a chart.', vim.log.levels.WARN)
+      return messages.show('only a valid plan has a chart.', vim.log.levels.WARN)
     end
     server.execute(bufnr, 'anml.solve', nil, function(status)
       if status.state == 'solved' then

@@ -1,16 +1,11 @@
 -- Finds the language server, runs its commands, and says what to do when it is missing or has crashed.
 
+local messages = require('anml.messages')
 local paths = require('anml.paths')
 
 local M = {}
 
 local SIGTERM = 15
-
----@param message string
----@param level? integer
-function M.notify(message, level)
-  vim.notify('anml: ' .. message, level or vim.log.levels.ERROR)
-end
 
 ---The program on PATH, or else where `cargo install` or `cargo build --release` puts it.
 ---@return string
@@ -35,14 +30,21 @@ function M.missing()
   )
 end
 
+---@return boolean
+function M.is_enabled()
+  -- `is_enabled` came with 0.11.2.
+  return not vim.lsp.is_enabled or vim.lsp.is_enabled('anml')
+end
+
+local has_warned = false
+
 ---Neovim itself only writes a missing server to its log.
 function M.warn_if_missing()
-  -- `is_enabled` came with 0.11.2.
-  local turned_off = vim.lsp.is_enabled and not vim.lsp.is_enabled('anml')
-  local advice = not turned_off and M.missing()
+  local advice = not has_warned and M.is_enabled() and M.missing()
   if advice then
+    has_warned = true
     vim.schedule(function()
-      vim.notify_once('anml: ' .. advice, vim.log.levels.WARN)
+      messages.show(advice, vim.log.levels.WARN)
     end)
   end
 end
@@ -51,8 +53,25 @@ end
 ---@param signal integer
 function M.explain_exit(code, signal)
   if (code ~= 0 or (signal ~= 0 and signal ~= SIGTERM)) and vim.v.exiting == vim.NIL then
-    M.notify('the server crashed. :edit or :AnmlSolve starts it again, and :checkhealth anml shows where its log is.')
+    messages.show('the server crashed. :edit or :AnmlSolve starts it again, and :checkhealth anml shows its log.')
   end
+end
+
+---@param bufnr integer
+---@return string?
+function M.root(bufnr)
+  local markers = vim.lsp.config.anml.root_markers
+  return markers and vim.fs.root(bufnr, markers)
+end
+
+---Attaches the buffer to its server, which starts unless it runs.
+---@param bufnr integer
+function M.start(bufnr)
+  local config = vim.deepcopy(vim.lsp.config.anml)
+  if type(config.root_dir) ~= 'string' then
+    config.root_dir = M.root(bufnr)
+  end
+  vim.lsp.start(config, { bufnr = bufnr })
 end
 
 ---Calls `use` with the buffer's client, starting the server and waiting for it if need be.
@@ -63,13 +82,13 @@ local function with_client(bufnr, use)
   if client then
     return use(client)
   end
-  local config = vim.deepcopy(vim.lsp.config.anml)
+  local config = vim.lsp.config.anml
   if not vim.api.nvim_buf_is_loaded(bufnr) or not vim.list_contains(config.filetypes, vim.bo[bufnr].filetype) then
-    return M.notify('open a model or a plan first.')
+    return messages.show('open a model or a plan first.')
   end
   local advice = M.missing()
   if advice then
-    return M.notify(advice)
+    return messages.show(advice)
   end
   vim.api.nvim_create_autocmd('LspAttach', {
     group = vim.api.nvim_create_augroup('anml.waiting', {}),
@@ -82,10 +101,7 @@ local function with_client(bufnr, use)
       end
     end,
   })
-  if type(config.root_dir) ~= 'string' then
-    config.root_dir = config.root_markers and vim.fs.root(bufnr, config.root_markers)
-  end
-  vim.lsp.start(config, { bufnr = bufnr })
+  M.start(bufnr)
 end
 
 ---Runs a command of docs/protocol.md on a buffer's model.
@@ -94,14 +110,16 @@ end
 ---@param options? table the command's second argument
 ---@param done? fun(result: any, client: vim.lsp.Client)
 function M.execute(bufnr, command, options, done)
-  if vim.api.nvim_buf_get_name(bufnr) == '' and vim.bo[bufnr].filetype == 'anml' then
-    return M.notify('give this buffer a name first, as with :file model.anml.')
+  local filetype = vim.bo[bufnr].filetype
+  if vim.api.nvim_buf_get_name(bufnr) == '' and vim.list_contains({ '', 'anml', 'anmlplan' }, filetype) then
+    local name = filetype == 'anmlplan' and 'model.plan' or 'model.anml'
+    return messages.show(('give this buffer a name first, as with :file %s'):format(name))
   end
   with_client(bufnr, function(client)
     local params = { command = command, arguments = { vim.uri_from_bufnr(bufnr), options } }
     client:request('workspace/executeCommand', params, function(failure, result)
       if failure then
-        M.notify(failure.message)
+        messages.show(failure.message)
       elseif done then
         done(result, client)
       end

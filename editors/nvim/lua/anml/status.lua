@@ -1,5 +1,7 @@
 -- Follows running solves, and reports on the command line.
 
+local messages = require('anml.messages')
+
 local M = {}
 
 ---@class anml.Status
@@ -10,12 +12,10 @@ local M = {}
 ---@type table<string, { message: string, client_id: integer }>
 local running = {}
 
----A message that is wider than the command line would ask for a key press.
 ---@param message string
 ---@param keep boolean whether :messages has it
 local function echo(message, keep)
-  local text = vim.fn.strcharpart('anml: ' .. message, 0, math.max(1, vim.v.echospace))
-  vim.api.nvim_echo({ { text } }, keep, {})
+  vim.api.nvim_echo({ { messages.fit(message) } }, keep, {})
 end
 
 ---@param status anml.Status
