@@ -90,7 +90,7 @@ export function activate(context: vscode.ExtensionContext): void {
       refresh();
     }),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration("anml.server.path")) void server.restart();
+      if (change.affectsConfiguration("anml.server")) void server.restart();
       else if (change.affectsConfiguration("anml")) void server.sendSettings();
     }),
   );

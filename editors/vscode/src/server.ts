@@ -109,8 +109,10 @@ export class Server {
   }
 
   #connect(command: string): Client {
+    const isVerbose = vscode.workspace.getConfiguration("anml").get<unknown>("server.verbose") === true;
+    const args = isVerbose ? ["lsp", "--verbose"] : ["lsp"];
     // Windows looks for a bare name in the working folder first, so that must not be the workspace.
-    const executable = { command, args: ["lsp"], options: { cwd: this.#extensionFolder } };
+    const executable = { command, args, options: { cwd: this.#extensionFolder } };
     const client = new Client("anml", "ANML", executable, {
       documentSelector: LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
       outputChannel: this.log,

@@ -268,6 +268,20 @@ step("a new time limit applies without a restart", async () => {
   workbench.configure({});
 });
 
+step("the verbose setting restarts the server, which then logs its phases", async () => {
+  const [quiet] = workbench.serverProcesses();
+  workbench.configure({ "anml.server.verbose": true });
+  await workbench.command("ANML: Show Server Log");
+  await workbench.page
+    .locator(".output-view .view-line")
+    .filter({ hasText: /phase=(analysing|checking)/ })
+    .first()
+    .waitFor();
+  const [verbose] = workbench.serverProcesses();
+  assert.notEqual(verbose, quiet);
+  await workbench.command("View: Toggle Panel Visibility");
+});
+
 step("a crashed server is explained and comes back", async () => {
   await openAlone("gluing.anml");
   const [server, ...others] = workbench.serverProcesses();
