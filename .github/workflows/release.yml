@@ -16,12 +16,12 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # An older Ubuntu, so that the program runs with an older C library.
-          - { runner: ubuntu-22.04, system: linux-x64 }
-          - { runner: ubuntu-22.04-arm, system: linux-arm64 }
-          - { runner: macos-15, system: darwin-arm64 }
-          - { runner: macos-15-intel, system: darwin-x64 }
-          - { runner: windows-2022, system: win32-x64, suffix: .exe }
+          # The oldest Ubuntu that is not being retired, so that the program runs with an older C library.
+          - { runner: ubuntu-24.04, system: linux-x64 }
+          - { runner: ubuntu-24.04-arm, system: linux-arm64 }
+          - { runner: macos-26, system: darwin-arm64 }
+          - { runner: macos-26-intel, system: darwin-x64 }
+          - { runner: windows-2025, system: win32-x64, suffix: .exe }
     runs-on: ${{ matrix.runner }}
     defaults:
       run:
@@ -30,10 +30,10 @@ jobs:
       SYSTEM: ${{ matrix.system }}
       PROGRAM: target/release/anml${{ matrix.suffix }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with:
-          node-version: 22
+          node-version: 24
       - run: rustup update stable --no-self-update && rustup default stable
       - run: cargo test --workspace --locked
       - run: npm --prefix editors/vscode run package
@@ -45,7 +45,7 @@ jobs:
           cp "$PROGRAM" README.md LICENSE-MIT LICENSE-APACHE "anml-$SYSTEM"
           tar -czf "dist/anml-$SYSTEM.tar.gz" "anml-$SYSTEM"
           cp "editors/vscode/anml-$SYSTEM.vsix" dist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.system }}
           path: dist/*
@@ -58,7 +58,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           merge-multiple: true
       - run: sha256sum anml-* > SHA256SUMS
