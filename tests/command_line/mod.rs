@@ -6,6 +6,8 @@ mod check;
 mod compile;
 mod convert;
 mod fmt;
+mod no_length;
+mod numbers;
 mod solve;
 pub mod support;
 mod validate;

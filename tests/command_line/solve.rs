@@ -93,7 +93,11 @@ fn a_model_with_errors_is_refused_in_json_too() {
 fn pddl_gets_a_plan_in_its_own_form() {
     let problem = DEPOT_PROBLEM.replace("minimize (total-time)", "minimize (trips)");
     let folder = Folder::with(&[("d.pddl", DEPOT_DOMAIN), ("p.pddl", &problem)]);
-    let run = folder.run("solve p.pddl d.pddl").exits(0).says(": (drive van1 hub shop) [10/7]\n").says("not optimised");
+    let run = folder
+        .run("solve p.pddl d.pddl")
+        .exits(0)
+        .says(": (drive van1 hub shop) [1.428571429]\n")
+        .says("not optimised");
     folder.write("a.plan", run.stdout);
     folder.run("validate d.pddl p.pddl --plan a.plan").exits(0);
 }

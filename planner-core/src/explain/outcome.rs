@@ -23,7 +23,7 @@ pub(crate) fn explosion(problem: &Problem, action: ActionId, made: u64, possible
 
 /// What kept the search from being exact, if anything did.
 pub(crate) fn loss(task: &Task) -> Option<Finding> {
-    let &(origin, reason) = task.loss.get()?;
+    let (origin, reason) = task.chief_loss()?;
     Some(finding(FindingKind::PartialProof, origin, format!("the search may have missed plans: {reason}"), Vec::new()))
 }
 

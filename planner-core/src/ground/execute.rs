@@ -5,7 +5,7 @@ use super::formula::{Term, Test};
 use super::shape::Span;
 use super::task::Task;
 use super::vocabulary::{Symbol, VarId};
-use crate::model::{ArithmeticError, Number, Origin, Semantics};
+use crate::model::{ArithmeticError, Number, Operator, Origin, Semantics, Wide};
 
 /// Why a happening cannot take place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -55,11 +55,11 @@ impl Task {
                 let current = self.layout.fact(values, self.vocabulary.facts[*fact].variable);
                 current != *fact && self.vocabulary.facts[current].value.is_value()
             }
-            Test::Threshold(threshold) => {
-                self.number(threshold.variable, values).is_some_and(|n| threshold.comparison.holds(n, threshold.value))
-            }
+            Test::Threshold(threshold) => self
+                .wide_number(threshold.variable, values)
+                .is_some_and(|n| threshold.comparison.holds(n, threshold.value.into())),
             Test::Compare(comparison, sides) => {
-                match (self.evaluate(&sides[0], values), self.evaluate(&sides[1], values)) {
+                match (self.evaluate_wide(&sides[0], values), self.evaluate_wide(&sides[1], values)) {
                     (Some(left), Some(right)) => comparison.holds(left, right),
                     _ => false,
                 }
@@ -84,30 +84,44 @@ impl Task {
         self.unmet(&moment.reads, values).is_none() && (!alone || moment.during.iter().all(is_met))
     }
 
+    /// For estimates: a number that is too wide comes back approximate.
     #[inline]
     pub fn number(&self, variable: VarId, values: &[u64]) -> Option<Number> {
+        self.wide_number(variable, values).map(|number| number.approximate())
+    }
+
+    #[inline]
+    fn wide_number(&self, variable: VarId, values: &[u64]) -> Option<Wide> {
         let field = &self.layout.fields[variable];
         if field.counted {
-            self.layout.decode(values[field.word as usize])
+            self.layout.decode_wide(values[field.word as usize])
         } else {
-            self.vocabulary.number(self.vocabulary.facts[self.layout.fact(values, variable)].value)
+            self.vocabulary.number(self.vocabulary.facts[self.layout.fact(values, variable)].value).map(Wide::from)
         }
     }
 
+    /// For estimates, as `number` is.
+    #[expect(dead_code, reason = "no estimate reads a term yet")]
     pub fn evaluate(&self, term: &Term, values: &[u64]) -> Option<Number> {
+        self.evaluate_wide(term, values).map(|number| number.approximate())
+    }
+
+    fn evaluate_wide(&self, term: &Term, values: &[u64]) -> Option<Wide> {
         match term {
             Term::Undefined => None,
-            Term::Constant(number) => Some(*number),
-            Term::Variable(variable) => self.number(*variable, values),
+            Term::Constant(number) => Some((*number).into()),
+            Term::Variable(variable) => self.wide_number(*variable, values),
             Term::Apply(operator, sides, origin) => self.reported(
-                operator.apply(self.evaluate(&sides[0], values)?, self.evaluate(&sides[1], values)?),
+                self.evaluate_wide(&sides[0], values)?.apply(*operator, &self.evaluate_wide(&sides[1], values)?),
                 *origin,
             ),
-            Term::Cases(cases) => self.evaluate(&cases.iter().find(|(test, _)| self.holds(test, values))?.1, values),
+            Term::Cases(cases) => {
+                self.evaluate_wide(&cases.iter().find(|(test, _)| self.holds(test, values))?.1, values)
+            }
         }
     }
 
-    fn reported(&self, result: Result<Number, ArithmeticError>, origin: Origin) -> Option<Number> {
+    fn reported(&self, result: Result<Wide, ArithmeticError>, origin: Origin) -> Option<Wide> {
         match result {
             Ok(number) => return Some(number),
             Err(ArithmeticError::Overflow) => self.overflow.get_or_init(|| origin),
@@ -120,15 +134,21 @@ impl Task {
     pub fn span(&self, action: GroundId, values: &[u64]) -> Result<Span, Blocked> {
         let mut span = self.shape(action).span;
         for bound in &self.actions[action].live_bounds {
-            span.restrict(
-                bound.comparison,
-                self.evaluate(&bound.value, values).ok_or(Blocked::Condition(bound.origin))?,
-            );
+            span.restrict(bound.comparison, self.time(&bound.value, values).ok_or(Blocked::Condition(bound.origin))?);
             if span.is_empty() {
                 return Err(Blocked::Condition(bound.origin));
             }
         }
         Ok(span)
+    }
+
+    fn time(&self, term: &Term, values: &[u64]) -> Option<Number> {
+        let exact = self.evaluate_wide(term, values)?;
+        let time = exact.to_time();
+        if exact.to_number() != Some(time) {
+            self.note_rounding();
+        }
+        Some(time)
     }
 
     /// Works out what `writes` do in the state `values`, and adds that to `updates`.
@@ -145,10 +165,10 @@ impl Task {
             let bits = match &write.store {
                 Store::Set(fact) => Some(self.layout.patterns[*fact].bits),
                 Store::Take => self.layout.fields[variable].held,
-                Store::Add(amount) => self.evaluate(amount, values).map(|amount| self.layout.encode(amount)),
-                Store::Assign(value) => (self.evaluate(value, values))
-                    .filter(|&value| self.vocabulary.variables[variable].admits(value))
-                    .map(|value| self.layout.encode(value)),
+                Store::Add(amount) => self.evaluate_wide(amount, values).map(|amount| self.layout.encode_wide(amount)),
+                Store::Assign(value) => (self.evaluate_wide(value, values))
+                    .filter(|value| value.lies_in(self.vocabulary.variables[variable].domain))
+                    .map(|value| self.layout.encode_wide(value)),
             };
             let adds = matches!(write.store, Store::Add(_));
             updates.push(Update {
@@ -185,11 +205,11 @@ impl Task {
     }
 
     fn sum(&self, old: u64, group: &[Update]) -> Option<u64> {
-        let mut total = self.layout.decode(old)?;
+        let mut total = self.layout.decode_wide(old)?;
         for update in group {
-            total = self.reported(total.plus(self.layout.decode(update.bits)?), update.origin)?;
+            total = self.reported(total.apply(Operator::Add, &self.layout.decode_wide(update.bits)?), update.origin)?;
         }
-        self.vocabulary.variables[group[0].variable].admits(total).then(|| self.layout.encode(total))
+        total.lies_in(self.vocabulary.variables[group[0].variable].domain).then(|| self.layout.encode_wide(total))
     }
 
     /// The outcome of several assignments to one variable, if they do not clash.

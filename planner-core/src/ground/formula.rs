@@ -2,7 +2,7 @@
 //! variable with no value is false, which gives the model's three-valued logic.
 
 use super::vocabulary::{FactId, Symbol, VarId, Vocabulary};
-use crate::model::{Comparison, Number, Operator, Origin};
+use crate::model::{Comparison, Number, Operator, Origin, Wide};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Test {
@@ -88,6 +88,12 @@ impl Test {
                 cases.into_iter().map(|(test, term)| Test::all([test, Test::compare(comparison, term, other.clone())])),
             ),
             (other, cases @ Term::Cases(_)) => Test::compare(comparison.mirrored(), cases, other),
+            (left, right)
+                if let Some(left) = left.wide_constant()
+                    && let Some(right) = right.wide_constant() =>
+            {
+                Test::known(comparison.holds(left, right))
+            }
             (left, right) => Test::solved(comparison, &left, &right)
                 .unwrap_or_else(|| Test::Compare(comparison, Box::new([left, right]))),
         }
@@ -228,6 +234,17 @@ impl Term {
 
     pub fn constant(&self) -> Option<Number> {
         if let Term::Constant(number) = self { Some(*number) } else { None }
+    }
+
+    /// Its value, if it reads nothing. Arithmetic on constants stays a term where the result fits no `Number`.
+    pub fn wide_constant(&self) -> Option<Wide> {
+        match self {
+            Term::Constant(number) => Some((*number).into()),
+            Term::Apply(operator, sides, _) => {
+                sides[0].wide_constant()?.apply(*operator, &sides[1].wide_constant()?).ok()
+            }
+            Term::Undefined | Term::Variable(_) | Term::Cases(_) => None,
+        }
     }
 
     pub fn line(&self) -> Option<Line> {

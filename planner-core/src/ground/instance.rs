@@ -78,6 +78,7 @@ impl Instances {
         if let Err(fault) = self.choose_durations(lowering, subject) {
             lowering.faults.push((fault, subject.origin));
         }
+        self.loss = self.loss.or(lowering.rounded_time.map(|origin| (origin, "this time was rounded to 15 decimals")));
         // Most nodes end up inside the needs and writes, which are counted by themselves.
         lowering.nodes = if first == self.actions.len() { 0 } else { lowering.nodes.saturating_sub(8) };
         for (copy, action) in self.actions[first..].iter_mut().enumerate() {
@@ -93,7 +94,7 @@ impl Instances {
         lowering.duration = Term::Undefined;
         for bound in &subject.body.duration {
             lowering.origin = bound.origin;
-            match lowering.term(&bound.value) {
+            match lowering.time(&bound.value) {
                 Term::Undefined => span.restrict(Comparison::Less, Number::ZERO),
                 Term::Constant(value) => span.restrict(bound.comparison, value),
                 value => live.push(LiveBound { comparison: bound.comparison, value, origin: bound.origin }),

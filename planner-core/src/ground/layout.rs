@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use rustc_hash::FxHashMap;
 
 use super::vocabulary::{FactId, Symbol, VarId, Vocabulary};
-use crate::model::Number;
+use crate::model::{Number, Wide};
 
 /// Where a variable lives.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,6 +33,8 @@ const DENOMINATOR_BITS: u32 = 21;
 const UNDEFINED: u64 = 0;
 const HELD: u64 = 1 << DENOMINATOR_BITS;
 const FIRST_LARGE: u64 = 2;
+/// What a large number takes in the list and the map, with their spare room.
+const LARGE_BYTES: usize = 220;
 
 #[derive(Default)]
 pub(crate) struct Layout {
@@ -40,7 +42,15 @@ pub(crate) struct Layout {
     pub fields: Vec<Field>,
     pub patterns: Vec<Pattern>,
     facts: Vec<FactId>,
-    large: Mutex<(Vec<Number>, FxHashMap<Number, u64>)>,
+    large: Mutex<LargeNumbers>,
+}
+
+/// The numbers that do not fit a word, each listed once.
+#[derive(Default)]
+struct LargeNumbers {
+    list: Vec<Wide>,
+    words: FxHashMap<Wide, u64>,
+    bytes: usize,
 }
 
 impl Layout {
@@ -109,30 +119,51 @@ impl Layout {
     }
 
     pub fn encode(&self, number: Number) -> u64 {
-        let (numerator, denominator) = (number.numerator(), number.denominator());
-        if denominator < 1 << DENOMINATOR_BITS && numerator.abs() < 1 << (63 - DENOMINATOR_BITS) {
-            return ((numerator as i64) << DENOMINATOR_BITS) as u64 | denominator as u64;
+        self.encode_wide(number.into())
+    }
+
+    #[inline]
+    pub fn encode_wide(&self, number: Wide) -> u64 {
+        if let Wide::Fits(number) = number {
+            let (numerator, denominator) = (number.numerator(), number.denominator());
+            if denominator < 1 << DENOMINATOR_BITS && numerator.abs() < 1 << (63 - DENOMINATOR_BITS) {
+                return ((numerator as i64) << DENOMINATOR_BITS) as u64 | denominator as u64;
+            }
         }
-        let (list, places) = &mut *self.large.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        *places.entry(number).or_insert_with(|| {
-            list.push(number);
+        self.encode_large(number)
+    }
+
+    fn encode_large(&self, number: Wide) -> u64 {
+        let LargeNumbers { list, words, bytes } =
+            &mut *self.large.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        *words.entry(number).or_insert_with_key(|number| {
+            *bytes += LARGE_BYTES + number.bytes();
+            list.push(number.clone());
             (list.len() as u64 - 1 + FIRST_LARGE) << DENOMINATOR_BITS
         })
     }
 
+    /// A number that is too wide comes back approximate, so a proof needs `decode_wide`.
     #[inline]
     pub fn decode(&self, word: u64) -> Option<Number> {
+        self.decode_wide(word).map(|number| number.approximate())
+    }
+
+    #[inline]
+    pub fn decode_wide(&self, word: u64) -> Option<Wide> {
         match word & ((1 << DENOMINATOR_BITS) - 1) {
-            0 => {
-                let place = (word >> DENOMINATOR_BITS).checked_sub(FIRST_LARGE)?;
-                self.large.lock().ok()?.0.get(place as usize).copied()
-            }
-            denominator => Some(Number::in_lowest_terms(word as i64 >> DENOMINATOR_BITS, denominator as i64)),
+            0 => self.decode_large(word),
+            denominator => Some(Number::in_lowest_terms(word as i64 >> DENOMINATOR_BITS, denominator as i64).into()),
         }
+    }
+
+    fn decode_large(&self, word: u64) -> Option<Wide> {
+        let place = (word >> DENOMINATOR_BITS).checked_sub(FIRST_LARGE)?;
+        self.large.lock().ok()?.list.get(place as usize).cloned()
     }
 
     /// The memory that large numbers take.
     pub fn bytes(&self) -> usize {
-        self.large.lock().map_or(0, |large| large.0.len() * 160)
+        self.large.lock().map_or(0, |large| large.bytes)
     }
 }

@@ -40,6 +40,8 @@ pub(crate) struct Lowering<'a> {
     pub faults: Vec<(ArithmeticError, Origin)>,
     /// Reads of constants with no value since this was last cleared.
     pub missing: Vec<(FluentId, Arguments, Origin)>,
+    /// The first statement with a time that had to be rounded.
+    pub rounded_time: Option<Origin>,
     /// Once this is set, loops end early and their results mean nothing.
     pub stopped: Option<Limit>,
     /// Memory that the caller has kept so far.
@@ -72,6 +74,7 @@ impl<'a> Lowering<'a> {
             origin: Origin::default(),
             faults: Vec::new(),
             missing: Vec::new(),
+            rounded_time: None,
             stopped: None,
             kept_bytes: 0,
             nodes: 0,
@@ -334,6 +337,17 @@ impl<'a> Lowering<'a> {
             }
             _ => self.constant(expr).map_or(Term::Undefined, |value| of(&self.vocabulary, value)),
         }
+    }
+
+    /// A duration or an offset. If it is constant, it is one that a plan can have.
+    pub fn time(&mut self, expr: &Expr) -> Term {
+        let term = self.term(expr);
+        let Some(exact) = term.wide_constant() else { return term };
+        let time = exact.to_time();
+        if exact.to_number() != Some(time) {
+            self.rounded_time.get_or_insert(self.origin);
+        }
+        Term::Constant(time)
     }
 
     pub fn arithmetic(&mut self, operator: Operator, left: Term, right: Term) -> Term {

@@ -7,7 +7,7 @@ use super::formula::{Term, Test};
 use super::shape::{Point, Shape, Span};
 use super::statements::Statements;
 use super::vocabulary::{Symbol, VarId, Vocabulary};
-use crate::model::{ArithmeticError, Comparison, Number, Origin, Semantics, Value};
+use crate::model::{Anchor, ArithmeticError, Comparison, Number, Origin, Semantics, Value};
 
 /// The moments of `statements`, whose points keep one order throughout `span`. Empties `statements`.
 /// A moment that can never take place needs `Test::False`.
@@ -39,6 +39,19 @@ pub(super) fn arrange(
             moments[from].reads.push(stretch.need);
         }
     }
+    if semantics == Semantics::Pddl {
+        for &late in statements.points.iter().filter(|point| point.anchor == Anchor::End) {
+            let early = Point::after_start(late.at(duration)?);
+            if statements.points.contains(&early) {
+                keep_ends_from_clashing(
+                    &statements.writes,
+                    [early, late],
+                    vocabulary,
+                    &mut moments[place(late)?].reads,
+                );
+            }
+        }
+    }
     for (point, write) in statements.writes.drain(..) {
         moments[place(point)?].writes.push(write);
     }
@@ -67,6 +80,29 @@ pub(super) fn arrange(
     }
     let end = statements.points.contains(&Point::END).then(|| place(Point::END)).transpose()?.map(|end| end as u32);
     Ok((Shape { span, points: times.iter().map(|(_, point)| *point).collect(), end }, moments))
+}
+
+/// In PDDL an add wins only over a delete at its own end of the step. Where the two `ends` fall on one instant, this
+/// adds the need that neither leaves false what the other makes true.
+fn keep_ends_from_clashing(
+    writes: &[(Point, Write)],
+    ends: [Point; 2],
+    vocabulary: &Vocabulary,
+    needs: &mut Vec<Need>,
+) {
+    let sets = |write: &Write, value| matches!(write.store, Store::Set(fact) if vocabulary.facts[fact].value == value);
+    for (point, delete) in writes.iter().filter(|(point, write)| ends.contains(point) && sets(write, Symbol::FALSE)) {
+        let is_added_at = |end: Point| {
+            let rivals = writes.iter().filter(|(at, write)| *at == end && write.variable == delete.variable);
+            Test::any(rivals.filter(|(_, write)| sets(write, Symbol::TRUE)).map(|(_, add)| add.guard.clone()))
+        };
+        let other = if *point == ends[0] { ends[1] } else { ends[0] };
+        let test = Test::any([delete.guard.clone().fails(), is_added_at(*point), is_added_at(other).fails()]);
+        let need = Need { test, origin: delete.origin };
+        if need.test != Test::True && !needs.contains(&need) {
+            needs.push(need);
+        }
+    }
 }
 
 /// Where a moment reads a memory that it writes, reads what it writes instead.

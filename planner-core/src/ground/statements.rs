@@ -74,7 +74,7 @@ impl Grounder<'_, '_> {
     }
 
     fn resolve(&mut self, time: &Time) -> Result<Point, Rejection> {
-        match self.lowering.term(&time.offset) {
+        match self.lowering.time(&time.offset) {
             Term::Constant(offset) => Ok(Point { anchor: time.anchor, offset }),
             Term::Undefined => Err(Rejection::Impossible),
             _ => Err(Rejection::Unsupported(self.lowering.origin, "a time-point that depends on a fluent")),

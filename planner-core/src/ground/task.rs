@@ -27,6 +27,8 @@ pub(crate) struct Task {
     pub end_matters: bool,
     /// Set if some plans have been left out, with the statement and the reason.
     pub loss: OnceLock<(Option<Origin>, &'static str)>,
+    /// Set if an order of happenings was dropped because its times do not fit.
+    unwritable_times: OnceLock<()>,
     /// Where the search first met each kind of arithmetic fault.
     pub overflow: OnceLock<Origin>,
     pub division_by_zero: OnceLock<Origin>,
@@ -55,6 +57,7 @@ impl Task {
             semantics,
             end_matters,
             loss,
+            unwritable_times: OnceLock::new(),
             overflow: OnceLock::new(),
             division_by_zero: OnceLock::new(),
         }
@@ -62,6 +65,16 @@ impl Task {
 
     pub fn note_rounding(&self) {
         self.loss.get_or_init(|| (None, ROUNDED));
+    }
+
+    pub fn note_unwritable_times(&self) {
+        self.unwritable_times.get_or_init(|| ());
+        self.loss.get_or_init(|| (None, UNWRITABLE));
+    }
+
+    /// The loss to tell the user of. A plan that was found and dropped matters more than those that may exist.
+    pub fn chief_loss(&self) -> Option<(Option<Origin>, &'static str)> {
+        self.unwritable_times.get().map(|()| (None, UNWRITABLE)).or(self.loss.get().copied())
     }
 
     pub fn initial_values(&self) -> Vec<u64> {
@@ -137,6 +150,8 @@ impl Task {
 }
 
 const ROUNDED: &str = "its times have no common unit that fits a machine word, so the search rounded them";
+const UNWRITABLE: &str = "it reached the goal, but with steps that must meet exactly, at times of over 38 digits; \
+                          round the durations, or leave some room between the steps";
 
 impl Drop for Task {
     fn drop(&mut self) {

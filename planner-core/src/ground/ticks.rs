@@ -9,6 +9,8 @@ use crate::model::{Anchor, Number};
 const MOST_TICKS: i64 = 1 << 42;
 /// Durations that are read from the state are unknown here, so the unit is cut finely for them.
 const SPARE_DIVISORS: i128 = 3_603_600;
+/// Where times are rounded, the shortest gets about so many ticks. More would leave less room for long plans.
+const ROUNDED_TICKS: f64 = 1e7;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scale {
@@ -23,6 +25,7 @@ impl Scale {
             shape.points.iter().map(|point| point.offset).chain([shape.span.low]).chain(shape.span.high)
         });
         let longest = times.clone().map(|time| time.abs().to_f64()).fold(1.0, f64::max);
+        let shortest = times.clone().map(|time| time.abs().to_f64()).filter(|&time| time > 0.0).fold(longest, f64::min);
         let finest = MOST_TICKS as f64 / longest;
         let widen = |unit: i128, denominator: i128| {
             (unit / unit.gcd(&denominator)).checked_mul(denominator).filter(|&unit| unit as f64 <= finest)
@@ -31,7 +34,8 @@ impl Scale {
         let spare = unit.filter(|_| live_durations).and_then(|unit| widen(unit, SPARE_DIVISORS));
         let ticks_per_unit = match spare.or(unit) {
             Some(unit) => Number::ratio(unit, 1),
-            None if finest >= 1.0 => Number::ratio(finest as i128, 1),
+            // A power of ten leaves the short decimals among the times exact.
+            None if finest >= 1.0 => Number::ratio(10i128.pow(finest.min(ROUNDED_TICKS / shortest).log10() as u32), 1),
             None => Number::ratio(1, (1.0 / finest).ceil() as i128),
         };
         Scale { ticks_per_unit: ticks_per_unit.unwrap_or(Number::ONE), exact: unit.is_some() }

@@ -10,6 +10,7 @@ mod problem;
 #[doc(hidden)]
 pub mod terms;
 mod well_formed;
+mod wide;
 
 pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
 pub use expr::{Comparison, Expr, Operator, Value, Variable};
@@ -23,3 +24,4 @@ pub use well_formed::{IllFormed, IllFormedKind};
 
 pub(crate) use nesting::with_stack_for;
 pub(crate) use well_formed::EndlessDomains;
+pub(crate) use wide::{Wide, WideValue};

@@ -79,6 +79,11 @@ impl Number {
         self.denominator() == 1
     }
 
+    /// Whether it prints as a decimal.
+    pub(crate) fn is_decimal(self) -> bool {
+        self.is_integer() || self.as_decimal().is_some()
+    }
+
     /// The value, if it is whole and fits.
     pub fn to_i64(self) -> Option<i64> {
         self.is_integer().then(|| self.numerator().try_into().ok()).flatten()

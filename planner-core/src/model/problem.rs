@@ -191,8 +191,9 @@ pub enum Semantics {
     #[default]
     Anml,
     /// As `Anml`, with PDDL 2.1's differences. No step may write what another reads in a point
-    /// condition, a duration, a guard or a value. Within a step an add wins over a delete. Different
-    /// steps may add, or delete, the same fact.
+    /// condition, a duration, a guard or a value. Within one end of a step an add wins over a delete;
+    /// across the two ends of a step of no length, they clash. Different steps may add, or delete, the same
+    /// fact. A duration that no decimal can write may be given to nine decimals.
     Pddl,
 }
 

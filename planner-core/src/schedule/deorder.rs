@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::sequence::{Actor, Happening, Sequence};
 use crate::ground::{Cursor, Need, Task, Update, VarId};
-use crate::model::{Anchor, ArithmeticError, Number, Semantics};
+use crate::model::{Anchor, ArithmeticError, Number, Operator, Semantics, Wide};
 use crate::temporal::Network;
 
 /// How often happenings that fell on one instant are moved apart before that is given up.
@@ -123,7 +123,9 @@ pub(super) fn earliest_times(
     for _ in 0..MOST_ROUNDS {
         orderer.fault.map_or(Ok(()), Err)?;
         let Some(tight) = orderer.network.infimum()? else { break };
-        let times = orderer.network.earliest()?;
+        let earliest =
+            if task.semantics == Semantics::Pddl { Network::earliest_in_decimals } else { Network::earliest };
+        let times = earliest(&orderer.network)?;
         if orderer.separate(&groups, &times)? {
             continue;
         }
@@ -156,8 +158,8 @@ impl Orderer<'_> {
     fn order(&mut self, earlier: Event, later: Event, strict: bool) {
         // Within one step, or one happening, the shape has already settled the order.
         if earlier.node != later.node {
-            match earlier.offset.minus(later.offset) {
-                Ok(gap) => self.network.require(earlier.node, later.node, gap, strict),
+            match Wide::from(earlier.offset).apply(Operator::Subtract, &later.offset.into()) {
+                Ok(gap) => self.network.require_wide(earlier.node, later.node, gap, strict),
                 Err(fault) => self.fault = Some(fault),
             }
         }

@@ -31,6 +31,11 @@ pub(crate) fn schedules(task: &Task, sequence: Sequence) -> impl Iterator<Item =
         .into_iter()
         .chain(fallbacks)
         .filter_map(move |(sequence, freedom)| schedule(task, sequence, freedom).transpose())
+        .inspect(|schedule| {
+            if schedule.is_err() {
+                task.note_unwritable_times();
+            }
+        })
 }
 
 fn schedule(task: &Task, mut sequence: Sequence, freedom: Freedom) -> Result<Option<Schedule>, ArithmeticError> {

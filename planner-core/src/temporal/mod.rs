@@ -1,5 +1,6 @@
 //! Reasoning about time: zones for the search, and a simple temporal network for the plan that it finds.
 
+mod grid;
 mod network;
 mod time;
 mod zone;

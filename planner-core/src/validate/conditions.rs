@@ -44,7 +44,7 @@ pub(super) fn duration_range<'a>(checker: &Checker<'a>, instance: &'a Instance) 
     let mut evaluator = checker.evaluator(instance, Moment::at(instance.start));
     let (mut least, mut greatest) = (Number::ZERO, None::<Number>);
     for bound in &instance.body.duration {
-        let Ok(value) = evaluator.number(&bound.value) else { continue };
+        let Ok(value) = evaluator.number(&bound.value).map(|exact| exact.to_time()) else { continue };
         if !matches!(bound.comparison, Comparison::Less | Comparison::LessOrEqual) {
             least = least.max(value);
         }
@@ -88,12 +88,13 @@ fn check_bound<'a>(checker: &Checker<'a>, instance: &'a Instance, place: usize) 
     let whole = || if instance.step.is_some() { instance.name(checker.context.problem) } else { "the plan".to_owned() };
     let fail = |violation| Failure::new(instance, statement, moment, violation);
     let mut evaluator = checker.evaluator(instance, moment);
-    let value = evaluator.number(&bound.value).map_err(|reason| {
+    let exact = evaluator.number(&bound.value).map_err(|reason| {
         let what = format!("the duration `{}` of {}", spell(&evaluator, &bound.value), whole());
         fail(checker.why_undefined(&mut evaluator, &bound.value, reason, ViolationKind::Duration, &what))
     })?;
+    let value = exact.to_time();
     let rounded = || checker.context.settings.tolerance > Number::ZERO && checker.is_tolerated(listed, value);
-    if bound.comparison.holds(listed, value) || rounded() {
+    if bound.comparison.holds(listed, value) || bound.comparison.holds(listed.into(), exact) || rounded() {
         return checker.undisturbed(&mut evaluator, statement, &bound.value);
     }
     let relation = match bound.comparison {

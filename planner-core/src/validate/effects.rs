@@ -4,15 +4,16 @@ use super::context::Context;
 use super::evaluate::{Arguments, Evaluator, Undefined};
 use super::history::{Moment, ValueChange};
 use super::instance::{Instance, Statement};
-use super::run::{Checker, Failure, Run, keep_first, quoted, spell};
+use super::run::{Checker, Failure, Run, keep_first, quoted_wide, spell};
 use super::{Cause, Violation, ViolationKind};
 use crate::model::terms::print::describe_domain;
-use crate::model::{Change, Effect, Expr, FluentId, Number, Semantics, Value, Variable};
+use crate::model::{Anchor, Change, Effect, Expr, FluentId, Number, Operator, Semantics, Value, Variable, WideValue};
 
 /// An effect or a hold, placed in time.
 struct Event {
     time: Number,
     until: Option<Number>,
+    anchor: Anchor,
     instance: usize,
     statement: Statement,
 }
@@ -21,15 +22,23 @@ struct Event {
 pub(super) struct Write {
     pub time: Number,
     pub until: Option<Number>,
+    /// The end of the step that its time is measured from.
+    anchor: Anchor,
     pub instance: usize,
     pub statement: Statement,
     /// The values of the effect's `forall`.
     pub quantified: Arguments,
     pub fluent: FluentId,
     pub arguments: Arguments,
-    change: Change,
+    pub change: Change,
     /// The value or the amount. Once the write has happened, the variable's new value.
-    pub value: Value,
+    pub value: WideValue,
+}
+
+impl Write {
+    pub fn truth(&self) -> Option<bool> {
+        if let WideValue::Other(Value::Boolean(truth)) = self.value { Some(truth) } else { None }
+    }
 }
 
 pub(super) fn apply(context: &Context, instances: &[Instance], run: &mut Run) {
@@ -81,6 +90,7 @@ fn place(checker: &Checker, index: usize, statement: Statement) -> Result<Event,
         Statement::Effect(place) => (&instance.body.effects[place].time, None),
         _ => unreachable!("only effects and holds write"),
     };
+    let anchor = time.anchor;
     let time = checker.place(&mut evaluator, statement, time)?;
     if let Some(until) = until.filter(|&until| until <= time) {
         let name = instance.name(checker.context.problem);
@@ -88,7 +98,7 @@ fn place(checker: &Checker, index: usize, statement: Statement) -> Result<Event,
         let violation = Violation::new(ViolationKind::TimePoint, message);
         return Err(Failure::new(instance, statement, Moment::at(instance.start), violation));
     }
-    Ok(Event { time, until, instance: index, statement })
+    Ok(Event { time, until, anchor, instance: index, statement })
 }
 
 /// Lists an event's writes, from the state before its instant.
@@ -163,7 +173,7 @@ fn read_write(
     change: Change,
     value: &Expr,
 ) -> Result<Write, Failure> {
-    let &Event { time, until, instance, statement } = event;
+    let &Event { time, until, anchor, instance, statement } = event;
     let fail = |evaluator: &mut Evaluator, role: &str, expr: &Expr, reason| {
         let what = format!(
             "at {time}, the {role} `{}` in {}",
@@ -175,9 +185,9 @@ fn read_write(
     };
     let arguments =
         evaluator.arguments(target).map_err(|reason| fail(evaluator, "target", &Expr::Read(target.clone()), reason))?;
-    let value = evaluator.value(value).map_err(|reason| fail(evaluator, "expression", value, reason))?;
+    let value = evaluator.exact(value).map_err(|reason| fail(evaluator, "expression", value, reason))?;
     let quantified = evaluator.quantified.clone();
-    Ok(Write { time, until, instance, statement, quantified, fluent: target.fluent, arguments, change, value })
+    Ok(Write { time, until, anchor, instance, statement, quantified, fluent: target.fluent, arguments, change, value })
 }
 
 /// The value that all of an instant's writes of one variable give it.
@@ -185,7 +195,7 @@ fn combine<'w>(
     checker: &Checker,
     timeline: usize,
     together: impl Iterator<Item = &'w Write> + Clone,
-) -> Result<Value, Failure> {
+) -> Result<WideValue, Failure> {
     let (problem, timeline) = (checker.context.problem, &checker.history.timelines[timeline]);
     let variable = || timeline.name(problem);
     let writer = |write: &Write| checker.writer(checker.instances[write.instance].step);
@@ -193,10 +203,13 @@ fn combine<'w>(
         Failure::new(&checker.instances[write.instance], write.statement, Moment::after(write.time), violation)
     };
 
-    let is_fact = |write: &Write| problem.semantics == Semantics::Pddl && matches!(write.value, Value::Boolean(_));
-    let adds =
-        |instance| together.clone().any(|other| other.instance == instance && other.value == Value::Boolean(true));
-    let overruled = |write: &Write| is_fact(write) && write.value == Value::Boolean(false) && adds(write.instance);
+    let is_fact = |write: &Write| problem.semantics == Semantics::Pddl && write.truth().is_some();
+    let is_added_beside = |write: &Write| {
+        together.clone().any(|other| {
+            (other.instance, other.anchor) == (write.instance, write.anchor) && other.truth() == Some(true)
+        })
+    };
+    let overruled = |write: &Write| is_fact(write) && write.truth() == Some(false) && is_added_beside(write);
     let mut counting = together.clone().filter(|write| !overruled(write));
     let first = counting.next().expect("an add is never overruled");
     let time = first.time;
@@ -217,7 +230,13 @@ fn combine<'w>(
             (one, other) => one != Change::Assign && other != Change::Assign,
         };
         if !agree {
-            let message = if first.instance == write.instance {
+            let message = if first.instance == write.instance && is_fact(write) && first.anchor != write.anchor {
+                format!(
+                    "{} starts and ends at {time}, and one end adds `{}` while the other deletes it",
+                    writer(write),
+                    variable()
+                )
+            } else if first.instance == write.instance {
                 format!("{} writes `{}` twice at {time}, in different ways", writer(write), variable())
             } else {
                 format!("{} and {} both write `{}` at {time}", writer(first), writer(write), variable())
@@ -230,26 +249,28 @@ fn combine<'w>(
         }
     }
 
-    let mut value = first.value;
+    let mut value = first.value.clone();
     if first.change != Change::Assign {
-        let Some(Value::Number(mut sum)) = timeline.value_at(time) else {
+        let (seen, _) = timeline.split(Moment::at(time));
+        let Some(WideValue::Number(mut sum)) = timeline.exact_value_given(seen) else {
             let message =
                 format!("{} changes `{}` by an amount at {time}, but it has no value", writer(first), variable());
             return Err(fail(first, Violation::new(ViolationKind::Effect, message)));
         };
         for write in std::iter::once(first).chain(counting) {
-            let Value::Number(amount) = write.value else { continue };
-            sum = sum.plus(if write.change == Change::Decrease { -amount } else { amount }).map_err(|error| {
+            let WideValue::Number(amount) = &write.value else { continue };
+            let operator = if write.change == Change::Decrease { Operator::Subtract } else { Operator::Add };
+            sum = sum.apply(operator, amount).map_err(|error| {
                 fail(write, Violation::arithmetic(error, &format!("at {time}, the new value of `{}`", variable())))
             })?;
         }
-        value = Value::Number(sum);
+        value = WideValue::Number(sum);
     }
     let domain = problem[timeline.fluent].domain;
-    if !problem.contains(domain, value) {
-        let (name, new, domain) = (variable(), quoted(problem, value), describe_domain(problem, domain));
+    if !value.long().map_or_else(|| problem.contains(domain, value.approximate()), |long| long.lies_in(domain)) {
+        let (name, new, domain) = (variable(), quoted_wide(problem, &value), describe_domain(problem, domain));
         let message = format!("{} sets `{name}` to {new} at {time}, which is outside `{domain}`", writer(first));
-        let values = vec![super::Reading { variable: name, value: Some(value) }];
+        let values = vec![super::Reading { variable: name, value: Some(value.approximate()) }];
         return Err(fail(first, Violation { values, ..Violation::new(ViolationKind::Effect, message) }));
     }
     Ok(value)
@@ -261,14 +282,15 @@ fn record<'w>(
     instances: &[Instance],
     timeline: usize,
     together: impl Iterator<Item = &'w Write> + Clone,
-    value: Value,
+    value: WideValue,
 ) {
     let changes = &mut run.history.timelines[timeline].changes;
-    let change = |write: &Write, time, value, inclusive| {
+    let change = |write: &Write, time, value: Option<&WideValue>, inclusive| {
         let instance = &instances[write.instance];
         ValueChange {
             time,
-            value,
+            value: value.map(WideValue::approximate),
+            exact: value.and_then(WideValue::long).cloned().map(Box::new),
             inclusive,
             step: instance.step,
             origin: instance.origin(write.statement).unwrap_or_default(),
@@ -276,15 +298,15 @@ fn record<'w>(
     };
     match together.clone().find_map(|write| Some((write, write.until?))) {
         Some((hold, until)) => {
-            changes.extend([change(hold, hold.time, None, false), change(hold, until, Some(value), true)])
+            changes.extend([change(hold, hold.time, None, false), change(hold, until, Some(&value), true)])
         }
-        None => changes.extend(together.clone().map(|write| change(write, write.time, Some(value), false))),
+        None => changes.extend(together.clone().map(|write| change(write, write.time, Some(&value), false))),
     }
     if let Some(kept) = &mut run.writes {
         let keep = |write: &Write| Write {
             quantified: write.quantified.clone(),
             arguments: write.arguments.clone(),
-            value,
+            value: value.clone(),
             ..*write
         };
         kept.extend(together.map(keep));

@@ -5,7 +5,9 @@ use smallvec::SmallVec;
 use super::context::Context;
 use super::history::{History, Moment};
 use super::instance::Instance;
-use crate::model::{Anchor, ArithmeticError, Expr, FluentId, Number, Parameter, Time, Value, Variable};
+use crate::model::{
+    Anchor, ArithmeticError, Expr, FluentId, Number, Parameter, Time, Value, Variable, Wide, WideValue,
+};
 
 pub(super) type Arguments = SmallVec<[Value; 3]>;
 
@@ -56,6 +58,7 @@ impl<'a> Evaluator<'a> {
         self.instance.scope.iter().chain(&self.quantified).copied().collect()
     }
 
+    /// A number that is too wide comes back approximate. Comparisons inside `expr` are exact.
     pub fn value(&mut self, expr: &Expr) -> Result<Value, Undefined> {
         Ok(match expr {
             Expr::Value(value) => *value,
@@ -63,10 +66,7 @@ impl<'a> Evaluator<'a> {
                 let (place, scope) = (*place as usize, &self.instance.scope);
                 *scope.get(place).or_else(|| self.quantified.get(place - scope.len())).ok_or(Undefined::NoValue)?
             }
-            Expr::Read(variable) => {
-                let arguments = self.arguments(variable)?;
-                self.read(variable.fluent, &arguments).ok_or(Undefined::NoValue)?
-            }
+            Expr::Read(_) | Expr::Arithmetic(..) => self.exact(expr)?.approximate(),
             Expr::Duration => Value::Number(self.instance.duration),
             Expr::Not(inner) => Value::Boolean(!self.truth(inner)?),
             Expr::And(parts) | Expr::Or(parts) => {
@@ -84,14 +84,24 @@ impl<'a> Evaluator<'a> {
                 Value::Boolean(junction.result?)
             }
             Expr::Compare(comparison, left, right) => {
-                let (left, right) = both(self.value(left), self.value(right))?;
+                let (left, right) = both(self.exact(left), self.exact(right))?;
                 Value::Boolean(comparison.holds(left, right))
+            }
+        })
+    }
+
+    pub fn exact(&mut self, expr: &Expr) -> Result<WideValue, Undefined> {
+        match expr {
+            Expr::Read(variable) => {
+                let arguments = self.arguments(variable)?;
+                self.read(variable.fluent, &arguments).ok_or(Undefined::NoValue)
             }
             Expr::Arithmetic(operator, left, right) => {
                 let (left, right) = both(self.number(left), self.number(right))?;
-                Value::Number(operator.apply(left, right)?)
+                Ok(WideValue::Number(left.apply(*operator, &right)?))
             }
-        })
+            _ => self.value(expr).map(WideValue::from),
+        }
     }
 
     pub fn truth(&mut self, expr: &Expr) -> Result<bool, Undefined> {
@@ -101,17 +111,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub fn number(&mut self, expr: &Expr) -> Result<Number, Undefined> {
-        match self.value(expr)? {
-            Value::Number(number) => Ok(number),
-            _ => Err(Undefined::NoValue),
-        }
+    pub fn number(&mut self, expr: &Expr) -> Result<Wide, Undefined> {
+        self.exact(expr)?.into_number().ok_or(Undefined::NoValue)
     }
 
     /// The absolute time of a time-point.
     pub fn time(&mut self, time: &Time) -> Result<Number, Undefined> {
         let anchor = if time.anchor == Anchor::Start { self.instance.start } else { self.instance.end };
-        let offset = self.number(&time.offset)?;
+        let offset = self.number(&time.offset)?.to_time();
         Ok(if offset == Number::ZERO { anchor } else { anchor.plus(offset)? })
     }
 
@@ -129,18 +136,18 @@ impl<'a> Evaluator<'a> {
         Ok(arguments)
     }
 
-    pub fn read(&mut self, fluent: FluentId, arguments: &[Value]) -> Option<Value> {
+    pub fn read(&mut self, fluent: FluentId, arguments: &[Value]) -> Option<WideValue> {
         if let Some(log) = &mut self.log {
             log.push((fluent, arguments.into()));
         }
         let Some(timeline) = self.history.get(fluent, arguments) else {
-            return self.context.initial_value(fluent, arguments);
+            return self.context.initial_value(fluent, arguments).map(WideValue::from);
         };
         let (seen, to_come) = timeline.split(self.moment);
         if let Some(next) = to_come.first().map(|change| change.seen_from()) {
             self.next_change = Some(self.next_change.map_or(next, |known| known.min(next)));
         }
-        timeline.value_given(seen)
+        timeline.exact_value_given(seen)
     }
 
     /// Every variable that an expression mentions at this moment.

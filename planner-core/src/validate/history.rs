@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::context::Context;
 use crate::model::terms::print::variable_name;
-use crate::model::{FluentId, Number, Origin, Problem, Value};
+use crate::model::{FluentId, Number, Origin, Problem, Value, Wide, WideValue};
 
 /// A place on the time line, fine enough to tell before an instant's effects from after them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +68,8 @@ pub struct Timeline {
 pub struct ValueChange {
     /// When it happens.
     pub time: Number,
-    /// The value afterwards. A variable has none while a hold has it.
+    /// The value afterwards. A variable has none while a hold has it. A number with more digits than a [`Number`] holds
+    /// is cut to about 18.
     pub value: Option<Value>,
     /// Whether the value is seen at `time` itself, as at the end of a hold, and not only after it.
     pub inclusive: bool,
@@ -76,6 +77,8 @@ pub struct ValueChange {
     pub step: Option<usize>,
     /// The statement.
     pub origin: Origin,
+    /// The value, if `value` is only near it.
+    pub(super) exact: Option<Box<Wide>>,
 }
 
 impl ValueChange {
@@ -107,7 +110,14 @@ impl Timeline {
         self.changes.split_at(self.changes.partition_point(|change| change.seen_from() <= moment))
     }
 
-    pub(super) fn value_given(&self, seen: &[ValueChange]) -> Option<Value> {
+    pub(super) fn exact_value_given(&self, seen: &[ValueChange]) -> Option<WideValue> {
+        match seen.last().and_then(|change| change.exact.as_deref()) {
+            Some(exact) => Some(WideValue::Number(exact.clone())),
+            None => self.value_given(seen).map(WideValue::from),
+        }
+    }
+
+    fn value_given(&self, seen: &[ValueChange]) -> Option<Value> {
         seen.last().map_or(self.initial, |change| change.value)
     }
 }

@@ -7,8 +7,10 @@
 //! uncontrollable durations allow.
 
 mod accesses;
+mod closeness;
 mod conditions;
 mod context;
+mod decimals;
 mod effects;
 mod evaluate;
 mod footprint;
@@ -29,6 +31,10 @@ mod violation;
 pub use crate::model::terms::print::{
     Term, describe, describe_effect, describe_interval, describe_time, describe_variable,
 };
+#[doc(hidden)]
+pub use closeness::{CloseHappenings, close_happenings};
+#[doc(hidden)]
+pub use decimals::with_decimal_durations;
 pub use history::{Timeline, ValueChange};
 pub use trace::{GoalTrace, StepTrace, TimedCondition, TimedEffect, Trace, trace};
 pub use violation::{Cause, Reading, Violation, ViolationKind};
@@ -69,7 +75,12 @@ pub(crate) fn validate_well_formed(problem: &Problem, plan: &Plan, settings: &Se
     if let Some(violation) = malformed {
         return Err(violation.into());
     }
-    let verdict = locals::search(&context, &mut instances);
+    let mut verdict = locals::search(&context, &mut instances);
+    if verdict.is_err()
+        && let Some(mut exact) = decimals::with_exact_durations(&context, &instances)
+    {
+        verdict = locals::search(&context, &mut exact);
+    }
     let holds = verdict.is_ok() || rounding::is_near_a_valid_plan(&context, &instances);
     if context.was_stopped() {
         return Err(Violation::undecided("the check was stopped before it had a verdict").into());

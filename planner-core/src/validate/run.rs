@@ -6,7 +6,7 @@ use super::history::{History, Moment, ValueChange};
 use super::instance::{Instance, Statement};
 use super::{Cause, Reading, Term, Violation, ViolationKind, conditions, describe, describe_time, effects};
 use crate::model::terms::print::variable_name;
-use crate::model::{Anchor, ArithmeticError, Expr, Number, Problem, Semantics, Time, Value};
+use crate::model::{Anchor, ArithmeticError, Expr, Number, Problem, Semantics, Time, Value, WideValue};
 
 /// How many variables a message lists.
 const MOST_READINGS: usize = 6;
@@ -145,12 +145,12 @@ impl<'a> Checker<'a> {
                 violation.related.push(cause);
             }
             let value = evaluator.read(fluent, &arguments);
-            words.push(match value {
-                Some(value) => format!("`{variable}` is {}", quoted(problem, value)),
+            words.push(match &value {
+                Some(value) => format!("`{variable}` is {}", quoted_wide(problem, value)),
                 None if seen.is_empty() => format!("`{variable}` has no value"),
                 None => format!("`{variable}` is being changed"),
             });
-            violation.values.push(Reading { variable, value });
+            violation.values.push(Reading { variable, value: value.map(|value| value.approximate()) });
         }
         let last = words.pop()?;
         Some(if words.is_empty() { last } else { format!("{} and {last}", words.join(", ")) })
@@ -158,8 +158,11 @@ impl<'a> Checker<'a> {
 
     pub fn cause(&self, variable: &str, change: &ValueChange) -> Cause {
         let (writer, time) = (self.writer(change.step), change.time);
+        let about = if change.exact.is_some() { "about " } else { "" };
         let message = match change.value {
-            Some(value) => format!("{writer} sets `{variable}` to {} at {time}", quoted(self.context.problem, value)),
+            Some(value) => {
+                format!("{writer} sets `{variable}` to {about}{} at {time}", quoted(self.context.problem, value))
+            }
             None => format!("{writer} starts to change `{variable}` at {time}"),
         };
         Cause { step: change.step, origin: change.origin, message }
@@ -201,7 +204,12 @@ pub(super) fn spell(evaluator: &Evaluator, expr: &Expr) -> String {
     describe(evaluator.context.problem, expr, &Term::values(&evaluator.scope()))
 }
 
-pub(super) fn quoted(problem: &Problem, value: Value) -> String {
+pub(super) fn quoted_wide(problem: &Problem, value: &WideValue) -> String {
+    let about = if value.long().is_some() { "about " } else { "" };
+    format!("{about}{}", quoted(problem, value.approximate()))
+}
+
+fn quoted(problem: &Problem, value: Value) -> String {
     match value {
         Value::Object(id) => format!("`{}`", problem[id].name),
         _ => problem.value_name(value),

@@ -187,7 +187,7 @@ fn timed_effect(problem: &Problem, instance: &Instance, write: &Write) -> TimedE
         text,
         origin: instance.origin(write.statement).unwrap_or_default(),
         variable: variable_name(problem, write.fluent, &write.arguments),
-        value: Some(write.value),
+        value: Some(write.value.approximate()),
     }
 }
 

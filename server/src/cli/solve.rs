@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use planner_core::model::{Number, Problem};
-use planner_core::validate::{Settings, validate_with};
+use planner_core::validate::{CloseHappenings, Settings, close_happenings, validate_with, with_decimal_durations};
 use planner_core::{Answer, Cancel, GaveUp, Limit, Note, Options, Outcome, Progress, Search, Solution};
 
 use super::arguments::{SearchName, SolveArguments, SolveFormat};
@@ -52,8 +52,16 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
     if arguments.optimize || progress.is_on_terminal() {
         cancel_on_interrupt(options.limits.cancel.clone());
     }
-    let outcome = timed("solving", || planner(&problem, &options, &|news| progress.show(news)));
+    let mut outcome = timed("solving", || planner(&problem, &options, &|news| progress.show(news)));
     progress.clear();
+    if let Answer::Solved(solution) = &mut outcome.answer
+        && input.is_pddl()
+    {
+        warn_of_narrow_gap(&problem, solution);
+        if arguments.format == SolveFormat::Text && arguments.decimals.is_none() {
+            write_in_decimals(&problem, solution);
+        }
+    }
 
     let report = || Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
     match (arguments.format, &outcome.answer) {
@@ -120,6 +128,30 @@ fn print_plan(problem: &Problem, solution: &Solution, decimals: Option<u32>) -> 
         remark(super::render::headline(Severity::Warning, &warning));
     }
     Ok(())
+}
+
+/// Other tools read no fraction in a PDDL plan.
+fn write_in_decimals(problem: &Problem, solution: &mut Solution) {
+    if let Some(plan) = with_decimal_durations(problem, &solution.plan) {
+        solution.makespan = plan.makespan().unwrap_or(solution.makespan);
+        solution.plan = plan;
+    }
+}
+
+/// VAL takes happenings as one if they are within a tenth of its tolerance, which is 0.01 by default.
+fn warn_of_narrow_gap(problem: &Problem, solution: &Solution) {
+    let merged = Number::ratio(1, 1000).expect("1000 is not 0");
+    let Some(CloseHappenings { earlier, later, variable }) = close_happenings(problem, &solution.plan, merged) else {
+        return;
+    };
+    let gap = later.minus(earlier).unwrap_or(merged);
+    let mut tolerances = (3..=30).filter_map(|places| Number::ratio(1, 10i128.pow(places)).ok());
+    let tolerance = tolerances.find(|&tolerance| tolerance <= gap).unwrap_or_default();
+    let warning = format!(
+        "the happenings at {earlier} and {later} both use `{variable}`, and VAL's default tolerance will merge them; \
+         run VAL with `-t {tolerance}`"
+    );
+    remark(super::render::headline(Severity::Warning, &warning));
 }
 
 /// Says on standard error how the solve ended, and why.

@@ -1,5 +1,6 @@
 //! Builds expressions, and takes literals apart.
 
+use super::partial_arithmetic;
 use crate::model::{ArithmeticError, Comparison, Expr, Number, Operator, Value};
 
 /// The value, if it is a literal.
@@ -33,8 +34,8 @@ pub fn sum(terms: Vec<(bool, Expr)>) -> Result<Expr, ArithmeticError> {
     let mut constant = Number::ZERO;
     let (mut added, mut taken) = (Vec::new(), Vec::new());
     for (subtracted, term) in terms {
-        match number(&term) {
-            Some(value) => constant = sign(subtracted).apply(constant, value)?,
+        match partial_arithmetic(sign(subtracted), Some(constant), number(&term)) {
+            Some(total) => constant = total?,
             None if subtracted => taken.push(term),
             None => added.push(term),
         }

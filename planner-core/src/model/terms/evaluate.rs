@@ -3,7 +3,9 @@
 use smallvec::SmallVec;
 
 use super::{Junction, combination_count, combinations};
-use crate::model::{ArithmeticError, Domain, Expr, FluentId, Number, Parameter, Problem, Value, Variable};
+use crate::model::{
+    ArithmeticError, Domain, Expr, FluentId, Number, Parameter, Problem, Value, Variable, Wide, WideValue,
+};
 
 /// What is known of a state.
 pub trait Valuation {
@@ -67,12 +69,17 @@ impl<'a> Evaluator<'a> {
                 Value::Boolean(comparison.holds((), ()))
             }
             Expr::Compare(comparison, left, right) => {
-                Value::Boolean(comparison.holds(self.value(left)?, self.value(right)?))
+                Value::Boolean(comparison.holds(self.wide(left)?, self.wide(right)?))
             }
-            Expr::Arithmetic(operator, left, right) => {
-                Value::Number(operator.apply(self.number(left)?, self.number(right)?).map_err(NoValue::Arithmetic)?)
+            Expr::Arithmetic(..) => {
+                Value::Number(self.number(expr)?.to_number().ok_or(NoValue::Arithmetic(ArithmeticError::Overflow))?)
             }
         })
+    }
+
+    /// As [`Self::value`], but a result with more digits than a `Number` holds is cut to about 18.
+    pub fn approximate_value(self, expr: &Expr) -> Result<Value, NoValue> {
+        Ok(self.wide(expr)?.approximate())
     }
 
     /// The only value that `expr` can have, though it may have none.
@@ -101,11 +108,13 @@ impl<'a> Evaluator<'a> {
         Ok(self.value(expr)? == Value::Boolean(true))
     }
 
-    fn number(self, expr: &Expr) -> Result<Number, NoValue> {
-        match self.value(expr)? {
-            Value::Number(number) => Ok(number),
-            _ => Err(NoValue::Unknown),
-        }
+    fn number(self, expr: &Expr) -> Result<Wide, NoValue> {
+        self.wide(expr)?.into_number().ok_or(NoValue::Unknown)
+    }
+
+    fn wide(self, expr: &Expr) -> Result<WideValue, NoValue> {
+        let Expr::Arithmetic(operator, left, right) = expr else { return self.value(expr).map(WideValue::from) };
+        self.number(left)?.apply(*operator, &self.number(right)?).map(WideValue::Number).map_err(NoValue::Arithmetic)
     }
 
     fn read(self, variable: &Variable) -> Result<Value, NoValue> {

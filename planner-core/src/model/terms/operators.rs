@@ -1,6 +1,6 @@
 //! The rules of the operators where some operands are not known. Evaluation, folding and grounding share them.
 
-use crate::model::{ArithmeticError, Expr, Number, Operator};
+use crate::model::{ArithmeticError, Expr, Number, Operator, Wide};
 
 /// How the truths of several parts make one, in three-valued logic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +35,8 @@ impl Junction {
 
 /// The result of an operation, if the operands that are known settle it.
 ///
-/// `0 * x` is not settled, because `x` may have no value. `x / 0` is: it has none either way.
+/// `0 * x` is not settled, because `x` may have no value. `x / 0` is: it has none either way. A result with
+/// more digits than a `Number` holds is not settled either, and is left to those who work in wide numbers.
 #[inline]
 pub fn partial_arithmetic(
     operator: Operator,
@@ -43,7 +44,9 @@ pub fn partial_arithmetic(
     right: Option<Number>,
 ) -> Option<Result<Number, ArithmeticError>> {
     match (left, right?) {
-        (Some(left), right) => Some(operator.apply(left, right)),
+        (Some(left), right) => {
+            Wide::from(left).apply(operator, &right.into()).map(|exact| exact.to_number()).transpose()
+        }
         (None, divisor) if operator == Operator::Divide && divisor == Number::ZERO => {
             Some(Err(ArithmeticError::DivisionByZero))
         }

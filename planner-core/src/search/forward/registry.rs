@@ -196,10 +196,11 @@ impl<'a> StateRegistry<'a> {
         let (task, mut total_gain) = (self.context.task, 0.0);
         for resource in &self.resources {
             let [old, new] = [old, new].map(|record| task.layout.bits(&record[1..], resource.variable));
-            match (task.layout.decode(old), task.layout.decode(new)) {
+            match (task.layout.decode_wide(old), task.layout.decode_wide(new)) {
                 _ if old == new => {}
                 (Some(old), Some(new)) if self.merge == Merge::Loose => {
-                    total_gain += (new.to_f64() - old.to_f64()) * if resource.more_is_better { 1.0 } else { -1.0 };
+                    let gain = new.approximate().to_f64() - old.approximate().to_f64();
+                    total_gain += gain * if resource.more_is_better { 1.0 } else { -1.0 };
                 }
                 (Some(old), Some(new)) if (old > new) == resource.more_is_better => {}
                 _ => return false,

@@ -175,7 +175,7 @@ impl InitialState {
             }
             let (known, names) = (Known { state: self, budget }, names.into_iter().map(Some).collect::<Vec<_>>());
             let within = |expr, domain| {
-                let value = Evaluator::new(problem, &known, &names).value(expr)?;
+                let value = Evaluator::new(problem, &known, &names).approximate_value(expr)?;
                 if problem.contains(domain, value) {
                     Ok(value)
                 } else {
