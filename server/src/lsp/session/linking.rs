@@ -7,7 +7,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use super::Session;
-use super::identity::without_parent_steps;
+use super::files::without_parent_steps;
 use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::analysis::{Diagnostic, pairing};
 use crate::ide::schedule::{plan, rules};

@@ -7,7 +7,6 @@ mod checking;
 mod commands;
 mod configuration;
 mod files;
-mod identity;
 mod linking;
 mod publishing;
 mod reading;

@@ -2,6 +2,9 @@
 //!
 //! A file has one text however it is reached. Otherwise an edit made for its text on disk could land in its buffer.
 
+mod identity;
+mod problems;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,10 +13,11 @@ use std::time::{Instant, SystemTime};
 use rustc_hash::FxHashMap;
 use tower_lsp::lsp_types::{TextDocumentItem, Url};
 
-use super::identity::{Identity, without_parent_steps};
-use crate::analysis::{Workspace, pairing};
+use crate::analysis::Workspace;
 use crate::lsp::context::{Document, Documents};
 use crate::source::{self, FileId, ReadError};
+use identity::Identity;
+pub use identity::without_parent_steps;
 
 #[derive(Default)]
 pub struct Files {
@@ -208,29 +212,6 @@ impl Files {
         Ok(file)
     }
 
-    /// Notes which of these paths lead to one of these files.
-    pub fn note_aliases(&mut self, files: &[FileId], paths: Vec<PathBuf>) {
-        for path in paths {
-            let identity = Identity::of(&path);
-            if let Some(&file) = files.iter().find(|file| self.identities[file].is_same(&identity)) {
-                self.aliases.entry(file).or_default().insert(path);
-            }
-        }
-    }
-
-    /// The known paths on disk that lead to a file, the client's own first.
-    fn paths_to(&self, file: FileId) -> Vec<PathBuf> {
-        let identity = &self.identities[&file];
-        let mut paths = vec![self.path(file).to_owned()];
-        for alias in self.aliases.get(&file).into_iter().flatten().chain([&identity.canonical]) {
-            if !paths.contains(alias) && Identity::of(alias).is_same(identity) {
-                paths.push(alias.clone());
-            }
-        }
-        paths.retain(|path| path.is_absolute());
-        paths
-    }
-
     /// Makes the next look at this file, and at every folder, read it again whatever its stamp.
     pub fn distrust(&mut self, uri: &Url) {
         if let Some(file) = self.find(uri) {
@@ -241,21 +222,6 @@ impl Files {
 
     pub fn forget_folders(&mut self) {
         self.problems.clear();
-    }
-
-    /// The files on disk that name this one as their domain, each of them once.
-    pub fn problems_on_disk(&mut self, domain: FileId) -> Vec<PathBuf> {
-        let mut all = Vec::new();
-        let paths = self.paths_to(domain);
-        for path in &paths {
-            let stamp = path.parent().map_or(Stamp(None), Stamp::of);
-            if self.problems.get(path).is_none_or(|(old, _)| *old != stamp) {
-                self.problems.insert(path.clone(), (stamp, distinct(pairing::problems_of(path))));
-            }
-            let (_, problems) = &self.problems[path];
-            all.extend_from_slice(problems);
-        }
-        if paths.len() > 1 { distinct(all) } else { all }
     }
 
     /// Frees every file that is neither open nor wanted.
@@ -270,18 +236,6 @@ impl Files {
         }
         self.forget_folders();
     }
-}
-
-/// The first path to each file.
-fn distinct(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
-    let mut seen: Vec<Identity> = Vec::new();
-    paths.retain(|path| {
-        let identity = Identity::of(path);
-        let is_new = !seen.iter().any(|other| other.is_same(&identity));
-        seen.push(identity);
-        is_new
-    });
-    paths
 }
 
 /// A URI that is no file, such as `untitled:1`, stands for itself as a relative path.
