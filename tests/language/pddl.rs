@@ -8,18 +8,18 @@ use anml::schedule::read_plan;
 const DEPOT: [&str; 2] =
     [include_str!("../command_line/pddl/depot-domain.pddl"), include_str!("../command_line/pddl/depot-problem.pddl")];
 
-fn domain(items: &str) -> String {
+pub fn domain(items: &str) -> String {
     format!(
         "(define (domain d) (:types car - thing place) (:predicates (p) (q) (at ?x - thing)) (:functions (f)) {items})"
     )
 }
 
-fn problem(items: &str) -> String {
+pub fn problem(items: &str) -> String {
     format!("(define (problem x) (:domain d) (:objects c - car home - place) {items})")
 }
 
 /// Each diagnostic as its code, the text that it marks and its message.
-fn diagnostics(texts: &[&str]) -> Vec<String> {
+pub fn diagnostics(texts: &[&str]) -> Vec<String> {
     let show = |found: &anml::analysis::Diagnostic| {
         let marked = &texts[found.location.file.0 as usize][found.location.range.clone()];
         format!("{} at {marked}: {}", found.rule.code, found.message)
@@ -48,7 +48,11 @@ fn a_type_may_have_two_parents_and_an_object_two_types() {
     let texts =
         ["(define (domain d) (:types a - b a - c e) (:constants x - a x - e) (:predicates (p ?v - (either c e))))"];
     let problem = read(&texts).problem;
-    assert_eq!((diagnostics(&texts), problem.objects.len()), (Vec::new(), 1));
+    assert_eq!(
+        diagnostics(&texts),
+        ["pddl-ambiguous at x: `x` is declared twice, and is one object, of both the types `a` and `e`"]
+    );
+    assert_eq!(problem.objects.len(), 1);
     assert!(problem.types.iter().all(|ty| ty.objects.len() == 1), "{:?}", problem.types);
 }
 
@@ -83,6 +87,18 @@ fn a_timed_literal_opens_and_closes_a_window() {
     let (action, instance) =
         ("(:action a :precondition (p) :effect (q))", "(:init (at 2 (p)) (at 4 (not (p)))) (:goal (q))");
     assert_eq!(["2", "3", "4"].map(|at| is_valid(action, instance, &format!("{at}: (a)"))), [false, true, false]);
+}
+
+#[test]
+fn any_effect_may_be_timed() {
+    let action = "(:action a :precondition (= (f) 5) :effect (q))";
+    let changes = "(at 2 (assign (f) 4)) (at 4 (increase (f) 1)) (at 6 (decrease (f) (/ (f) 5)))";
+    let guarded = "(at 3 (p)) (at 4 (when (p) (scale-up (f) 5))) (at 6 (forall (?x - car) (assign (f) 0)))";
+    for timed in [changes, guarded] {
+        let instance = format!("(:init (assign (f) 1) {timed}) (:goal (q))");
+        let verdicts = ["1", "3.5", "5", "7"].map(|at| is_valid(action, &instance, &format!("{at}: (a)")));
+        assert_eq!(verdicts, [false, false, true, false], "{timed}");
+    }
 }
 
 #[test]

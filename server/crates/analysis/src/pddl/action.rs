@@ -42,8 +42,20 @@ struct Context<'a> {
     scope: Scope,
     parameters: usize,
     anchor: Option<Anchor>,
+    /// How long after the anchor it happens. Only a problem's timed effects come later.
+    offset: Number,
     /// Each `when`'s condition, with how much of the scope it sees and the time that encloses it.
     guards: Vec<(&'a Node, usize, Option<Anchor>)>,
+}
+
+impl Context<'_> {
+    fn new(scope: Scope, anchor: Option<Anchor>, offset: Number) -> Self {
+        Context { parameters: scope.names.len(), scope, anchor, offset, guards: Vec::new() }
+    }
+
+    fn time(&self, anchor: Anchor) -> Time {
+        Time { anchor, offset: Expr::number(self.offset) }
+    }
 }
 
 impl Reader {
@@ -92,7 +104,7 @@ impl Reader {
             let result = self.conditions(part, anchor, &scope, &mut action.body);
             self.keep(result);
         }
-        let context = Context { parameters: scope.names.len(), scope, anchor, guards: Vec::new() };
+        let context = Context::new(scope, anchor, Number::ZERO);
         for node in effect.iter() {
             self.effects(node, &context, &mut action.body);
         }
@@ -186,6 +198,13 @@ impl Reader {
         Ok(if part.quantified.is_empty() { test } else { Expr::Forall(part.quantified.clone(), Box::new(test)) })
     }
 
+    /// The `EFFECT` of a problem's `(at TIME EFFECT)`.
+    pub(super) fn timed_effect(&mut self, node: &Node, time: Number) {
+        let mut body = std::mem::take(&mut self.problem.body);
+        self.effects(node, &Context::new(Scope::default(), Some(Anchor::Start), time), &mut body);
+        self.problem.body = body;
+    }
+
     fn effects<'a>(&mut self, node: &'a Node, context: &Context<'a>, body: &mut Body) {
         for part in node.conjuncts() {
             let result = self.effect(part, context.clone(), body);
@@ -210,7 +229,7 @@ impl Reader {
                 inner
             }
             (_, None, Some(anchor)) => {
-                let mut effect = self.simple_effect(node, time(anchor), &context.scope)?;
+                let mut effect = self.simple_effect(node, context.time(anchor), &context.scope)?;
                 effect.forall = context.scope.names[context.parameters..].to_vec();
                 effect.guards = self.guards(&context, anchor)?;
                 body.effects.push(effect);
@@ -243,7 +262,7 @@ impl Reader {
                         );
                     }
                     When::At(anchor) => {
-                        guards.push(Guard { time: time(anchor), test: self.quantified(&part, &scope)? })
+                        guards.push(Guard { time: context.time(anchor), test: self.quantified(&part, &scope)? })
                     }
                 }
             }

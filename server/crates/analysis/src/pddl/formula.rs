@@ -3,7 +3,7 @@
 use planner_core::model::{Comparison, Domain, Expr, Number, Operator, Parameter, ParseNumberError, Value, Variable};
 
 use super::tree::Node;
-use super::{Reader, Result, fail, refuse, rules};
+use super::{Failure, Reader, Result, fail, refuse, rules};
 use crate::plural::count;
 
 /// The variables that a formula may use.
@@ -49,6 +49,9 @@ impl Reader {
             |reader: &mut Reader| node.rest().iter().map(|part| reader.condition(part, scope)).collect::<Result<_>>();
         if let Some(comparison) = comparison(node) {
             let [left, right] = node.operands()?;
+            if self.is_refused_function(left) || self.is_refused_function(right) {
+                return Err(Failure::AlreadyReported);
+            }
             let objects =
                 comparison == Comparison::Equal && !self.is_numeric(left, scope) && !self.is_numeric(right, scope);
             let mut side = |node| if objects { self.term(node, scope) } else { self.number(node, scope) };
@@ -79,6 +82,11 @@ impl Reader {
             }
             _ => Expr::Read(self.fact(node, scope)?),
         })
+    }
+
+    /// Whether it applies a function whose declaration has had its error. Such a one may stand for an object.
+    fn is_refused_function(&self, node: &Node) -> bool {
+        node.head().is_some_and(|name| self.names.is_excused(name) && !self.functions.contains_key(name))
     }
 
     fn is_numeric(&self, node: &Node, scope: &Scope) -> bool {
@@ -122,6 +130,9 @@ impl Reader {
     }
 
     fn term(&self, node: &Node, scope: &Scope) -> Result<Expr> {
+        if self.is_refused_function(node) {
+            return Err(Failure::AlreadyReported);
+        }
         let Some(atom) = node.atom() else { return fail(&rules::SYNTAX, node, "expected an object or a variable") };
         if let Some(place) = scope.find(atom) {
             Ok(Expr::Bound(place as u32))

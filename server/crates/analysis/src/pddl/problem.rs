@@ -41,8 +41,12 @@ impl Reader {
                 return fail(&rules::SYNTAX, time, "expected a time, which is a number from 0 up");
             };
             for part in inner.conjuncts() {
-                let effect = self.setting(part, Time { anchor: Anchor::Start, offset: Expr::number(time) })?;
-                self.problem.body.effects.push(effect);
+                if part.head() == Some("=") {
+                    let effect = self.setting(part, Time { anchor: Anchor::Start, offset: Expr::number(time) })?;
+                    self.problem.body.effects.push(effect);
+                } else {
+                    self.timed_effect(part, time);
+                }
             }
             return Ok(());
         }
@@ -76,11 +80,15 @@ impl Reader {
         Ok(())
     }
 
-    /// `(p a)`, `(not (p a))` or `(= (f a) 3)`.
+    /// `(p a)`, `(not (p a))`, `(= (f a) 3)` or `(assign (f a) 3)`.
     fn setting(&mut self, node: &Node, time: Time) -> Result<Effect> {
         let scope = Scope::default();
-        let (target, value) = match node.head() {
-            Some("=") => {
+        let (target, value) = match node.head().filter(|&head| !self.predicates.contains_key(head)) {
+            Some(change @ ("increase" | "decrease" | "scale-up" | "scale-down")) => {
+                let message = format!("`{change}` needs a time here, as in `(at 5 ({change} ...))`");
+                return fail(&rules::SYNTAX, node, message);
+            }
+            Some("=" | "assign") => {
                 let [target, value] = node.operands()?;
                 match (self.function(target, &scope)?, self.number(value, &scope)?) {
                     (target, number @ Expr::Value(_)) => (target, number),
@@ -105,7 +113,7 @@ impl Reader {
 
 fn metric(node: &Node) -> Result<()> {
     let [direction, measure] = node.operands()?;
-    let is_total_time = measure.atom().or(measure.head()) == Some("total-time");
+    let is_total_time = measure.atom().or(measure.head()) == Some("total-time") && measure.rest().is_empty();
     match direction.atom() {
         _ if measure.mentions("is-violated") => refuse(measure, "preferences"),
         Some("minimize") if is_total_time => Ok(()),

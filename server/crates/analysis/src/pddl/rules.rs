@@ -9,11 +9,18 @@ crate::declare_rules! {
     /// A PDDL predicate or function is given the wrong number of arguments, or one of a type that it can never take.
     ARGUMENTS("pddl-arguments", Error, "");
     /// A PDDL action, parameter, predicate or function is declared twice, or a function is given two initial values.
-    /// Objects and types may be declared more than once.
+    /// Objects and types may be declared more than once; see [`pddl-ambiguous`](#pddl-ambiguous).
     DUPLICATE("pddl-duplicate", Error, "");
     /// A PDDL file uses continuous effects, derived predicates, processes, events, preferences, trajectory
-    /// constraints, object fluents, or a conditional effect whose condition is `over all`.
+    /// constraints, object fluents, an open world, or a conditional effect whose condition is `over all`.
     UNSUPPORTED("pddl-unsupported", Error, "");
+    /// PDDL declarations may not mean what their author did. Two names differ only in letter case and so are one, an
+    /// object is declared with two unrelated types and so has both, or `object` is given a parent. The message says
+    /// how they are read. If two things are meant, rename one.
+    AMBIGUOUS("pddl-ambiguous", Warning, "");
+    /// A part of a PDDL file has no effect: `:length`, an unknown requirement, a type that follows no name, or the
+    /// type `int` of a function.
+    IGNORED("pddl-ignored", Warning, "");
     /// A PDDL problem's `(:domain NAME)` is not the domain that it was given with.
     OTHER_DOMAIN("pddl-other-domain", Warning, "");
     /// A PDDL problem's metric is something else than `minimize (total-time)`. Plans are valid all the same, and

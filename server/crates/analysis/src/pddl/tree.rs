@@ -2,13 +2,15 @@
 
 use smol_str::{SmolStr, StrExt};
 
-use super::{Result, fail, rules};
+use super::{Failure, Result, fail, rules};
 use crate::diagnostic::Diagnostic;
 use crate::rules::LIMIT_EXCEEDED;
 use anml_syntax::source::{FileId, Location, TextRange, normalize_name};
 
 /// How deep lists may nest, so that walking and dropping a tree cannot overflow the stack.
 pub const MAX_DEPTH: usize = 200;
+/// A plan could not name an action or an object that has one of these.
+pub(super) const NOT_IN_NAMES: [char; 6] = ['[', ']', ',', ':', '=', '/'];
 
 #[derive(Debug)]
 pub(super) struct Node {
@@ -72,13 +74,15 @@ impl Node {
 
     /// An atom that is fit to be declared.
     pub fn name(&self, what: &str) -> Result<&str> {
-        let is_name = |atom: &&str| {
-            atom.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-                && !atom.contains(['[', ']', ',', ':', '=', '/'])
+        let Some(atom) = self.atom() else { return fail(&rules::SYNTAX, self, format!("expected the name of {what}")) };
+        let first = atom.chars().next().filter(|&first| !first.is_alphanumeric() && first != '_');
+        let cause = match (first, atom.chars().find(|c| NOT_IN_NAMES.contains(c))) {
+            (Some(first), _) => format!("it starts with `{first}`"),
+            (None, Some(',')) => "it has a `,`, and only spaces separate names".to_owned(),
+            (None, Some(character)) => format!("it has a `{character}`; write `-` or `_` in its place"),
+            (None, None) => return Ok(atom),
         };
-        self.atom()
-            .filter(is_name)
-            .map_or_else(|| fail(&rules::SYNTAX, self, format!("expected the name of {what}")), Ok)
+        fail(&rules::SYNTAX, self, format!("`{atom}` cannot name {what}: {cause}"))
     }
 
     pub fn mentions(&self, atom: &str) -> bool {
@@ -88,8 +92,9 @@ impl Node {
 
 /// The forms at the top of a file.
 pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Node>> {
-    let error =
-        |at: usize, message: &str| Box::new(Diagnostic::new(&rules::SYNTAX, Location::new(file, at..at + 1), message));
+    let error = |at: usize, message: &str| {
+        Failure::from(Diagnostic::new(&rules::SYNTAX, Location::new(file, at..at + 1), message))
+    };
     let is_space = |c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}');
     let mut items: Vec<Node> = Vec::new();
     // For each open list, where it starts in the text and in `items`.
@@ -101,7 +106,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Node>> {
             ';' => next = at + rest.find(['\n', '\r']).unwrap_or(rest.len()),
             '(' if open.len() == MAX_DEPTH => {
                 let message = format!("lists nest more than {MAX_DEPTH} deep here");
-                return Err(Box::new(Diagnostic::new(&LIMIT_EXCEEDED, Location::new(file, at..next), message)));
+                return Err(Diagnostic::new(&LIMIT_EXCEEDED, Location::new(file, at..next), message).into());
             }
             '(' => open.push((at, items.len())),
             ')' => {
@@ -110,9 +115,15 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Node>> {
                 items.push(Node { file, range: start..next, kind });
             }
             _ if is_space(c) => {}
+            _ if c.is_control() => {
+                let message = format!("the character U+{:04X} cannot stand here", c as u32);
+                return Err(Diagnostic::new(&rules::SYNTAX, Location::new(file, at..next), message).into());
+            }
             _ => {
                 let tail = &text[next..];
-                next += tail.find(|c| is_space(c) || matches!(c, '(' | ')' | ';' | '?')).unwrap_or(tail.len());
+                next += tail
+                    .find(|c| is_space(c) || c.is_control() || matches!(c, '(' | ')' | ';' | '?'))
+                    .unwrap_or(tail.len());
                 items.push(Node {
                     file,
                     range: at..next,
