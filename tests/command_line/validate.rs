@@ -75,3 +75,25 @@ fn a_plan_reads_the_same_however_it_was_saved() {
         Run::of(folder.command("validate m.anml --plan").arg("mon plan é.txt")).exits(0).says("2 steps");
     }
 }
+
+#[test]
+fn a_start_that_rounding_put_before_the_end_it_follows_is_tolerated() {
+    let domain = "(define (domain d) (:predicates (cut) (sewn) (ironed))
+        (:durative-action cut :duration (= ?duration (/ 10 3)) :effect (at end (cut)))
+        (:durative-action sew :duration (= ?duration (/ 20 7)) :condition (at start (cut)) :effect (at end (sewn)))
+        (:action iron :precondition (sewn) :effect (ironed)))";
+    let folder = Folder::with(&[("d.pddl", domain), ("p.pddl", "(define (problem p) (:domain d) (:goal (ironed)))")]);
+    let validate = |sew: &str, flag: &str| {
+        let plan =
+            format!("0.0000: (cut) [D:3.33; C:1.00]\n{sew}: (sew) [D:2.86; C:1.00]\n6.1904: (iron) [D:1.00; C:1.00]");
+        folder.write("a.plan", plan);
+        folder.run(&format!("validate d.pddl p.pddl --plan a.plan {flag}"))
+    };
+    validate("3.3333", "--tolerance 0.01").exits(0).says("such as `iron`, are ignored");
+    validate("3.33", "--tolerance 0.01").exits(0);
+    validate("3.32", "--tolerance 0.01").exits(1);
+    validate("3.3333", "").exits(1);
+    folder.run("solve d.pddl p.pddl --decimals 1").exits(0).says("no longer valid");
+    folder.write("d.pddl", domain.replace("(/ 10 3)", "3.33"));
+    validate("3.33", "--tolerance 0.01").exits(1);
+}

@@ -122,7 +122,13 @@ fn print_plan(problem: &Problem, solution: &Solution, decimals: Option<u32>) -> 
     let Some(decimals) = decimals else { return Ok(()) };
     let (rounded, mut settings) = (schedule::read_plan(problem, &text).plan, Settings::default());
     settings.tolerance = Number::ratio(1, 10i128.pow(decimals)).unwrap_or_default();
-    if rounded != solution.plan && validate_with(problem, &rounded, &settings).is_err() {
+    // The tolerance would excuse a gap that the rounding closed, and other tools do not.
+    let loses_gap = || {
+        let under_one_digit = Number::ratio(9, 10i128.pow(decimals + 1)).unwrap_or_default();
+        close_happenings(problem, &solution.plan, under_one_digit).is_some()
+            && validate_with(problem, &rounded, &Settings::default()).is_err()
+    };
+    if rounded != solution.plan && (validate_with(problem, &rounded, &settings).is_err() || loses_gap()) {
         let warning =
             format!("rounded to {}, the plan is no longer valid; ask for more", count(decimals as usize, "decimal"));
         remark(super::render::headline(Severity::Warning, &warning));

@@ -20,6 +20,10 @@ pub fn validate(arguments: &ValidateArguments, started: Instant) -> Ending {
     let problem = input.problem().map_err(|errors| input.refuse(&errors))?;
     let problem = std::mem::ManuallyDrop::new(uncontrollable::widen(problem, &arguments.uncontrollable)?);
     let (read, file) = input.read_plan(&arguments.plan, &problem)?;
+    if let Some(step) = read.ignored_durations().next() {
+        let name = &step.action.text;
+        output::remark(format_args!("the durations listed for instantaneous actions, such as `{name}`, are ignored"));
+    }
 
     let (mut settings, mut limits) = (Settings::default(), Limits::default());
     limits.deadline = started + arguments.timeout;

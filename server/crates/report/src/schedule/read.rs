@@ -21,6 +21,16 @@ pub struct ReadPlan {
     pub errors: Vec<PlanError>,
 }
 
+impl ReadPlan {
+    /// The steps of instantaneous actions that list a duration which is more than a planner's separation.
+    pub fn ignored_durations(&self) -> impl Iterator<Item = &StepSyntax> {
+        let is_ignored = |(step, written): &(&Step, &StepSyntax)| {
+            step.duration == Number::ZERO && written.duration.is_some_and(|listed| listed > hundredth())
+        };
+        self.plan.steps.iter().zip(&self.steps).filter(is_ignored).map(|(_, written)| written)
+    }
+}
+
 pub fn read_plan(problem: &Problem, text: &str) -> ReadPlan {
     let syntax = parse_plan(text);
     let mut resolver = Resolver {
@@ -170,8 +180,8 @@ fn duration(action: &Action, written: &StepSyntax) -> Result<Number, PlanError> 
         })
     };
     match written.duration {
-        // OPTIC and POPF give an instantaneous action their separation as its duration.
-        Some(listed) if action.duration_kind == DurationKind::Instantaneous && listed.abs() <= hundredth() => {
+        // OPTIC and POPF give an instantaneous action their separation as its duration, and LPG gives it 1.
+        Some(listed) if action.duration_kind == DurationKind::Instantaneous && listed >= -hundredth() => {
             Ok(Number::ZERO)
         }
         Some(listed) => Ok(listed),

@@ -1,5 +1,5 @@
-//! Splits a plan's text into steps, with no model. It reads what TAMER, unified-planning, OPTIC, LPG and
-//! other VAL-style planners print. Their headers are skipped; a line that may be a broken step never is.
+//! Splits a plan's text into steps, with no model. It reads what TAMER, unified-planning, OPTIC, LPG, PlanSys2
+//! and other VAL-style planners print. Their headers and statistics are skipped; a line that may be a broken step never is.
 
 use std::ops::Range;
 
@@ -13,6 +13,14 @@ const ANNOUNCEMENTS: [&str; 4] = ["solution found", "plan found with metric", "p
 const TITLES: [&str; 2] = ["timetriggeredplan:", "sequentialplan:"];
 /// How lines begin that planners print around a plan.
 const SUMMARIES: [&str; 7] = ["makespan", "cost", "metric", "plan ", "solution", "states evaluated", "total time"];
+/// Words with which lines of statistics begin that have no `:` or `=`.
+#[rustfmt::skip]
+const MEASURES: [&str; 14] = [
+    "time", "total", "search", "planning", "elapsed", "peak", "memory", "expanded", "generated", "evaluated", "nodes",
+    "states", "makespan", "cost",
+];
+/// Keys whose values are words.
+const VERDICTS: [&str; 4] = ["status", "result", "engine", "planner"];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PlanSyntax {
@@ -68,7 +76,7 @@ pub fn parse_plan(text: &str) -> PlanSyntax {
         let whole = text[line.code.start..line.comment.end].trim_start_matches([';', ' ']).to_lowercase();
         ANNOUNCEMENTS.iter().any(|words| whole.trim_start_matches("ff: ").starts_with(words))
     };
-    let is_step = |line: &Line| looks_timed(&text[line.code.clone()]);
+    let is_step = |line: &Line| after_time(&text[line.code.clone()]).is_some();
     let last_step = lines.iter().rposition(is_step);
     let announcement = lines[..last_step.unwrap_or(lines.len())].iter().rposition(announces);
     let first = announcement.map_or(0, |place| place + 1);
@@ -95,7 +103,11 @@ pub fn parse_plan(text: &str) -> PlanSyntax {
         let has_plan =
             before || after || lines[place..].iter().take(4).any(|line| text[line.code.clone()].ends_with("Plan:"));
         titled |= is_title;
+        let follows_steps = after || (first_step.is_none() && !plan.steps.is_empty());
         if is_title || (has_plan && (is_summary || is_log || (is_field && !after))) {
+            continue;
+        }
+        if follows_steps && is_statistic(&code) {
             continue;
         }
         let mut scanner = Scanner { text, at: line.code.start, end: line.code.end };
@@ -132,10 +144,30 @@ fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// Whether a line starts with a time and a colon.
-fn looks_timed(code: &str) -> bool {
-    let time = code.split_once(':').map_or("", |(time, _)| time.trim_start_matches("step").trim_matches(is_space));
-    time.parse::<Number>() != Err(ParseNumberError::Malformed)
+/// What follows the time that a line starts with: a colon, or from PlanSys2 the step's own bracket.
+fn after_time(code: &str) -> Option<char> {
+    let is_time = |text: &str| text.trim_matches(is_space).parse::<Number>() != Err(ParseNumberError::Malformed);
+    if code.split_once(':').is_some_and(|(time, _)| is_time(time.trim_start_matches("step"))) {
+        Some(':')
+    } else {
+        code.split_once('(').is_some_and(|(time, _)| is_time(time)).then_some('(')
+    }
+}
+
+/// Whether a line in lower case reports a figure, as `Plan length: 4 step(s).` and `Expanded 12 state(s).` do.
+fn is_statistic(code: &str) -> bool {
+    let is_figure = |text: &str| text.trim_start_matches(is_space).starts_with(|c: char| c.is_ascii_digit());
+    let words: Vec<&str> = code.split_whitespace().collect();
+    match (code.split_once([':', '=']), &words[..]) {
+        (Some((key, value)), _) if key.starts_with(char::is_alphabetic) => {
+            // A bracket that touches a word opens a step's arguments; one after a space holds a unit.
+            let is_call = key.match_indices('(').any(|(at, _)| !key[..at].ends_with(is_space));
+            !is_call && (is_figure(value) || VERDICTS.contains(&key.trim_end()))
+        }
+        (_, [first, "seconds", ..]) => is_figure(first),
+        (_, [first, rest @ ..]) => MEASURES.contains(first) && rest.iter().any(|word| is_figure(word)),
+        (_, []) => false,
+    }
 }
 
 /// Reads `// locals: a = 1, b = c`, if that is what the comment is.
@@ -170,9 +202,9 @@ impl Scanner<'_> {
         let (span, code) = (self.at..self.end, &self.text[self.at..self.end]);
         let not_a_step =
             || PlanError::malformed(span.clone(), "expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`");
-        let start = if looks_timed(code) {
+        let start = if let Some(closer) = after_time(code) {
             self.at += code.len() - code.trim_start_matches("step").len();
-            let start = self.number("a start time", ':')?;
+            let start = self.number("a start time", closer)?;
             self.eat(':');
             Some(start)
         } else if timed || code.starts_with(|c: char| c.is_ascii_digit()) || !(titled || code.contains('(')) {
@@ -204,6 +236,8 @@ impl Scanner<'_> {
             }
             // LPG's plan files have a stray parenthesis here.
             self.eat(')');
+        } else if open && self.peek().is_some_and(|next| next.is_ascii_digit()) {
+            step.duration = Some(self.number("a duration", ' ')?);
         }
         if self.peek().is_some() {
             Err(self.expected("a duration such as `[2]`, or the end of the line"))

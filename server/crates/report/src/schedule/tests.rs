@@ -27,6 +27,11 @@ fn other_planners_output_is_read_as_it_is() {
         "0: check-out(van1)\n0.5: load(box, van1, hub) [1]",
         "TimeTriggeredPlan:\n    0.0: check-out(van1)\n    0.5: load(box, van1, hub) [1.0]\n",
         "status: SOLVED_SATISFICING\nengine: Tamer\nplan: TimeTriggeredPlan:\n    0: check-out(van1)\n    1/2: load(box, van1, hub) [1]",
+        "plan: \n0\t(check-out van1)\t0\n0.5\t(load box van1 hub)\t1\n",
+        "0 (check-out van1)\n0.5 (load box van1 hub) [1]",
+        "0: (check-out van1) [1]\n0.5: (load box van1 hub) 1\nTime: 0\nPlanning Time (msec): 12\nstatus: solved",
+        "0: (check-out van1)\n0.5: (load box van1 hub) [1]\nPlan length: 2 step(s).\nExpanded 9 state(s).\nTime 0.02\n\
+         time spent: 0.00 seconds parsing\n 0.01 seconds total time",
         "0.000: (check-out van1)\r\n0.500: (load box van1 hub)[1.000] ; why not\r\n",
         "\u{feff}0:\u{a0}(check-out van1)\r5e-1 :\t(load box van1 hub) [ 1 ]",
         "; Version LPG-td-1.4\n; MakeSpan 1.5\n\n0.0000:   (CHECK-OUT VAN1) [0.0000])\n0.5000:   (LOAD BOX VAN1 HUB) [1.0000])",
@@ -46,6 +51,7 @@ fn steps_without_times_follow_each_other() {
     let expected = "0: (load box van1 hub) [1]\n1.01: (check-out van1)\n";
     assert_eq!(reprint(&depot(), "(load box van1 hub) [1]\n(check-out van1)\n; cost = 2"), expected);
     assert_eq!(reprint(&depot(), "SequentialPlan:\n    check-out(van1)"), "0: (check-out van1)\n");
+    assert_eq!(reprint(&depot(), "(check-out van1)\nSearch time: 0.01s\nnodes = 3"), "0: (check-out van1)\n");
     assert_eq!(reprint(&depot(), "TimeTriggeredPlan:\n"), "");
 }
 
@@ -53,7 +59,9 @@ fn steps_without_times_follow_each_other() {
 fn a_broken_step_is_never_taken_for_a_header() {
     let lines = [
         "this is not a plan",
-        "0 (check-out van1)\n1: (check-out van1)",
+        "0 check-out van1\n1: (check-out van1)",
+        "0: (check-out van1)\nlater: (check-out van1)",
+        "0: (check-out van1)\ncheck-out(van1): 2",
         "soon: (check-out van1)\n1: (check-out van1)",
         "0: (check-out van1)\nand so on",
         "0: (check-out van1",
@@ -68,7 +76,9 @@ fn a_broken_step_is_never_taken_for_a_header() {
     ];
     expect![[r#"
         "this is not a plan": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
-        "0 (check-out van1)": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "0 check-out van1": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "later: (check-out van1)": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
+        "check-out(van1): 2": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
         "soon: (check-out van1)": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
         "and so on": expected a step such as `0: move(a, b) [2]` or `0: (move a b) [2]`
         "": expected `)`
