@@ -1,9 +1,11 @@
 //! The consistency check of a whole model: its goals, its actions, and the values that it lacks.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use super::chain::Chain;
 use super::goals::Examiner;
+use super::guarded_reads::GuardedReads;
 use super::reachable::Reachable;
 use super::words::{earliest, listed};
 use super::{finding, note};
@@ -131,8 +133,15 @@ impl Examiner<'_> {
         let mut lacking: Vec<bool> =
             vocabulary.variables.iter().map(|v| v.initial == Symbol::UNDEFINED && v.name.is_some()).collect();
         let mut missing: BTreeMap<FluentId, BTreeMap<&Arguments, Origin>> = BTreeMap::new();
+        let guards = LazyCell::new(|| GuardedReads::new(self.problem));
+        let mut note_missing = |fluent: FluentId, arguments, origin: Origin| {
+            let is_known = missing.get(&fluent).is_some_and(|known| known.contains_key(&arguments));
+            if !is_known && !guards.rule_out(origin, fluent, &vocabulary.values(Arguments::as_slice(arguments))) {
+                missing.entry(fluent).or_default().insert(arguments, origin);
+            }
+        };
         for (fluent, arguments, origin) in constants.iter() {
-            missing.entry(*fluent).or_default().entry(arguments).or_insert(*origin);
+            note_missing(*fluent, arguments, *origin);
         }
         for action in task.actions.iter().filter(|_| lacking.contains(&true)).collect::<Vec<_>>() {
             for write in action.changes().filter(|write| !matches!(write.store, Store::Add(_) | Store::Take)) {
@@ -146,7 +155,7 @@ impl Examiner<'_> {
             let reachable = Reachable::new(task, self.graph, self.untimed()?);
             let mut note_read = |variable: VarId, origin: Origin| {
                 if let (true, Some((fluent, arguments))) = (lacking[variable], &vocabulary.variables[variable].name) {
-                    missing.entry(*fluent).or_default().entry(arguments).or_insert(origin);
+                    note_missing(*fluent, arguments, origin);
                 }
             };
             for need in &task.goal {

@@ -5,6 +5,7 @@ mod chain;
 mod conflict;
 mod consistency;
 mod goals;
+mod guarded_reads;
 mod lateness;
 mod misfit;
 mod outcome;
