@@ -93,7 +93,7 @@ export default grammar({
       seq(
         'action',
         field('name', $.identifier),
-        field('parameters', $.parameters),
+        optional(field('parameters', $.parameters)),
         optional(field('annotation', $.annotation)),
         field('body', $.block),
       ),

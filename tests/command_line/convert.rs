@@ -113,3 +113,28 @@ fn converted_pddl_keeps_pddls_rules() {
         folder.run("validate m.anml --plan a.plan").exits(code);
     }
 }
+
+#[test]
+fn the_pddl_has_no_name_that_val_reserves() {
+    let model = "type Time; instance Time after; fluent integer load := 0; fluent boolean name(Time load) := false;
+        action within(Time name, Time number, Time load) { [start] forall (Time after) { not name(after); };
+           [start] name(load) := true; [start] load() :increase 1; };
+        [end] name(after) and load == 1;";
+    let folder = Folder::with(&[("m.anml", model)]);
+    folder.run("convert m.anml --to pddl -o .").exits(0);
+    let text = String::from_utf8([folder.read("domain.pddl"), folder.read("problem.pddl")].concat()).unwrap();
+    for word in text.split([' ', '\n', '(', ')']) {
+        let is_reserved = ["time", "after", "name", "within", "number"].contains(&word.trim_start_matches('?'));
+        assert!(!is_reserved && word != "?load", "{word} in {text}");
+    }
+    folder.write("encoded.plan", folder.run("solve domain.pddl problem.pddl").exits(0).stdout);
+    folder.run("convert m.anml --to pddl --plan encoded.plan").exits(0).says("within(after, after, after)");
+}
+
+#[test]
+fn an_add_that_wins_needs_no_conditional_effect_in_pddl() {
+    let folder = Folder::with(&[("m.anml", include_str!("../cases/reading/add-wins.anml"))]);
+    folder.run("convert m.anml --to pddl -o .").exits(0);
+    assert!(!String::from_utf8(folder.read("domain.pddl")).unwrap().contains("(when"));
+    folder.run("solve domain.pddl problem.pddl").exits(0).says("(choose bottom)");
+}

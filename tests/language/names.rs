@@ -127,7 +127,7 @@ type go; fluent integer [3, limit] n;",
                 3: the other declaration
             4 «x» error[duplicate-name]: `x` is already declared
                 3: the other declaration
-            5 «p» error[duplicate-name]: `p` is already declared
+            5 «p» warning[duplicate-name]: `p` is already declared
                 5: the other declaration
             5 «go» error[duplicate-name]: there is already an action `go`
                 5: declared here

@@ -182,7 +182,11 @@ impl<'a> Lowering<'a> {
                 }
                 continue;
             }
-            let values = self.cases(argument, parameter.domain);
+            let domain = match argument {
+                Expr::Read(inner) if self.problem.size(parameter.domain).is_none() => self.problem[inner.fluent].domain,
+                _ => parameter.domain,
+            };
+            let values = self.cases(argument, domain);
             for (so_far, arguments) in std::mem::take(&mut choices) {
                 for (test, value) in &values {
                     if !self.proceed() {

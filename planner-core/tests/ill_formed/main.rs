@@ -227,9 +227,13 @@ fn an_endless_domain_is_refused_where_all_its_values_would_be_tried() {
          range",
     );
     refused(
-        |p| with_price(p, read(FUEL, [])),
+        |p| with_price(p, Expr::arithmetic(Operator::Add, read(FUEL, []), Expr::number(1))),
         "EndlessDomain at 9: `go`, `effects[0]`: `n` has endlessly many values, so its argument cannot depend on `fuel`",
     );
+
+    let mut problem = rover();
+    with_price(&mut problem, read(FUEL, []));
+    assert_accepted(&problem);
 
     let mut problem = rover();
     with_price(&mut problem, Expr::number(7));

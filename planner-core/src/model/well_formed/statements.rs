@@ -225,11 +225,18 @@ impl<'a> TypeChecker<'a> {
     ) -> Checked {
         let fluent = applied(self.problem, variable.fluent, variable.arguments.len())?;
         for (expr, parameter) in variable.arguments.iter().zip(&fluent.parameters).rev() {
-            let endless_parameter = if self.is_refused_as_endless(parameter) { Some(parameter) } else { outer_endless };
+            let is_endless = self.is_refused_as_endless(parameter) && !self.reads_finite_fluent(expr);
+            let endless_parameter = if is_endless { Some(parameter) } else { outer_endless };
             let sort = Sort::of_domain(parameter.domain);
             self.pending.push(Operand { expr, sort, level, names_in_scope: self.scope.len(), endless_parameter });
         }
         Ok(())
+    }
+
+    /// The values of such an argument can be tried, whatever its parameter takes.
+    fn reads_finite_fluent(&self, expr: &Expr) -> bool {
+        let Expr::Read(variable) = expr else { return false };
+        self.problem.fluents.get(variable.fluent.index()).is_some_and(|own| self.problem.size(own.domain).is_some())
     }
 
     fn sort(&self, expr: &Expr) -> Checked<Sort> {

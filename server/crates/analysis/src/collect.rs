@@ -45,7 +45,18 @@ impl<'a> Model<'a> {
             findings.chain(queries::problem_timing(self.db(), self.key)).filter_map(|own| self.place_timing(own)),
         );
         all.extend(self.directive_faults());
+        let is_refusal =
+            |own: &Diagnostic| own.is_error() || [&rules::UNSUPPORTED, &rules::HIERARCHY].contains(&own.rule);
+        if !all.iter().any(is_refusal) {
+            all.extend(self.left_out_statement());
+        }
         all
+    }
+
+    /// Lowering says why it leaves a statement out. Where it has not, the model still must not pass for whole.
+    fn left_out_statement(self) -> Option<Diagnostic> {
+        let location = self.pieces().find_map(|placed| Some(placed.locate(self.lowered(placed).left_out?)))?;
+        Some(Diagnostic::new(&rules::MISPLACED, location, "anml has no meaning for this statement"))
     }
 
     /// Each report, with its piece if it has one.

@@ -74,8 +74,22 @@ impl InitialState {
                 state.reports.push(Report::new(rule, formula.origin, message));
             }
         }
+        state.report_second_defaults(problem, runs.iter().flat_map(|run| &run.formulas));
         state.report_crossing_wildcards(problem);
         state
+    }
+
+    /// A fluent may be declared twice in the same way, but only one default can count.
+    fn report_second_defaults<'a>(&mut self, problem: &Problem, formulas: impl Iterator<Item = &'a InitialFormula>) {
+        let mut firsts: Vec<Option<&InitialFormula>> = vec![None; problem.fluents.len()];
+        for default in formulas.filter(|formula| formula.strength == Strength::Default) {
+            let first = *firsts[default.fluent.index()].get_or_insert(default);
+            if first.value != default.value {
+                let message = format!("`{}` is given two different defaults", problem[default.fluent].name);
+                let report = Report::new(&rules::DUPLICATE_INITIAL_VALUE, default.origin, message);
+                self.reports.push(report.with_related(first.origin, "the other is here"));
+            }
+        }
     }
 
     /// `f(a, *)` and `f(*, b)` both cover `f(a, b)`, and neither is the more specific.

@@ -7,6 +7,8 @@
 //! This crate is a part of `anml`, and any release may change it. Other programs use `anml-reader`.
 #![doc(hidden)]
 
+pub mod add_wins;
+pub mod aliasing;
 mod assemble;
 mod catalog;
 mod collect;

@@ -15,8 +15,9 @@ crate::declare_rules! {
     /// Nothing declares this name. Names that differ only in case are different. If the declaration is in another
     /// file, see [models in several files](language.md#models-in-several-files).
     UNKNOWN_NAME("unknown-name", Error, "fluent boolean done := false;\n[end] dome;");
-    /// Two declarations have one name. Types, actions and values each have names of their own, so a type and an
-    /// action may share one. It is only a warning if both declarations say the same.
+    /// Two declarations have one name. Types, actions, labels and values each have names of their own, so a type and
+    /// an action may share one. It is only a warning if both declarations say the same, or if they are parameters
+    /// that nothing reads.
     DUPLICATE_NAME("duplicate-name", Error, "fluent boolean level;\nfluent integer level;");
     /// A type would be a subtype of itself.
     CYCLIC_TYPE("cyclic-type", Error, "type Room < Place;\ntype Place < Room;");

@@ -218,14 +218,15 @@ impl Symbols {
     }
 
     fn declare_point(&mut self, name: &SmolStr, kind: PointKind, origin: Origin) {
-        match self.values.get(name) {
-            Some(&first) if kind == PointKind::Label => self.clash(name, origin, self.origin(first), false),
-            Some(_) => {}
-            None => {
-                self.values.insert(name.clone(), Global::Point(self.points.len() as u32));
-                self.points.push((name.clone(), kind, origin));
-            }
+        let index = self.points.len() as u32;
+        match (kind, self.labels.get(name)) {
+            (PointKind::Label, Some(&first)) => return self.clash(name, origin, self.points[first as usize].2, false),
+            (PointKind::Label, None) => _ = self.labels.insert(name.clone(), index),
+            (PointKind::TimePoint, _) if self.values.contains_key(name) => return,
+            (PointKind::TimePoint, _) => {}
         }
+        self.values.entry(name.clone()).or_insert(Global::Point(index));
+        self.points.push((name.clone(), kind, origin));
     }
 }
 

@@ -54,6 +54,8 @@ pub(super) struct Symbols {
     pub fluents: Vec<FluentInfo>,
     /// The problem's own named time-points and labels.
     pub points: Vec<(SmolStr, PointKind, Origin)>,
+    /// The places of the labels among those. A label may share its name with a value.
+    pub labels: FxHashMap<SmolStr, u32>,
     pub type_names: FxHashMap<SmolStr, TypeId>,
     pub values: FxHashMap<SmolStr, Global>,
     members: FxHashMap<(TypeId, SmolStr), FluentId>,

@@ -81,6 +81,7 @@ pub fn outline(parsed: &Parsed, text: &str, piece: u32) -> (Outline, Vec<Site>) 
     for statement in &parsed.statements {
         outliner.top_level(statement);
         outliner.note_shapes(statement);
+        outliner.excuse_misplaced(statement);
     }
     let in_action = |span: Span| {
         let mut actions = parsed.statements.iter().filter_map(|statement| match &statement.kind {
@@ -192,6 +193,37 @@ impl Outliner<'_> {
                 self.note_number(statement);
             }
         }
+    }
+
+    /// A declaration in the wrong place gets one error, and the uses of its names get none.
+    fn excuse_misplaced(&mut self, top: &Statement) {
+        let may_have_fluents = matches!(top.kind, StatementKind::Action(_) | StatementKind::Types(_));
+        top.walk(&mut |inner| {
+            let is_misplaced_within = match &inner.kind {
+                _ if std::ptr::eq(inner, top) => false,
+                StatementKind::Types(_) | StatementKind::Instances { .. } | StatementKind::When(_) => true,
+                StatementKind::Fluents(_) => !may_have_fluents,
+                StatementKind::Quantified(quantified) => quantified.universal,
+                _ => false,
+            };
+            if is_misplaced_within {
+                self.excuse_declarations(inner);
+            }
+            !is_misplaced_within
+        });
+    }
+
+    fn excuse_declarations(&mut self, statement: &Statement) {
+        statement.walk(&mut |inner| {
+            let names: Vec<&Name> = match &inner.kind {
+                StatementKind::Types(types) => types.names.iter().collect(),
+                StatementKind::Instances { names, .. } => names.iter().collect(),
+                StatementKind::Fluents(fluents) => fluents.declarators.iter().map(|own| &own.name).collect(),
+                _ => Vec::new(),
+            };
+            self.outline.excused.extend(names.into_iter().map(|name| name.text.clone()));
+            true
+        });
     }
 
     fn point(&mut self, name: &Name, kind: PointKind, whole: Span) {

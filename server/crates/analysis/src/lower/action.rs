@@ -1,21 +1,16 @@
 //! Lowers an action: its parameters, its local names, its statements and its decompositions.
 
-use planner_core::model::{Action, Comparison, DurationKind, Expr, Parameter, terms};
+use planner_core::model::{Action, DurationKind};
 
-use super::draft::{Draft, DraftLocal, LOCAL};
-use super::names::Use;
+use super::constants::defining_equation;
+use super::draft::Draft;
 use super::scope::{Declared, Meaning};
 use super::statement::Context;
-use super::{LoweredAction, Lowerer, Typed};
+use super::{LoweredAction, Lowerer};
 use crate::declarations::{Global, PointKind, implicit_points, labels};
 use crate::report::Report;
-use crate::{Access, Severity, Symbol, SymbolKind, rules};
-use anml_syntax::syntax::ast::{
-    self, BinaryOperator, Declarator, ExprKind, Fluents, Span, Statement, StatementKind, TypeKind,
-};
-
-/// A definition is copied into each use, so a chain of them could otherwise nest without limit.
-const LARGEST_DEFINITION: u64 = 200;
+use crate::{Access, Severity, Symbol, SymbolKind, add_wins, rules};
+use anml_syntax::syntax::ast::{self, Span, Statement, StatementKind};
 
 impl Lowerer<'_> {
     pub(super) fn action(&mut self, written: &ast::Action, span: Span) {
@@ -41,15 +36,26 @@ impl Lowerer<'_> {
             copy.body = draft.into_body(count);
             copy
         };
-        let own = (draft.has_points() || !variants.is_empty()).then(|| draft.clone());
+        let is_instantaneous = action.duration_kind == DurationKind::Instantaneous;
+        let own = (draft.has_points() || is_instantaneous || !variants.is_empty()).then(|| draft.clone());
         let as_written = own.into_iter().chain(variants).map(with_body).collect();
         action.body = draft.for_planning(problem, count, true);
+        if is_instantaneous {
+            self.let_adds_win(&mut action, written.name.span);
+        }
         let complete = self.parsed.broken.is_empty()
             && self.dropped == dropped
             && self.out.reports[reports..].iter().all(|report| report.severity != Severity::Error);
         self.out.actions.push(LoweredAction { span, action, as_written, complete });
         self.scope.clear();
         self.in_action = false;
+    }
+
+    fn let_adds_win(&mut self, action: &mut Action, name: Span) {
+        match add_wins::spelt_out(&self.symbols.problem, action, &action.body.effects) {
+            Ok(effects) => action.body.effects = effects,
+            Err(add_wins::TooLarge) => _ = self.copy(u64::MAX, name),
+        }
     }
 
     fn duration_kind(&mut self, written: &ast::Action, draft: &Draft) -> DurationKind {
@@ -133,51 +139,6 @@ impl Lowerer<'_> {
         });
     }
 
-    fn declare_constant(
-        &mut self,
-        fluents: &Fluents,
-        declarator: &Declarator,
-        value: Option<&ast::Expr>,
-        [whole, visible]: [Span; 2],
-    ) {
-        let meaning = Meaning::Value(self.local_constant(fluents, declarator, value));
-        self.bind(Declared { name: &declarator.name, kind: SymbolKind::LocalConstant, whole, visible }, meaning);
-    }
-
-    fn local_constant(
-        &mut self,
-        fluents: &Fluents,
-        declarator: &Declarator,
-        value: Option<&ast::Expr>,
-    ) -> Option<Typed> {
-        if !fluents.constant || !declarator.parameters.is_empty() {
-            let message = "an action can declare only constants with no parameters; declare this at the top level";
-            return self.fail(&rules::MISPLACED, declarator.span, message);
-        }
-        let Some(definition) = value else {
-            let domain = self.finite_domain(&fluents.value_type, &declarator.name)?;
-            let parameter = Parameter { name: declarator.name.text.to_string(), domain };
-            self.draft.locals.push(DraftLocal { parameter, is_point: false, shared: false });
-            return Some(Typed { expr: Expr::Bound(LOCAL + self.draft.locals.len() as u32 - 1), domain });
-        };
-        let domain = self.domain(&fluents.value_type);
-        let expr = self.new_value(definition, domain, &declarator.name, Use::Read)?;
-        if !terms::is_static(&self.symbols.problem, &expr) {
-            let message = format!(
-                "the planner needs a definition that cannot change; to keep a fluent's value, give `{0}` a finite type \
-                 and write `[start] {0} == …;`",
-                declarator.name.text
-            );
-            return self.fail(&rules::UNSUPPORTED, definition.span, message);
-        }
-        if terms::size(&expr) > LARGEST_DEFINITION {
-            let message =
-                format!("written out, this definition has more than {LARGEST_DEFINITION} terms, which is the limit");
-            return self.fail(&rules::LIMIT_EXCEEDED, definition.span, message);
-        }
-        Some(Typed { expr, domain: domain? })
-    }
-
     /// The action's draft together with each decomposition in turn.
     fn decompositions(&mut self, statements: &[Statement]) -> Vec<Draft> {
         let mut variants = Vec::new();
@@ -190,6 +151,9 @@ impl Lowerer<'_> {
             }
             let (own, names) = (self.draft.clone(), self.scope.len());
             self.body(inner, statement.span);
+            for nested in inner.iter().filter(|nested| matches!(nested.kind, StatementKind::Decomposition(_))) {
+                self.statement(nested, &Context::default());
+            }
             let mut variant = std::mem::replace(&mut self.draft, own);
             // What the planner could not work with does not matter, as it refuses the decomposition itself.
             variant.settle(&self.symbols.problem, true);
@@ -198,31 +162,4 @@ impl Lowerer<'_> {
         }
         variants
     }
-}
-
-/// The `value` of a statement `n == value;` for a local `constant integer n;`. FAPE has no other way to name a
-/// number, and the planner could not try every integer.
-fn defining_equation<'s>(
-    fluents: &Fluents,
-    declarator: &Declarator,
-    statements: &'s [Statement],
-) -> Option<&'s ast::Expr> {
-    if declarator.default.is_some() || !matches!(fluents.value_type.kind, TypeKind::Number { range: None, .. }) {
-        return None;
-    }
-    let is_it = |expr: &ast::Expr| expr.as_name().is_some_and(|name| name.text == declarator.name.text);
-    let defines = |value: &ast::Expr| {
-        let mut plain = true;
-        value.walk(&mut |part| plain &= !is_it(part) && !matches!(part.kind, ExprKind::Duration | ExprKind::Anchor(_)));
-        plain
-    };
-    statements.iter().find_map(|statement| match &statement.kind {
-        StatementKind::Expression(ast::Expr { kind: ExprKind::Binary(pair), .. })
-            if pair.operator == BinaryOperator::Compare(Comparison::Equal) =>
-        {
-            let sides = [(&pair.left, &pair.right), (&pair.right, &pair.left)];
-            sides.into_iter().find(|(name, value)| is_it(name) && defines(value)).map(|(_, value)| value)
-        }
-        _ => None,
-    })
 }

@@ -40,6 +40,9 @@ impl Lowerer<'_> {
                 Report::new(&rules::MISPLACED, assignment.operator_span, "a goal is a condition, not an effect");
             self.note(report.with_replacement(assignment.operator_span, "=="));
         }
+        if !self.is_time(&assignment.left) {
+            self.note_round_brackets(context);
+        }
         let written = match assignment.operator {
             AssignmentOperator::Assign if self.is_time(&assignment.left) => {
                 let constraint =
@@ -53,6 +56,16 @@ impl Lowerer<'_> {
         written.filter(|()| !context.goal)
     }
 
+    /// A change happens at the ends of its interval, so it cannot leave them out.
+    fn note_round_brackets(&mut self, context: &Context) {
+        let is_open = context.interval.as_ref().is_some_and(|interval| interval.from_open || interval.to_open);
+        if let (Some(site), true) = (context.site, is_open && !context.contains) {
+            let message =
+                "a round bracket leaves an end out only for a condition; a change is read as with `[` and `]`";
+            self.note(Report::new(&rules::AMBIGUOUS, site.whole, message));
+        }
+    }
+
     /// Lowers the left side of an assignment.
     fn target<'e>(
         &mut self,
@@ -61,10 +74,10 @@ impl Lowerer<'_> {
         purpose: Use,
     ) -> Option<(Variable, Domain, &'e Name)> {
         let ExprKind::Path(path) = &left.kind else {
-            self.expression(left, None);
+            self.expression(left, None)?;
             let advice = match &left.kind {
                 ExprKind::Not(_) => "; to make it false, write `… := false`",
-                ExprKind::Assignment(_) | ExprKind::Duration => return None,
+                ExprKind::Duration => "; to set it, write `duration := …`",
                 _ => "",
             };
             return self.fail(
@@ -101,12 +114,12 @@ impl Lowerer<'_> {
         domain: Option<Domain>,
         owner: &Name,
         purpose: Use,
-    ) -> Option<Expr> {
+    ) -> Option<Typed> {
         let (typed, domain) = self.expression(written, domain).zip(domain)?;
         if !self.fits(&typed, domain) {
             return self.report(self.mismatch(written.span, &typed, domain, &format!("`{}`", owner.text)));
         }
-        self.within_range(typed.expr, domain, written.span, owner, purpose)
+        Some(Typed { expr: self.within_range(typed.expr, domain, written.span, owner, purpose)?, ..typed })
     }
 
     fn target_and_value(
@@ -120,7 +133,7 @@ impl Lowerer<'_> {
             self.expression(right, None);
             return None;
         };
-        Some((variable, domain, self.new_value(right, Some(domain), name, purpose)?))
+        Some((variable, domain, self.new_value(right, Some(domain), name, purpose)?.expr))
     }
 
     fn names_fluent(&self, expr: &ast::Expr) -> bool {

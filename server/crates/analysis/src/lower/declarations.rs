@@ -7,7 +7,7 @@ use super::names::Use;
 use super::{InitialFormula, Lowerer, StatementSite, Strength};
 use crate::declarations::Global;
 use crate::report::Report;
-use crate::{Access, Symbol, SymbolKind, rules};
+use crate::{Access, Symbol, rules};
 use anml_syntax::syntax::ast::{Declarator, Fluents, Name, StatementKind, Types};
 
 impl Lowerer<'_> {
@@ -58,7 +58,7 @@ impl Lowerer<'_> {
                 self.record(name.span, Symbol::Fluent(id), Access::Declaration);
             }
             let first = QUANTIFIED + u32::from(owner.is_some());
-            let own = self.bind_parameters(&declarator.parameters, SymbolKind::Parameter, declarator.span, first);
+            let own = self.bind_fluent_parameters(&declarator.parameters, declarator.span, first);
             self.quantified = first - QUANTIFIED + own.len() as u32;
             // A declaration that clashes with an earlier one has been reported, and gives that one no default.
             let domains = owner.map(Domain::Object).into_iter().chain(own.iter().map(|own| own.domain)).map(Some);
@@ -74,10 +74,18 @@ impl Lowerer<'_> {
 
     fn default(&mut self, declarator: &Declarator, id: Option<FluentId>, domain: Option<Domain>) -> Option<()> {
         let written = declarator.default.as_ref()?;
-        let mut value = self.new_value(written, domain, &declarator.name, Use::Initialise)?;
+        let mut value = self.new_value(written, domain, &declarator.name, Use::Initialise)?.expr;
         let parameters = &self.symbols.problem[id?].parameters;
         let own = QUANTIFIED..QUANTIFIED + parameters.len() as u32;
         let varies = terms::mentions(&value, |part| matches!(part, Expr::Bound(place) if own.contains(place)));
+        if let Some(endless) = parameters.iter().find(|own| varies && self.symbols.problem.size(own.domain).is_none()) {
+            let message = format!(
+                "a default that reads a parameter is worked out for each value, and `{}` has endlessly many; give it a \
+                 range such as `integer [0, 10]`",
+                endless.name
+            );
+            return self.fail(&rules::UNSUPPORTED, written.span, message);
+        }
         let forall = if varies { parameters.clone() } else { Vec::new() };
         let arguments = (0..parameters.len() as u32).map(|place| varies.then_some(Expr::Bound(place))).collect();
         let unused = (parameters.len() - forall.len()) as u32;

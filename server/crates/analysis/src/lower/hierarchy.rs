@@ -8,7 +8,7 @@ use super::draft::Base;
 use super::expression::every;
 use super::names::{Callee, Use};
 use super::statement::{Context, varies};
-use crate::declarations::{Global, PointKind};
+use crate::declarations::Global;
 use crate::report::Report;
 use crate::{Access, Symbol, rules};
 use anml_syntax::syntax::ast::{self, ExprKind, Name, Path, Span};
@@ -61,10 +61,6 @@ impl Lowerer<'_> {
         Some(())
     }
 
-    fn label(&mut self, label: &Name) -> Option<Extent> {
-        self.point(label).filter(|(kind, _)| *kind == PointKind::Label).map(|(_, start)| extent(start))
-    }
-
     fn network(
         &mut self,
         expr: &ast::Expr,
@@ -74,7 +70,7 @@ impl Lowerer<'_> {
     ) -> Option<Extent> {
         let (name, arguments) = match &expr.kind {
             ExprKind::Labelled(label, inner) => {
-                let own = self.label(label);
+                let own = self.label_start(label).map(extent);
                 return self.network(inner, labelled.or(own), context, origin);
             }
             ExprKind::Path(Path { name, arguments: Some(arguments), .. }) if self.is_task(expr) => (name, arguments),

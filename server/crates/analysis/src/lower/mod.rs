@@ -5,6 +5,7 @@
 
 mod action;
 mod changes;
+mod constants;
 mod declarations;
 pub(super) mod draft;
 mod expression;
@@ -48,6 +49,8 @@ pub(super) struct Lowered {
     pub locals: Vec<Local>,
     pub usage: FxHashMap<FluentId, Usage>,
     pub reports: Vec<Report>,
+    /// The first statement that is not in the model. The error that says why may be in another piece.
+    pub left_out: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -229,6 +232,11 @@ impl<'a> Lowerer<'a> {
 
     fn note(&mut self, report: Report) {
         self.out.reports.push(report);
+    }
+
+    fn leave_out(&mut self, statement: Span) {
+        self.dropped += 1;
+        self.out.left_out.get_or_insert(statement);
     }
 
     fn record(&mut self, span: Span, symbol: Symbol, access: Access) {

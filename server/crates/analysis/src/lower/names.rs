@@ -3,7 +3,7 @@
 use planner_core::model::{Domain, Expr, FluentId, Origin, Parameter, TypeId, Value, Variable, terms};
 use smol_str::SmolStr;
 
-use super::draft::QUANTIFIED;
+use super::draft::{QUANTIFIED, uses_duration};
 use super::scope::Meaning;
 use super::{Lowerer, Typed};
 use crate::declarations::Global;
@@ -149,8 +149,33 @@ impl Lowerer<'_> {
         let parameters = &info.parameters[usize::from(owner.is_some())..];
         let callee = Callee { name: &path.name, span, declaration: symbols.problem[id].origin, parameters };
         let mut arguments = self.arguments(&callee, path.arguments.as_deref().unwrap_or_default(), purpose)?;
+        self.check_endless_parameters(&callee, &arguments, purpose)?;
         arguments.splice(..0, owner);
         Some(Typed { expr: Expr::Read(Variable { fluent: id, arguments }), domain: info.domain? })
+    }
+
+    /// The planner tries each value of an argument that can change, so there must be an end to those.
+    fn check_endless_parameters(&mut self, callee: &Callee<'_>, arguments: &[Expr], purpose: Use) -> Option<()> {
+        let problem = &self.symbols.problem;
+        let is_endless = |domain: Domain| problem.size(domain).is_none();
+        let has_few_values = |argument: &Expr| match argument {
+            Expr::Read(variable) if !is_endless(problem[variable.fluent].domain) => true,
+            _ => terms::is_static(problem, argument) && !uses_duration(argument),
+        };
+        let mut pairs = callee.parameters.iter().zip(arguments);
+        if purpose == Use::Initialise
+            || pairs.all(|(domain, own)| !domain.is_some_and(is_endless) || has_few_values(own))
+        {
+            return Some(());
+        }
+        let message = format!(
+            "an argument here can change, so the planner needs its parameter of `{}` to have a range such as \
+             `integer [0, 10]`",
+            callee.name.text
+        );
+        self.report(
+            Report::new(&rules::UNSUPPORTED, callee.span, message).with_related(callee.declaration, "declared here"),
+        )
     }
 
     pub(super) fn arguments(&mut self, callee: &Callee<'_>, given: &[ast::Expr], purpose: Use) -> Option<Vec<Expr>> {

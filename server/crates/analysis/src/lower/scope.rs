@@ -1,6 +1,7 @@
 //! Local names, the types that they are declared with, and names that nothing declares.
 
 use planner_core::model::{Domain, Expr, Parameter, TypeId};
+use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use super::draft::QUANTIFIED;
@@ -8,13 +9,20 @@ use super::{Local, Lowerer, Typed, suggest};
 use crate::declarations::{Global, Shape, ShapeError};
 use crate::limits::MAX_LOCALS;
 use crate::report::{Change, Report};
-use crate::{Access, LocalId, Symbol, SymbolKind, rules};
+use crate::{Access, LocalId, Severity, Symbol, SymbolKind, rules};
 use anml_syntax::syntax::ast::{self, Name, Span, TypeKind};
+use anml_syntax::syntax::code_tokens;
 
 pub(super) struct Binding {
     pub name: SmolStr,
     pub id: LocalId,
     pub meaning: Meaning,
+}
+
+impl Binding {
+    pub fn is_label(&self) -> bool {
+        matches!(self.meaning, Meaning::Label(_))
+    }
 }
 
 #[derive(Clone)]
@@ -36,11 +44,25 @@ pub(super) struct Declared<'n> {
 }
 
 impl Lowerer<'_> {
+    /// A label has a name of its own, so it is found only where nothing else has that name.
     pub(super) fn binding(&self, name: &str) -> Option<&Binding> {
-        self.scope.iter().rev().find(|binding| binding.name == name)
+        let other = self.scope.iter().rev().find(|binding| binding.name == name && !binding.is_label());
+        other.or_else(|| {
+            let is_global = || matches!(self.symbols.values.get(name), Some(Global::Object(_) | Global::Fluent(_)));
+            self.label_binding(name).filter(|_| !is_global())
+        })
+    }
+
+    pub(super) fn label_binding(&self, name: &str) -> Option<&Binding> {
+        self.scope.iter().rev().find(|binding| binding.name == name && binding.is_label())
     }
 
     pub(super) fn bind(&mut self, declared: Declared<'_>, meaning: Meaning) {
+        self.bind_with(declared, meaning, Severity::Error);
+    }
+
+    /// `if_repeated` is how grave it is if the name is already declared in the same place.
+    fn bind_with(&mut self, declared: Declared<'_>, meaning: Meaning, if_repeated: Severity) {
         let Declared { name, kind, whole, visible } = declared;
         if self.scope.len() >= MAX_LOCALS {
             if self.out.reports.last().is_none_or(|last| *last.rule != rules::LIMIT_EXCEEDED) {
@@ -49,10 +71,12 @@ impl Lowerer<'_> {
             }
             return;
         }
-        let first = self.binding(&name.text).map(|binding| &self.out.locals[binding.id.index as usize]);
+        let is_namesake = |other: &&Binding| other.name == name.text && other.is_label() == (kind == SymbolKind::Label);
+        let first =
+            self.scope.iter().rev().find(is_namesake).map(|binding| &self.out.locals[binding.id.index as usize]);
         if let Some(first) = first.filter(|first| first.visible == visible).map(|first| first.span) {
             let report = Report::new(&rules::DUPLICATE_NAME, name.span, format!("`{}` is already declared", name.text));
-            self.note(report.with_related(first, "the other declaration"));
+            self.note(report.with_severity(if_repeated).with_related(first, "the other declaration"));
         }
         let id = LocalId { piece: self.piece, index: self.out.locals.len() as u32 };
         let domain = if let Meaning::Value(Some(typed)) = &meaning { Some(typed.domain) } else { None };
@@ -69,11 +93,42 @@ impl Lowerer<'_> {
         visible: Span,
         first: u32,
     ) -> Vec<Parameter> {
+        self.bind_list(parameters, kind, visible, first, Self::finite_domain)
+    }
+
+    /// The same for a fluent, whose parameters may have endlessly many values: only those that are used count.
+    pub(super) fn bind_fluent_parameters(
+        &mut self,
+        parameters: &[ast::Parameter],
+        visible: Span,
+        first: u32,
+    ) -> Vec<Parameter> {
+        self.bind_list(parameters, SymbolKind::Parameter, visible, first, |this, written, _| this.domain(written))
+    }
+
+    fn bind_list(
+        &mut self,
+        parameters: &[ast::Parameter],
+        kind: SymbolKind,
+        visible: Span,
+        first: u32,
+        domain_of: fn(&mut Self, &ast::Type, &Name) -> Option<Domain>,
+    ) -> Vec<Parameter> {
+        let mut names = FxHashSet::default();
+        let has_repeats = !parameters.iter().all(|parameter| names.insert(&parameter.name.text));
+        let mut used = FxHashSet::default();
+        if let (Some(last), true) = (parameters.last(), has_repeats) {
+            let words = code_tokens(&self.text[..visible.end as usize], last.name.span.end as usize);
+            used.extend(words.map(|word| Name::new(self.text, Span::new(word.range)).text));
+        }
         let mut bound = Vec::with_capacity(parameters.len());
         for (place, ast::Parameter { value_type, name }) in (first..).zip(parameters) {
-            let domain = self.finite_domain(value_type, name);
+            let domain = domain_of(self, value_type, name);
             let declared = Declared { name, kind, whole: value_type.span.to(name.span), visible };
-            self.bind(declared, Meaning::Value(domain.map(|domain| Typed { expr: Expr::Bound(place), domain })));
+            let meaning = Meaning::Value(domain.map(|domain| Typed { expr: Expr::Bound(place), domain }));
+            // Two parameters may share a name that nothing uses, as in FAPE.
+            let if_repeated = if used.contains(&name.text) { Severity::Error } else { Severity::Warning };
+            self.bind_with(declared, meaning, if_repeated);
             bound.push(Parameter { name: name.text.to_string(), domain: domain.unwrap_or(Domain::Boolean) });
         }
         bound

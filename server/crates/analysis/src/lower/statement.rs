@@ -92,7 +92,9 @@ impl Lowerer<'_> {
         match &statement.kind {
             StatementKind::Expression(expr) => {
                 let origin = self.statement_origin(span, context);
-                self.dropped += usize::from(self.expression_statement(expr, context, origin).is_none());
+                if self.expression_statement(expr, context, origin).is_none() {
+                    self.leave_out(span);
+                }
             }
             StatementKind::Timed { time, contains, body } => self.timed(time, *contains, body, context),
             StatementKind::Block(inner) => self.statements(inner, &context.shared()),
@@ -123,7 +125,7 @@ impl Lowerer<'_> {
         };
         let first_word = span.text(self.text).find(char::is_whitespace).map_or(span.end, |at| span.start + at as u32);
         self.note(Report::new(&rules::MISPLACED, Span { end: first_word, ..span }, message));
-        self.dropped += 1;
+        self.leave_out(span);
     }
 
     fn statement_origin(&mut self, expression: Span, context: &Context) -> Origin {
@@ -135,6 +137,13 @@ impl Lowerer<'_> {
         let (interval, site) = self.annotation(time, false).unzip();
         // The later pieces of a long block have its time, but not the text of it.
         let site = site.filter(|site| site.whole != Span::default());
+        if let StatementKind::Timed { time: inner, .. } = &body.kind
+            && inner.span.text(self.text) != time.span.text(self.text)
+        {
+            let message =
+                format!("{} has no effect, as the statement is at {}", self.quote(time.span), self.quote(inner.span));
+            self.note(Report::new(&rules::AMBIGUOUS, time.span, message));
+        }
         let broken = context.broken || interval.is_none();
         self.statement(body, &Context { interval, site, contains, broken, ..context.clone() });
     }
@@ -352,7 +361,9 @@ impl Lowerer<'_> {
             let origin = self.statement_origin(quantified.span, context);
             let lowered =
                 self.quantifier(quantified).and_then(|test| self.condition(test, quantified.span, context, origin));
-            self.dropped += usize::from(lowered.is_none());
+            if lowered.is_none() {
+                self.leave_out(quantified.span);
+            }
         } else if quantified.universal || !context.is_plain() {
             let mut inside = context.shared();
             if !quantified.universal {

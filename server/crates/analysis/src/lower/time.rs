@@ -4,7 +4,7 @@ use planner_core::model::{Anchor, Comparison, Expr, Interval, Origin, Time, term
 
 use super::draft::{Base, Constraint, uses_duration};
 use super::expression::at_most;
-use super::scope::Meaning;
+use super::scope::{Binding, Meaning};
 use super::{Lowerer, TimeSite, suggest};
 use crate::declarations::{Global, PointKind};
 use crate::report::Report;
@@ -120,10 +120,10 @@ impl Lowerer<'_> {
         let Some(name) = arguments.first().and_then(ast::Expr::as_name).filter(|_| arguments.len() == 1) else {
             return self.fail(&rules::INVALID_TIME, span, "`start(…)` and `end(…)` take the label of one task");
         };
-        if let Some((PointKind::Label, start)) = self.point(name) {
+        if let Some(start) = self.label_start(name) {
             return Some(Base::Point(start + u32::from(anchor == Anchor::End)));
         }
-        let locals = self.scope.iter().filter(|binding| matches!(binding.meaning, Meaning::Label(_)));
+        let locals = self.scope.iter().filter(|binding| binding.is_label());
         let globals = self.symbols.points.iter().filter(|(_, kind, _)| *kind == PointKind::Label && !self.in_action);
         let labels: Vec<_> = locals.map(|own| own.name.clone()).chain(globals.map(|own| own.0.clone())).collect();
         if self.parsed.broken.iter().flat_map(|broken| broken.words.first()).any(|word| word.text == name.text) {
@@ -145,7 +145,7 @@ impl Lowerer<'_> {
     }
 
     /// The draft's local for a time-point, or for the start of what a label names.
-    pub(super) fn point(&mut self, name: &Name) -> Option<(PointKind, u32)> {
+    fn point(&mut self, name: &Name) -> Option<(PointKind, u32)> {
         let (symbol, point) = match (self.binding(&name.text), self.symbols.values.get(&name.text)) {
             (Some(binding), _) => match binding.meaning {
                 Meaning::Point(place) => (Symbol::Local(binding.id), (PointKind::TimePoint, place)),
@@ -153,18 +153,36 @@ impl Lowerer<'_> {
                 Meaning::Value(_) => return None,
             },
             (None, Some(&global @ Global::Point(index))) if !self.in_action => {
-                let kind = self.symbols.points[index as usize].1;
-                let place = match self.shared_points.get(&index) {
-                    Some(&place) => place,
-                    None => self.add_points(name, kind, true),
-                };
-                self.shared_points.insert(index, place);
-                (global.into(), (kind, place))
+                (global.into(), self.shared_point(name, index))
             }
             _ => return None,
         };
         self.record(name.span, symbol, Access::Read);
         Some(point)
+    }
+
+    /// The draft's local for the start of what a label names, even where a value has the same name.
+    pub(super) fn label_start(&mut self, name: &Name) -> Option<u32> {
+        let (symbol, start) = match self.label_binding(&name.text) {
+            Some(&Binding { id, meaning: Meaning::Label(start), .. }) => (Symbol::Local(id), start),
+            _ => {
+                let index = *self.symbols.labels.get(&name.text).filter(|_| !self.in_action)?;
+                (Global::Point(index).into(), self.shared_point(name, index).1)
+            }
+        };
+        self.record(name.span, symbol, Access::Read);
+        Some(start)
+    }
+
+    /// The draft's local for one of the problem's own time-points or labels.
+    fn shared_point(&mut self, name: &Name, index: u32) -> (PointKind, u32) {
+        let kind = self.symbols.points[index as usize].1;
+        let place = match self.shared_points.get(&index) {
+            Some(&place) => place,
+            None => self.add_points(name, kind, true),
+        };
+        self.shared_points.insert(index, place);
+        (kind, place)
     }
 
     pub(super) fn add_points(&mut self, name: &Name, kind: PointKind, shared: bool) -> u32 {

@@ -1,7 +1,7 @@
 //! Pairs of statements that touch one variable, and what each would do to the other if their times met.
 
 use planner_core::model::terms::{is_static, mentions, shifted};
-use planner_core::model::{Change, Comparison, Domain, Expr, Guard, Parameter, Variable};
+use planner_core::model::{Change, Comparison, Domain, DurationKind, Expr, Guard, Parameter, Variable};
 use rustc_hash::FxHashMap;
 
 use super::equality::{Alias, Demand, equal, is_within};
@@ -167,6 +167,7 @@ impl<'a> Pairs<'a> {
                 let (value, other) = (of_a(value), of_b(other));
                 match (*change == Change::Assign, *other_change == Change::Assign) {
                     (false, false) => Relation::Commute,
+                    (true, true) if self.add_wins(a.variable) => Relation::Commute,
                     (true, true) => match equal(frame, &value, &other) {
                         Some(true) => Relation::Commute,
                         Some(false) => Relation::Clash,
@@ -202,6 +203,11 @@ impl<'a> Pairs<'a> {
         };
         pair.conditional |= pair.unless.is_some();
         Some(pair)
+    }
+
+    fn add_wins(&self, variable: &Variable) -> bool {
+        self.frame.action.is_some_and(|action| action.duration_kind == DurationKind::Instantaneous)
+            && self.frame.problem[variable.fluent].domain == Domain::Boolean
     }
 
     /// The guards of a write that the state decides, or `None` if it cannot be shown to fire.

@@ -1,6 +1,5 @@
 //! Translates models between PDDL and ANML.
 
-mod aliasing;
 mod names;
 mod to_anml;
 mod to_pddl;

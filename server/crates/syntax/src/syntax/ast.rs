@@ -110,7 +110,7 @@ pub struct Declarator {
 pub struct Action {
     pub name: Name,
     pub parameters: Vec<Parameter>,
-    /// From `action` to the end of the parameters.
+    /// From `action` to the end of the parameters, or of the name if it has no brackets.
     pub head: Span,
     pub annotations: Vec<Span>,
     pub body: Vec<Statement>,

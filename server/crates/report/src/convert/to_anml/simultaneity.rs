@@ -3,12 +3,12 @@
 //! An add wins over a delete, so a delete gets a guard against each add that can meet it. No step may write
 //! what another reads, so a read gets an effect that writes the value back and would clash.
 
+use anml_analysis::aliasing::aliasing;
 use planner_core::model::terms::{children_mut, conjunction, conjuncts, negation, shifted};
 use planner_core::model::{
     Anchor, Body, Change, Effect, Expr, Guard, Operator, Origin, Parameter, Problem, Time, Variable,
 };
 
-use crate::convert::aliasing::aliasing;
 use crate::convert::{Refusal, refuse};
 
 /// Marks the effects that only write back what was read.

@@ -1,16 +1,18 @@
 //! Encodes one action: as itself if PDDL can say it, and otherwise as a chain of parts.
 
+use anml_analysis::add_wins;
+use anml_analysis::aliasing::aliasing;
 use planner_core::model::terms::{conjunction, conjuncts, expressions, mentions, negation, rewrite_body};
 use planner_core::model::{
-    Action, Body, Change, Comparison, Effect, Expr, Number, Operator as Arithmetic, Parameter, Problem, Value,
+    Action, Body, Change, Comparison, Domain, DurationKind, Effect, Expr, Number, Operator as Arithmetic, Parameter,
+    Problem, Value,
 };
 
 use super::formula::Translator;
 use super::operator::{Operator, Slot};
 use super::timeline::Timeline;
-use super::vocabulary::{Vocabulary, form, variable_names};
+use super::vocabulary::{Vocabulary, form};
 use super::{Encoding, numeral};
-use crate::convert::aliasing::aliasing;
 use crate::convert::{Refusal, refuse};
 
 /// Some PDDL readers want both bounds of a duration, so an endless one gets this.
@@ -37,6 +39,8 @@ struct Encoder<'a> {
     whole: Option<usize>,
     /// The gap that planners are expected to leave between two happenings.
     separation: Number,
+    /// Whether an add and a delete of one fact may meet, as in PDDL.
+    adds_win: bool,
 }
 
 pub(super) fn encode(
@@ -48,7 +52,7 @@ pub(super) fn encode(
 ) -> Result<(Chain, String), Refusal> {
     let (timeline, name) = (Timeline::of(problem, action)?, vocabulary.actions[place].clone());
     let scope = [&action.parameters[..], &action.body.locals].concat();
-    let names = variable_names(&scope, &[]);
+    let names = vocabulary.variable_names(&scope, &[]);
     let parameters = vocabulary.typed(&scope, &names);
     let operator =
         |name: &String| Operator { name: name.clone(), parameters: parameters.clone(), ..Operator::default() };
@@ -56,7 +60,8 @@ pub(super) fn encode(
     let parts: Vec<String> =
         (1..=timeline.stretches()).filter(|_| is_split).map(|number| format!("{name}-part{number}")).collect();
     let whole = (!is_split || encoding == Encoding::Container).then(|| name.clone());
-    let body = with_known_duration(action, &timeline)?;
+    let plain = with_plain_deletes(problem, vocabulary, action);
+    let body = with_known_duration(plain.as_ref().unwrap_or(action), &timeline)?;
 
     let mut encoder = Encoder {
         problem,
@@ -66,6 +71,7 @@ pub(super) fn encode(
         operators: parts.iter().chain(&whole).map(operator).collect(),
         whole: whole.as_ref().map(|_| parts.len()),
         separation: separation(&timeline),
+        adds_win: plain.is_some(),
     };
     for test in scope.iter().zip(&names).flat_map(|(parameter, name)| vocabulary.in_range(parameter, name)) {
         encoder.need_at(0, test);
@@ -153,6 +159,18 @@ fn separation(timeline: &Timeline) -> Number {
             },
         )
         .unwrap_or_default()
+}
+
+/// An instantaneous action that leaves it to PDDL to let an add win, and so needs no conditional effects for that.
+fn with_plain_deletes(problem: &Problem, vocabulary: &Vocabulary, action: &Action) -> Option<Action> {
+    // Where a second predicate says that a fact is false, a delete adds that one.
+    let has_falsity = |effect: &Effect| vocabulary.fluents[effect.target.fluent.index()].falsity.is_some();
+    if action.duration_kind != DurationKind::Instantaneous || action.body.effects.iter().any(has_falsity) {
+        return None;
+    }
+    let mut plain = action.clone();
+    plain.body.effects = add_wins::adds_and_deletes(problem, action)?;
+    Some(plain)
 }
 
 /// The body with `duration` replaced by its value, since a part's `?duration` is another.
@@ -335,7 +353,8 @@ impl Encoder<'_> {
     /// When two assignments of one step clash, which ANML forbids and PDDL would let an add win.
     fn clash(&self, one: &Effect, other: &Effect) -> Option<Expr> {
         let is_plain = |effect: &Effect| effect.change == Change::Assign && effect.forall.is_empty();
-        if !is_plain(one) || !is_plain(other) || one.value == other.value {
+        let add_wins = self.adds_win && self.problem[one.target.fluent].domain == Domain::Boolean;
+        if add_wins || !is_plain(one) || !is_plain(other) || one.value == other.value {
             return None;
         }
         let mut tests = aliasing(self.problem, self.scope, &one.target, &other.target)?;

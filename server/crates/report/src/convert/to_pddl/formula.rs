@@ -5,7 +5,7 @@ use planner_core::model::{
 };
 
 use super::numeral;
-use super::vocabulary::{Vocabulary, form, variable_names};
+use super::vocabulary::{Vocabulary, form};
 use crate::convert::{Refusal, refuse};
 
 type Text = Result<String, Refusal>;
@@ -42,13 +42,13 @@ impl<'a> Translator<'a> {
         scope: &[Parameter],
         origin: Origin,
     ) -> Translator<'a> {
-        let names = variable_names(scope, &[]);
+        let names = vocabulary.variable_names(scope, &[]);
         Translator { problem, vocabulary, scope: scope.to_vec(), names, origin, binders: Vec::new(), made: 0 }
     }
 
     /// Runs `inner` with more names in scope. It gets their declarations and their range tests.
     fn within<T>(&mut self, names: &[Parameter], inner: impl FnOnce(&mut Self, String, Vec<String>) -> T) -> T {
-        let (depth, new) = (self.scope.len(), variable_names(names, &self.names));
+        let (depth, new) = (self.scope.len(), self.vocabulary.variable_names(names, &self.names));
         let declarations = format!("({})", self.vocabulary.typed(names, &new).join(" "));
         let tests =
             names.iter().zip(&new).flat_map(|(parameter, name)| self.vocabulary.in_range(parameter, name)).collect();

@@ -15,11 +15,13 @@ use super::state::Fact;
 use crate::convert::names::Namespace;
 use crate::convert::{Refusal, refuse};
 
+/// The words of PDDL and of VAL's grammar, and the names of the two files' definitions. Words with a `-` need no entry.
 #[rustfmt::skip]
 const RESERVED: &[&str] = &[
     "and", "or", "not", "imply", "forall", "exists", "when", "at", "over", "all", "start", "end", "either", "object",
     "number", "assign", "increase", "decrease", "define", "domain", "problem", "minimize", "maximize", "preference",
-    "duration", "always", "sometime", "within", "true", "false", "model", "instance",
+    "duration", "always", "sometime", "within", "after", "name", "time", "undefined", "true", "false", "model",
+    "instance",
 ];
 /// How many values an integer parameter may have.
 const MOST_INTEGERS: u64 = 10_000;
@@ -29,6 +31,8 @@ pub(super) struct Vocabulary {
     objects: Vec<String>,
     pub actions: Vec<String>,
     pub fluents: Vec<FluentNames>,
+    /// What no variable may be called. VAL reads a keyword or a function's name as that, even after a `?`.
+    not_for_variables: Namespace,
     integers: BTreeSet<Number>,
     integer_type: String,
     /// The function from an integer's object to its value.
@@ -71,11 +75,18 @@ impl Vocabulary {
         let objects = respell(problem.objects.iter().map(|object| object.name.clone()).collect());
         let fluents = respell(problem.fluents.iter().map(|fluent| fluent.name.clone()).collect());
         let types = respell(problem.types.iter().map(|ty| ty.name.clone()).collect());
+        let mut not_for_variables = Namespace::with_reserved(RESERVED);
+        for (fluent, name) in problem.fluents.iter().zip(&fluents) {
+            if matches!(fluent.domain, Domain::Integer(..) | Domain::Rational(..)) {
+                not_for_variables.reserve(name);
+            }
+        }
         let mut vocabulary = Vocabulary {
             types,
             objects,
             actions,
             fluents: Vec::new(),
+            not_for_variables,
             integers: BTreeSet::new(),
             integer_type: "whole-number".to_owned(),
             value_of: "value-of".to_owned(),
@@ -101,7 +112,7 @@ impl Vocabulary {
             if let Domain::Object(_) = fluent.domain {
                 parameters.push(Parameter { name: "value".to_owned(), domain: fluent.domain });
             }
-            let parameters = vocabulary.typed(&parameters, &variable_names(&parameters, &[]));
+            let parameters = vocabulary.typed(&parameters, &vocabulary.variable_names(&parameters, &[]));
             match fluent.domain {
                 Domain::Integer(..) | Domain::Rational(..) => vocabulary.functions.push(form(&name, &parameters)),
                 _ => vocabulary
@@ -176,6 +187,19 @@ impl Vocabulary {
             self.functions.push(format!("({} ?n - {})", self.value_of, self.integer_type));
         }
         Ok(())
+    }
+
+    /// `?name` for each parameter, different from each other and from those that are `taken`.
+    pub fn variable_names(&self, parameters: &[Parameter], taken: &[String]) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for parameter in parameters {
+            let mut name = format!("?{}", pddl_name(&parameter.name));
+            while self.not_for_variables.has(&name[1..]) || taken.contains(&name) || names.contains(&name) {
+                name.push('_');
+            }
+            names.push(name);
+        }
+        names
     }
 
     /// `?a - type` for each parameter.
@@ -255,11 +279,4 @@ impl Vocabulary {
             }
         }
     }
-}
-
-/// `?name` for each parameter, different from each other and from those that are `taken`.
-pub(super) fn variable_names(parameters: &[Parameter], taken: &[String]) -> Vec<String> {
-    let mut names =
-        Namespace::with_reserved(&[&["?duration"], &taken.iter().map(String::as_str).collect::<Vec<_>>()[..]].concat());
-    parameters.iter().map(|parameter| names.claim(format!("?{}", pddl_name(&parameter.name)))).collect()
 }

@@ -216,12 +216,14 @@ impl<'t, 'p> Converter<'t, 'p> {
     }
 
     fn action(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
-        let annotations = if children.len() == 5 { self.children(children[3]) } else { Children::new() };
+        let part = |kind| children.iter().copied().find(|&child| Kind::of(child) == kind);
+        let annotations = part(Kind::Annotation).map(|node| self.children(node)).unwrap_or_default();
         self.annotation(&annotations)?;
+        let parameters = part(Kind::Parameters);
         Some(StatementKind::Action(Box::new(Action {
             name: self.name(children[1]),
-            parameters: self.list(children[2], Self::parameter)?,
-            head: self.span(children[0]).to(self.span(children[2])),
+            parameters: parameters.map_or(Some(Vec::new()), |list| self.list(list, Self::parameter))?,
+            head: self.span(children[0]).to(self.span(parameters.unwrap_or(children[1]))),
             annotations: annotations.into_iter().filter(Node::is_named).map(|item| self.span(item)).collect(),
             body: self.block(*children.last()?),
         })))

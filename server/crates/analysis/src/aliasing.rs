@@ -3,7 +3,7 @@
 use planner_core::model::{Comparison, Domain, Expr, Parameter, Problem, Value, Variable};
 
 /// What must be true for two variables to be the same, or `None` if they never are.
-pub(super) fn aliasing(problem: &Problem, scope: &[Parameter], one: &Variable, other: &Variable) -> Option<Vec<Expr>> {
+pub fn aliasing(problem: &Problem, scope: &[Parameter], one: &Variable, other: &Variable) -> Option<Vec<Expr>> {
     let domain = |place: u32| scope[place as usize].domain;
     let can_be_equal = |pair: (&Expr, &Expr)| match pair {
         (Expr::Value(one), Expr::Value(other)) => one == other,
