@@ -10,8 +10,8 @@ use dashu_ratio::RBig;
 
 use super::{ArithmeticError, Domain, Number, Operator, Value};
 
-/// About 79,000 digits. Without a limit, squaring a fraction again and again would outlast any deadline.
-const MOST_DENOMINATOR_BITS: usize = 1 << 18;
+/// About 19,000 digits. Without a limit, squaring a fraction again and again would outlast any deadline.
+const MOST_DENOMINATOR_BITS: usize = 1 << 16;
 /// A wide number is finer than a `Number` can be, but no greater.
 const MOST_WHOLE_BITS: isize = 124;
 /// The significant digits of an approximation, which are a few more than a double has.
@@ -50,6 +50,11 @@ impl Wide {
     #[cold]
     fn apply_slowly(&self, operator: Operator, other: &Wide) -> Result<Wide, ArithmeticError> {
         let (left, right) = (self.to_big(), other.to_big());
+        // Reducing two long fractions is the slowest step, and their product is rarely any shorter for it.
+        let bits = left.denominator().bit_len() + right.denominator().bit_len();
+        if operator == Operator::Multiply && bits > MOST_DENOMINATOR_BITS {
+            return Err(ArithmeticError::Overflow);
+        }
         Wide::from_big(match operator {
             Operator::Add => left + right,
             Operator::Subtract => left - right,
