@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
-use planner_core::model::{Number, Problem};
+use planner_core::model::{Number, Plan, Problem, terms};
 use planner_core::validate::{CloseHappenings, Settings, close_happenings, validate_with, with_decimal_durations};
 use planner_core::{Answer, Cancel, GaveUp, Limit, Note, Options, Outcome, Progress, Search, Solution};
 
@@ -147,6 +147,9 @@ fn write_in_decimals(problem: &Problem, solution: &mut Solution) {
 /// VAL takes happenings as one if they are within a tenth of its tolerance, which is 0.01 by default.
 fn warn_of_narrow_gap(problem: &Problem, solution: &Solution) {
     let merged = Number::ratio(1, 1000).expect("1000 is not 0");
+    if !has_gap_within(problem, &solution.plan, merged) {
+        return;
+    }
     let Some(CloseHappenings { earlier, later, variable }) = close_happenings(problem, &solution.plan, merged) else {
         return;
     };
@@ -158,6 +161,16 @@ fn warn_of_narrow_gap(problem: &Problem, solution: &Solution) {
          run VAL with `-t {tolerance}`"
     );
     remark(super::render::headline(Severity::Warning, &warning));
+}
+
+/// Whether any two instants of a PDDL plan are that close. Most plans have none, which saves running them again.
+fn has_gap_within(problem: &Problem, plan: &Plan, margin: Number) -> bool {
+    let timed = problem.body.effects.iter().filter_map(|effect| terms::number(&effect.time.offset));
+    let ends = plan.steps.iter().flat_map(|step| [step.start, step.end().unwrap_or(step.start)]);
+    let mut times: Vec<Number> = ends.chain(timed).collect();
+    times.sort_unstable();
+    times.dedup();
+    times.windows(2).any(|pair| pair[0].plus(margin).is_ok_and(|reach| pair[1] <= reach))
 }
 
 /// Says on standard error how the solve ended, and why.
