@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crate::budget::Budget;
 use crate::compiled::Binding;
 use crate::explain::{self, Examiner, finding};
-use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Usage, ground_compiled};
+use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Task, Usage, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
 use crate::model::terms;
 use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
@@ -15,6 +15,8 @@ use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
 
 /// Narrowing down the goals that cannot hold together may take this long, or thrice as long as the proof did.
 const NARROWING_TIME: Duration = Duration::from_secs(1);
+/// The same for finding the cause of a proof. It has a bounded amount of work, so it seldom takes that long.
+const EXPLAINING_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Attempt<'a> {
@@ -27,7 +29,7 @@ pub(crate) struct Attempt<'a> {
     pub search: Search,
     pub threads: Option<usize>,
     pub optimize: bool,
-    /// Whether a proof by exhaustion is followed by a look for the goals to blame.
+    /// Whether a proof is followed by a look for its cause, or for the goals to blame.
     pub narrow_down: bool,
 }
 
@@ -67,8 +69,10 @@ impl Attempt<'_> {
         let purpose = Purpose::Solve(self.approximation);
         let mut grounding =
             phase("grounding", || ground_compiled(self.problem, self.binding, self.locals, purpose, budget))?;
-        let (usage, graph) = match phase("pruning", || self.prune(&mut grounding, budget))? {
-            Pruned::Impossible(findings) => return Ok(self.proved(&grounding, findings)),
+        let (usage, graph) = match phase("pruning", || self.prune(&mut grounding.task, budget))? {
+            Pruned::Impossible(findings) => {
+                return Ok(self.proved(&grounding, || self.causes(budget, began.elapsed()).unwrap_or(findings)));
+            }
             Pruned::Open(usage, graph) => (usage, graph),
         };
         let task = &grounding.task;
@@ -92,8 +96,12 @@ impl Attempt<'_> {
         Ok(match (incumbent.solution(), verdict) {
             (Some(solution), _) => Answer::Solved(solution),
             (None, Verdict::Exhausted) if task.loss.get().is_none() => {
-                let (goals, is_smallest) = self.goals_to_blame(budget, began.elapsed());
-                self.proved(&grounding, vec![explain::exhaustion(self.problem, &context, &goals, is_smallest)])
+                let proof_time = began.elapsed();
+                let blame_goals = || {
+                    let (goals, is_smallest) = self.goals_to_blame(budget, proof_time);
+                    vec![explain::exhaustion(self.problem, &context, &goals, is_smallest)]
+                };
+                self.proved(&grounding, || self.causes(budget, proof_time).unwrap_or_else(blame_goals))
             }
             (None, Verdict::Stopped(limit)) => Answer::GaveUp(explain::gave_up(self.problem, &context, limit)),
             (None, _) => Answer::GaveUp(explain::gave_up(self.problem, &context, Limit::Incomplete)),
@@ -101,26 +109,23 @@ impl Attempt<'_> {
     }
 
     /// Drops the actions that cannot matter, or can never run.
-    fn prune(&self, grounding: &mut Grounding<'_>, budget: &Budget<'_>) -> Result<Pruned, Limit> {
-        let Grounding { task, lowering, .. } = grounding;
+    fn prune(&self, task: &mut Task, budget: &Budget<'_>) -> Result<Pruned, Limit> {
+        explain::stop_readers_of_unset_numbers(task);
         let relevant = task.relevant_actions(budget)?;
         task.retain(&relevant);
         let usage = Usage::new(task, budget)?;
         let graph = Graph::new(task, &usage, Flavor::Sound, budget)?;
-        let (mut alive, mut findings, mut is_open) = (vec![false; task.actions.len()], Vec::new(), false);
+        let (mut alive, mut each) = (vec![false; task.actions.len()], Vec::new());
         for timeline in task.timeline_ids() {
             let examiner = Examiner::new(self.problem, task, &graph, timeline, budget)?;
-            findings = examiner.findings(lowering)?;
-            is_open |= findings.is_empty();
+            each.push(examiner.findings()?);
             for (alive, here) in alive.iter_mut().zip(&examiner.survey.alive) {
                 *alive |= here;
             }
         }
-        if task.timelines == 0 {
-            let message = "the problem's own time-points cannot all lie within a plan".to_owned();
-            findings.push(finding(FindingKind::UnreachableGoal, None, message, Vec::new()));
-        }
-        Ok(match is_open {
+        let findings =
+            if each.is_empty() { vec![explain::no_timeline()] } else { explain::across_timelines(task, each) };
+        Ok(match findings.is_empty() {
             false => Pruned::Impossible(findings),
             true if task.retain(&alive) => Pruned::Open(Usage::new(task, budget)?, None),
             true => Pruned::Open(usage, Some(Box::new(graph))),
@@ -128,7 +133,7 @@ impl Attempt<'_> {
     }
 
     /// The answer when the ground task has no plan, which is a proof only if the task is the whole problem.
-    fn proved(&self, grounding: &Grounding<'_>, mut findings: Vec<Finding>) -> Answer {
+    fn proved(&self, grounding: &Grounding<'_>, reasons: impl FnOnce() -> Vec<Finding>) -> Answer {
         let task = &grounding.task;
         let mut faults = explain::arithmetic_findings(self.problem, grounding);
         let mut overflow = grounding.faults.iter().position(|(fault, ..)| *fault == ArithmeticError::Overflow);
@@ -148,8 +153,16 @@ impl Attempt<'_> {
         if let Some(overflow) = overflow {
             return Answer::Refused(faults.swap_remove(overflow));
         }
-        findings.append(&mut faults);
-        explain::loss(task).map_or(Answer::NoPlan(findings), |loss| stopped(Limit::Incomplete, vec![loss]))
+        match explain::loss(task) {
+            Some(loss) => stopped(Limit::Incomplete, vec![loss]),
+            None => Answer::NoPlan([reasons(), faults].concat()),
+        }
+    }
+
+    /// The reasons that `check` gives, if it can see that there is no plan.
+    fn causes(&self, budget: &Budget<'_>, proof_time: Duration) -> Option<Vec<Finding>> {
+        let slice = self.narrow_down.then(|| budget.until(Instant::now() + EXPLAINING_TIME.max(3 * proof_time)))?;
+        phase("explaining", || explain::why_no_plan(self.problem, self.locals, &slice))
     }
 
     /// Moves each step's locals out of its arguments, and asks the validator.

@@ -4,7 +4,7 @@ use crate::budget::Budget;
 use crate::explain;
 use crate::ground::{Failure, Purpose, ground};
 use crate::locals::choices;
-use crate::model::{EndlessDomains, Problem, with_stack_for};
+use crate::model::{EndlessDomains, Problem, Value, with_stack_for};
 use crate::{Consistency, FindingKind, Limit, Limits};
 
 /// Looks for faults in a whole model without searching, and works out the earliest times.
@@ -46,10 +46,10 @@ fn examine_each_choice(problem: &Problem, budget: &Budget<'_>) -> Result<Consist
     let mut is_whole = choices.are_all;
     for (index, locals) in choices.list.iter().enumerate() {
         let mut grounding = ground(problem, locals, Purpose::Diagnose, budget)?;
-        is_whole &= grounding.task.loss.get().is_none_or(|(origin, _)| origin.is_none());
-        let report = explain::examine(problem, &mut grounding, budget)?;
+        is_whole &= explain::is_whole(&grounding);
+        let report = explain::examine(problem, locals, &mut grounding, budget)?;
         let so_far = match common.take() {
-            Some(earlier) => common.insert(earlier.in_common_with(report)),
+            Some(earlier) => common.insert(earlier.in_common_with(&case(problem, &choices.list[0]), report)),
             None => common.insert(report),
         };
         if so_far.findings.is_empty() && index + 1 < choices.list.len() {
@@ -65,4 +65,12 @@ fn examine_each_choice(problem: &Problem, budget: &Budget<'_>) -> Result<Consist
         (common.goals, common.actions) = (Vec::new(), Vec::new());
     }
     Ok(common)
+}
+
+/// Such as "with `t` = 3".
+fn case(problem: &Problem, locals: &[Value]) -> String {
+    let pairs = problem.body.locals.iter().zip(locals);
+    let values: Vec<String> =
+        pairs.map(|(local, &value)| format!("`{}` = {}", local.name, problem.value_name(value))).collect();
+    format!("with {}", values.join(", "))
 }

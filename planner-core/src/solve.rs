@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crate::attempt::{Attempt, stopped};
 use crate::budget::Budget;
 use crate::compiled::Binding;
-use crate::explain::finding;
+use crate::explain::{self, finding};
 use crate::ground::Approximation;
 use crate::locals::choices;
 use crate::model::{DurationKind, EndlessDomains, Problem, with_stack_for};
@@ -103,7 +103,9 @@ fn with_any_locals(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
                     };
                     return Answer::Solved(crate::Solution { optimal: false, ..better });
                 }
-                Answer::NoPlan(findings) if reasons.is_empty() => reasons = findings,
+                Answer::NoPlan(findings) if reasons.is_empty() => {
+                    reasons = explain::why_no_plan(attempt.problem, &locals, budget).unwrap_or(findings);
+                }
                 Answer::NoPlan(_) => {}
                 Answer::GaveUp(gave_up) if gave_up.limit == Limit::Incomplete => choices.are_all = false,
                 Answer::GaveUp(gave_up) if gave_up.limit == Limit::Time => choices.list.push(locals),

@@ -16,7 +16,7 @@ fn an_unreachable_goal_is_followed_down_to_the_missing_fact() {
     solve(model, "")
         .exits(1)
         .says("`sampled(vault)` takes `sample(vault)`, which needs `robot == vault`")
-        .says("`go(hall, vault)`, which needs `door(hall, vault)`, which is false");
+        .says("a step such as `go(hall, vault)`, which needs `door(hall, vault)`, which is false");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod explanations;
 mod limits;
+mod reasons;
 mod schedules;
 mod searches;
 

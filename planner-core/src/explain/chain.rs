@@ -1,201 +1,138 @@
-//! Follows an unreachable test down to its cause: the action that would make it true, what that action
-//! needs, and so on to a fact that nothing provides.
+//! Words a path through the causes: the step that would make a test true, what that step needs, and so on to the root.
 
-use super::blocker::{Blocker, Probe, Stopper};
+use super::causes::{Causes, NodeId};
 use super::note;
-use super::reachable::Reachable;
+use super::path::{End, Link, path};
+use super::way::{Lack, Way, unreached_parts};
 use super::words::Words;
 use crate::Note;
-use crate::ground::{Lowering, Symbol, Test, VarId};
-use crate::model::{Action, ActionId, Change, Comparison, Expr, FluentId, Guard, Origin, Time, Variable};
+use crate::ground::{Symbol, Test};
+use crate::model::ActionId;
 
+/// A longer chain loses its middle.
 const LONGEST_CHAIN: usize = 12;
 
-pub(super) struct Chain<'c, 'a> {
-    lowering: &'c mut Lowering<'a>,
-    reachable: &'c Reachable<'c>,
-    explained: Vec<Test>,
+#[derive(Default)]
+pub(super) struct Chain {
     pub notes: Vec<Note>,
     /// Whether the cause is an envelope that is too short.
     pub ends_in_window: bool,
 }
 
-impl<'c, 'a> Chain<'c, 'a> {
-    pub fn new(lowering: &'c mut Lowering<'a>, reachable: &'c Reachable<'c>) -> Chain<'c, 'a> {
-        Chain { lowering, reachable, explained: Vec::new(), notes: Vec::new(), ends_in_window: false }
+impl Chain {
+    /// Why `test` is never true. It has no notes if no cause can be shown.
+    pub fn for_test(causes: &mut Causes<'_, '_>, test: &Test) -> Chain {
+        let starts = causes.of_tests(&unreached_parts(causes.reachable, &causes.lowering.vocabulary, test));
+        Teller { causes }.chain(&starts)
     }
 
-    fn words(&self) -> Words<'_> {
-        Words { problem: self.lowering.problem, vocabulary: &self.lowering.vocabulary }
+    /// Why an action never runs. It has no notes if the cause is a flaw of the action, which other checks report.
+    pub fn for_action(causes: &mut Causes<'_, '_>, action: ActionId) -> Chain {
+        let start = causes.of_action(action);
+        Teller { causes }.chain(&[start])
     }
 
     /// The whole chain as one sentence.
     pub fn summary(&self) -> String {
         let parts: Vec<&str> = self.notes.iter().map(|note| note.message.as_str()).collect();
         match parts[..] {
-            [first, _, _, .., last] if parts.len() > 4 => format!("{first}; …; {last}"),
+            [first, .., next_to_last, last] if parts.len() > 4 => format!("{first}; …; {next_to_last}; {last}"),
             _ => parts.join("; "),
         }
     }
+}
 
-    /// Explains why an action never runs. There are no notes afterwards if the cause is within the action.
-    pub fn follow_action(&mut self, id: ActionId) {
-        let action = &self.lowering.problem[id];
-        let mut probe = Probe { lowering: self.lowering, reachable: self.reachable, explained: &[] };
-        match probe.closest(action, &[], &[], action.origin) {
-            Some(Blocker { step, condition: Some(stopper), .. }) => {
-                self.follow_stopper(format!("`{step}` needs"), stopper)
-            }
-            Some(Blocker { step, .. }) => self.follow_misfit(id, &step),
-            None => {}
-        }
+struct Teller<'t, 'c, 'a> {
+    causes: &'t Causes<'c, 'a>,
+}
+
+impl Teller<'_, '_, '_> {
+    fn words(&self) -> Words<'_> {
+        Words::of(self.causes.lowering)
     }
 
-    fn follow_misfit(&mut self, action: ActionId, step: &str) {
-        if let Some(misfit) = self.reachable.misfit(self.lowering.problem, action, step) {
-            self.ends_in_window = misfit.is_window;
-            self.notes.extend(misfit.notes);
-        }
-    }
-
-    fn follow_stopper(&mut self, lead: String, Stopper { origin, text, test, missing }: Stopper) {
-        let ending = match (&test, missing) {
-            (_, Some(missing)) => format!(", and `{missing}` has no value"),
-            (Test::False, None) => ", which is false, and nothing makes it true".to_owned(),
-            _ if self.explained.contains(&test) => " first".to_owned(),
-            _ => String::new(),
+    fn chain(&self, starts: &[NodeId]) -> Chain {
+        let Some(path) = path(self.causes, starts) else { return Chain::default() };
+        let mut notes: Vec<Note> = path.links.iter().map(|link| self.link(link)).collect();
+        let ends_in_window = matches!(path.end, End::Misfit(_, _, misfit) if misfit.is_window);
+        let takes = |node, way: &Way, origin, rest: &str| {
+            self.takes(node, way, false).map(|takes| note(origin, format!("{takes}{rest}")))
         };
-        self.notes.push(note(origin, format!("{lead} `{text}`{ending}")));
-        if ending.is_empty() {
-            self.follow(&test);
-        }
-    }
-
-    pub fn follow(&mut self, test: &Test) {
-        if self.notes.len() >= LONGEST_CHAIN || self.explained.contains(test) {
-            return;
-        }
-        self.explained.push(test.clone());
-        let vocabulary = &self.lowering.vocabulary;
-        let (variable, value) = match test {
-            Test::All(parts) | Test::Any(parts) => {
-                if let Some(part) = parts.iter().find(|part| !self.reachable.allows(vocabulary, part)) {
-                    self.follow(part);
+        match path.end {
+            End::Stopper => {}
+            End::Deadlock => {
+                if let Some(last) = notes.last_mut() {
+                    last.message += " first";
                 }
-                return;
             }
-            Test::Is(fact) => (Some(vocabulary.facts[*fact].variable), Some(vocabulary.facts[*fact].value)),
-            test => {
-                let mut first = None;
-                test.each_variable(vocabulary, &mut |variable| _ = first.get_or_insert(variable));
-                (first, None)
+            End::Flaw(node, way, flaw) => {
+                notes.extend(takes(node, way, flaw.origin, &format!(", which {}", flaw.predicate)));
             }
-        };
-        let Some((variable, (fluent, arguments))) =
-            variable.and_then(|id| Some((id, vocabulary.variables[id].name.clone()?)))
-        else {
-            return;
-        };
-        let wanted = self.words().test(test);
-        let is_moved_the_wrong_way = value.is_none() && self.reachable.is_written(variable);
-        let writer = self.closest_writer(fluent, &arguments, value);
-        match writer.filter(|(_, _, writer)| writer.condition.is_some() || !is_moved_the_wrong_way) {
-            Some((_, _, Blocker { step, condition: Some(stopper), .. })) => {
-                self.follow_stopper(format!("`{wanted}` takes `{step}`, which needs"), stopper);
+            End::Misfit(node, way, misfit) => {
+                notes.extend(takes(node, way, way.origin, ""));
+                notes.extend(misfit.notes.iter().cloned());
             }
-            Some((action, origin, Blocker { step, .. })) => {
-                let place = self.notes.len();
-                self.follow_misfit(action, &step);
-                let cause = if self.notes.len() > place {
-                    ""
-                } else {
-                    ", whose duration, time-points or effects contradict each other"
-                };
-                self.notes.insert(place, note(origin, format!("`{wanted}` takes `{step}`{cause}")));
-            }
-            None => self.dead_end(variable, fluent, &wanted, value),
+            End::NeverRuns(node, way) => notes.extend(takes(node, way, way.origin, ", which can never run")),
+            End::StaysFalse(node) => notes.extend(self.stays_false(node)),
         }
+        if notes.len() > LONGEST_CHAIN {
+            notes.drain(LONGEST_CHAIN / 2..notes.len() - LONGEST_CHAIN / 2);
+        }
+        Chain { notes, ends_in_window }
     }
 
-    fn dead_end(&mut self, variable: VarId, fluent: FluentId, wanted: &str, value: Option<Symbol>) {
-        let (words, problem) = (self.words(), self.lowering.problem);
-        let declared = &words.vocabulary.variables[variable];
+    /// "`lit` takes `strike`". `None` for the node of an action.
+    fn takes(&self, node: NodeId, way: &Way, is_for_effect: bool) -> Option<String> {
+        let node = &self.causes.nodes[node];
+        let part = if is_for_effect { "an effect of " } else { "" };
+        let means = match (&way.step, node.has_choice) {
+            (Some(step), false) => format!("{part}`{step}`"),
+            (Some(step), true) => format!("{part}a step such as `{step}`"),
+            (None, false) => "a timed effect".to_owned(),
+            (None, true) => "a step or a timed effect".to_owned(),
+        };
+        Some(format!("`{}` takes {means}", self.words().test(node.test.as_ref()?)))
+    }
+
+    fn link(&self, Link { node, way, stopper }: &Link<'_>) -> Note {
+        let lead = match self.takes(*node, way, stopper.is_for_effect) {
+            Some(takes) => format!("{takes}, which"),
+            None => format!("`{}`", way.step.as_deref().unwrap_or_default()),
+        };
+        let ending = match &stopper.lack {
+            Lack::False => ", which is false, and nothing makes it true".to_owned(),
+            Lack::NoValue(Some(constant)) if *constant != stopper.text => format!(", and `{constant}` has no value"),
+            Lack::NoValue(_) => ", which has no value".to_owned(),
+            Lack::SetTooLate(time) => format!(" at `{time}` already, but its own effect there is seen only afterwards"),
+            Lack::Unreached(_) => String::new(),
+        };
+        note(stopper.origin, format!("{lead} needs `{}`{ending}", stopper.text))
+    }
+
+    /// The note on the initial value of the first variable that the node's test reads.
+    fn stays_false(&self, node: NodeId) -> Option<Note> {
+        let (node, words, reachable) = (&self.causes.nodes[node], self.words(), self.causes.reachable);
+        let (test, problem, vocabulary) = (node.test.as_ref()?, words.problem, words.vocabulary);
+        let mut variables = Vec::new();
+        test.each_variable(vocabulary, &mut |variable| variables.push(variable));
+        let unset = variables.iter().find(|&&variable| reachable.never_has_value(vocabulary, variable));
+        let variable = *unset.or(variables.first())?;
+        let declared = &vocabulary.variables[variable];
+        let (fluent, arguments) = declared.name.as_ref()?;
         let start = match declared.initial {
             Symbol::UNDEFINED => "has no initial value".to_owned(),
             initial => format!("starts as {}", words.value(initial)),
         };
-        let lack = match value {
-            Some(value) => format!("nothing sets it to {}", words.value(value)),
-            None => format!("nothing makes `{wanted}` true"),
+        let nothing = if node.has_no_writer { "nothing" } else { "no step that can run" };
+        let lack = match (test, reachable.range_end_before(vocabulary, test)) {
+            _ if unset.is_some() && !node.has_no_writer => format!("{nothing} gives it one"),
+            (_, Some(end)) => format!("its range ends at {end}"),
+            (Test::Is(fact), _) => format!("{nothing} sets it to {}", words.value(vocabulary.facts[*fact].value)),
+            _ => format!("{nothing} makes `{}` true", words.test(test)),
         };
-        let arguments: Vec<_> =
-            declared.name.iter().flat_map(|(_, arguments)| words.vocabulary.values(arguments)).map(Some).collect();
-        let entry = problem.initial.iter().find(|entry| entry.fluent == fluent && entry.arguments == arguments);
-        let message = format!("`{}` {start}, and {lack}", words.variable(variable));
-        self.notes.push(note(entry.map_or(problem[fluent].origin, |entry| entry.origin), message));
-    }
-
-    /// Of the actions with an effect that could give the variable `value`, the one closest to running.
-    fn closest_writer(
-        &mut self,
-        fluent: FluentId,
-        arguments: &[Symbol],
-        value: Option<Symbol>,
-    ) -> Option<(ActionId, Origin, Blocker)> {
-        let mut closest: Option<(ActionId, Origin, Blocker)> = None;
-        for (id, action) in (0..).map(ActionId).zip(&self.lowering.problem.actions) {
-            let effects = action.body.effects.iter().map(|effect| {
-                let guards = Some(&effect.guards[..]).filter(|_| effect.forall.is_empty());
-                (&effect.target, Some(&effect.value).filter(|_| effect.change == Change::Assign), guards, effect.origin)
-            });
-            let holds =
-                action.body.holds.iter().map(|hold| (&hold.target, Some(&hold.value), Some(&[][..]), hold.origin));
-            for (target, assigned, guards, origin) in
-                effects.chain(holds).filter(|(target, ..)| target.fluent == fluent)
-            {
-                let Some((fixed, mut equations)) = self.unify(action, target, arguments, assigned.zip(value)) else {
-                    continue;
-                };
-                // Under a `forall`, these would read names that an instance does not bind.
-                equations.retain(|_| guards.is_some());
-                let guards = &[guards.unwrap_or_default(), &equations].concat();
-                let mut probe =
-                    Probe { lowering: self.lowering, reachable: self.reachable, explained: &self.explained };
-                let found = probe.closest(action, &fixed, guards, origin).map(|blocker| (id, origin, blocker));
-                closest = closest.into_iter().chain(found).min_by_key(|(_, _, blocker)| blocker.distance);
-            }
-        }
-        closest
-    }
-
-    /// The arguments that `action` must have for an effect to name this variable and value, and what
-    /// its computed arguments and value must then equal.
-    fn unify(
-        &mut self,
-        action: &Action,
-        target: &Variable,
-        arguments: &[Symbol],
-        value: Option<(&Expr, Symbol)>,
-    ) -> Option<(Vec<Option<Symbol>>, Vec<Guard>)> {
-        let mut equations = Vec::new();
-        let mut fixed = vec![None; action.parameters.len() + action.body.locals.len()];
-        for (expr, symbol) in target.arguments.iter().zip(arguments.iter().copied()).chain(value) {
-            let given = match expr {
-                Expr::Value(value) => self.lowering.vocabulary.symbol(*value),
-                Expr::Bound(name) => fixed.get_mut(*name as usize).map_or(symbol, |slot| *slot.get_or_insert(symbol)),
-                computed => {
-                    let wanted = Expr::Value(self.lowering.vocabulary.value(symbol)?);
-                    equations.push(Guard {
-                        time: Time::start(),
-                        test: Expr::compare(Comparison::Equal, computed.clone(), wanted),
-                    });
-                    symbol
-                }
-            };
-            if given != symbol {
-                return None;
-            }
-        }
-        Some((fixed, equations))
+        let arguments: Vec<_> = vocabulary.values(arguments).into_iter().map(Some).collect();
+        let entry = problem.initial.iter().find(|entry| entry.fluent == *fluent && entry.arguments == arguments);
+        let origin = entry.map_or(problem[*fluent].origin, |entry| entry.origin);
+        Some(note(origin, format!("`{}` {start}, and {lack}", words.variable(variable))))
     }
 }

@@ -3,49 +3,57 @@
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
+use super::cases::{keep_common, timeline_case};
+use super::causes::Causes;
 use super::chain::Chain;
 use super::goals::Examiner;
 use super::guarded_reads::GuardedReads;
-use super::reachable::Reachable;
+use super::reasons::{against_goals, examiners, relax};
+use super::valueless::stops_for_a_value;
 use super::words::{earliest, listed};
 use super::{finding, note};
 use crate::budget::Budget;
-use crate::ground::{Arguments, Grounding, Lowering, Store, Symbol, Usage, VarId};
-use crate::heuristic::{Flavor, Graph, Windows};
-use crate::model::{ActionId, FluentId, Origin, Problem};
+use crate::ground::{Arguments, Grounding, Lowering, Store, Symbol, VarId};
+use crate::heuristic::Windows;
+use crate::model::{ActionId, FluentId, Origin, Problem, Value};
 use crate::temporal::TickTime;
 use crate::{Consistency, Finding, FindingKind, Limit};
 
 /// A quick fix is offered for at most this many variables of one fluent.
 const MOST_NAMED: usize = 100;
 
+/// `locals` are the values that the problem's own locals have in `grounding`.
 pub(crate) fn examine(
     problem: &Problem,
+    locals: &[Value],
     grounding: &mut Grounding<'_>,
     budget: &Budget<'_>,
 ) -> Result<Consistency, Limit> {
-    let mut report = Consistency { findings: arithmetic_findings(problem, grounding), ..Consistency::default() };
+    let mut findings = arithmetic_findings(problem, grounding);
+    let graph = relax(&mut grounding.task, budget)?;
     let Grounding { task, lowering, missing, .. } = grounding;
-    let graph = Graph::new(task, &Usage::new(task, budget)?, Flavor::Sound, budget)?;
-    let mut reports = task.timeline_ids().map(|timeline| {
-        let examiner = Examiner::new(problem, task, &graph, timeline, budget)?;
-        let mut report = Consistency { findings: examiner.findings(lowering)?, ..Consistency::default() };
+    let examiners = examiners(problem, task, &graph, budget)?;
+    findings.extend(against_goals(&examiners, task, locals, lowering)?);
+    let mut common: Option<Consistency> = None;
+    for examiner in &examiners {
+        let mut report = Consistency::default();
         examiner.add_missing_values(missing, &mut report)?;
         examiner.add_actions(lowering, &mut report)?;
         examiner.add_goal_times(&mut report);
-        Ok::<_, Limit>(report)
-    });
-    let first = reports.next().transpose()?.unwrap_or_default();
-    let common = reports.try_fold(first, |common, other| other.map(|other| common.in_common_with(other)))?;
-    report.findings.extend(common.findings);
-    Ok(Consistency { findings: report.findings, ..common })
+        common = Some(match common {
+            Some(so_far) => so_far.in_common_with(&timeline_case(task, examiners[0].timeline), report),
+            None => report,
+        });
+    }
+    let mut common = common.unwrap_or_default();
+    findings.append(&mut common.findings);
+    Ok(Consistency { findings, ..common })
 }
 
 impl Consistency {
-    /// What holds whichever of two alternatives a plan takes.
-    pub(crate) fn in_common_with(mut self, other: Consistency) -> Consistency {
-        self.findings
-            .retain(|found| other.findings.iter().any(|same| (&same.kind, same.origin) == (&found.kind, found.origin)));
+    /// What holds whichever of two cases a plan falls in. `case` names the one that the findings of `self` are from.
+    pub(crate) fn in_common_with(mut self, case: &str, other: Consistency) -> Consistency {
+        keep_common(&mut self.findings, case, &other.findings);
         self.goals.extend(other.goals);
         self.goals.sort_by_key(|(goal, earliest)| (*goal, earliest.time, earliest.strictly_after));
         self.goals.dedup_by_key(|(goal, _)| *goal);
@@ -99,8 +107,9 @@ impl Examiner<'_> {
             return Ok(());
         }
         let (untimed, windows) = (self.untimed()?, Windows::new(task));
-        let reachable = Reachable::new(task, self.graph, untimed);
+        let reachable = self.reachable()?;
         lowering.vocabulary = task.vocabulary.clone();
+        let mut causes = Causes::new(lowering, &reachable);
         for id in ids().filter(|id| starts[id.index()].is_none()) {
             let action = &problem[id];
             let mut but_for_time = task
@@ -111,8 +120,7 @@ impl Examiner<'_> {
                 report.findings.extend(but_for_time.find_map(|ground| self.lateness().missed_window(ground, &windows)));
                 continue;
             }
-            let mut chain = Chain::new(lowering, &reachable);
-            chain.follow_action(id);
+            let chain = Chain::for_action(&mut causes, id);
             if let (true, [need, offer]) = (chain.ends_in_window, &chain.notes[..]) {
                 let message = format!("{}, but {}", need.message, offer.message);
                 report.findings.push(finding(FindingKind::WindowTooShort, need.origin, message, vec![offer.clone()]));
@@ -152,7 +160,7 @@ impl Examiner<'_> {
             }
         }
         if lacking.contains(&true) {
-            let reachable = Reachable::new(task, self.graph, self.untimed()?);
+            let reachable = self.reachable()?;
             let mut note_read = |variable: VarId, origin: Origin| {
                 if let (true, Some((fluent, arguments))) = (lacking[variable], &vocabulary.variables[variable].name) {
                     note_missing(*fluent, arguments, origin);
@@ -166,7 +174,7 @@ impl Examiner<'_> {
                 let is_stopped_otherwise = action.moments[0].reads.iter().any(|need| {
                     let mut lacks = false;
                     need.test.each_variable(vocabulary, &mut |variable| lacks |= lacking[variable]);
-                    !lacks && !reachable.allows(vocabulary, &need.test)
+                    !lacks && !stops_for_a_value(action, need) && !reachable.allows(vocabulary, &need.test)
                 });
                 if is_stopped_otherwise {
                     continue;

@@ -2,8 +2,13 @@
 
 use std::cell::OnceCell;
 
+use rustc_hash::FxHashSet;
+
+use super::causes::Causes;
 use super::chain::Chain;
 use super::conflict::conflicts;
+use super::flaw::Inspector;
+use super::frame::Frame;
 use super::lateness::Lateness;
 use super::reachable::Reachable;
 use super::words::{Words, when};
@@ -11,9 +16,9 @@ use super::{finding, note};
 use crate::budget::Budget;
 use crate::ground::{GroundId, Lowering, Need, Task, Test};
 use crate::heuristic::{Graph, Prop, Survey, Windows};
-use crate::model::{Anchor, Problem};
+use crate::model::{Anchor, Origin, Problem};
 use crate::temporal::TickTime;
-use crate::{Finding, FindingKind, Limit};
+use crate::{Finding, FindingKind, Limit, Note};
 
 /// Goals beyond this many are reported without their chain.
 const MOST_EXPLAINED: usize = 20;
@@ -77,69 +82,95 @@ impl<'a> Examiner<'a> {
         all.filter_map(|(need, due)| Some((need, self.graph.prop_of(&need.test)?, due)))
     }
 
-    /// `lowering` is given the task's vocabulary when there is something to explain.
-    pub fn findings(&self, lowering: &mut Lowering<'_>) -> Result<Vec<Finding>, Limit> {
+    /// The findings with no cause for what is out of reach. These hold for a task that has lost its irrelevant actions.
+    pub fn findings(&self) -> Result<Vec<Finding>, Limit> {
+        self.findings_with(None)
+    }
+
+    /// The findings with their causes. The task must be whole. `lowering` is given its vocabulary if it is needed.
+    pub(super) fn explained_findings(&self, lowering: &mut Lowering<'_>) -> Result<Vec<Finding>, Limit> {
+        if self.missed_goals().next().is_none() {
+            return self.findings();
+        }
+        lowering.vocabulary = self.task.vocabulary.clone();
+        let reachable = self.reachable()?;
+        let findings = self.findings_with(Some(&mut Causes::new(lowering, &reachable)))?;
+        lowering.stopped.map_or(Ok(findings), Err)
+    }
+
+    pub(super) fn reachable(&self) -> Result<Reachable<'_>, Limit> {
+        Ok(Reachable::new(self.task, self.graph, self.untimed()?, self.timeline))
+    }
+
+    fn missed_goals(&self) -> impl Iterator<Item = (&'a Need, Prop, Option<TickTime>)> + '_ {
+        self.goals()
+            .filter(|&(_, prop, due)| self.survey.timed.time(prop).is_none_or(|time| due.is_some_and(|due| time > due)))
+    }
+
+    fn findings_with(&self, mut causes: Option<&mut Causes<'_, '_>>) -> Result<Vec<Finding>, Limit> {
         let mut findings = conflicts(self.task, self.timeline, self.words());
-        let mut reported: rustc_hash::FxHashSet<_> = findings.iter().filter_map(|found| found.origin).collect();
-        let (reachable, windows) = (OnceCell::new(), OnceCell::new());
-        for (need, prop, due) in self.goals() {
-            let time = self.survey.timed.time(prop);
-            if time.is_some_and(|time| due.is_none_or(|due| time <= due)) || !reported.insert(need.origin) {
-                continue;
-            }
+        let mut reported: FxHashSet<_> = findings.iter().filter_map(|found| found.origin).collect();
+        let goals: FxHashSet<Origin> = self.problem.body.conditions.iter().map(|goal| goal.origin).collect();
+        let windows = OnceCell::new();
+        for (need, prop, due) in self.missed_goals().filter(|(need, ..)| reported.insert(need.origin)) {
             self.budget.check()?;
-            let (goal, untimed) = (self.words().goal(need), self.untimed()?);
-            let unreachable = |cause: String, related| {
-                finding(
-                    FindingKind::UnreachableGoal,
-                    need.origin,
-                    format!("the goal `{goal}` is out of reach{cause}"),
-                    related,
-                )
-            };
-            findings.push(match (time, due) {
-                (Some(time), Some(due)) => {
-                    let (due, earliest) = (when(self.task, due), when(self.task, time));
-                    let message =
-                        format!("the goal `{goal}` is due {due}, but the earliest that it can hold is {earliest}");
-                    finding(FindingKind::DeadlineTooEarly, need.origin, message, self.lateness().steps_to(prop))
-                }
-                _ if need.test == Test::False
-                    && self.problem.body.conditions.iter().all(|goal| goal.origin != need.origin) =>
-                {
-                    let message =
-                        "this timed effect can never take place: it clashes with another, or has no value in range";
-                    finding(FindingKind::UnreachableGoal, need.origin, message.to_owned(), Vec::new())
-                }
+            let causes = causes.as_deref_mut().filter(|_| findings.len() < MOST_EXPLAINED);
+            findings.push(match (self.survey.timed.time(prop), due) {
+                _ if !goals.contains(&need.origin) => self.failed_statement(need, causes),
+                (Some(earliest), Some(due)) => self.too_late(need, prop, earliest, due),
                 _ if need.test == Test::False => {
-                    unreachable(": it is false whatever a plan does".to_owned(), Vec::new())
+                    self.out_of_reach(need, "it is false whatever a plan does".to_owned(), Vec::new())
                 }
-                _ if findings.len() >= MOST_EXPLAINED => unreachable(String::new(), Vec::new()),
-                _ if untimed.timed.time(prop).is_some() => {
-                    match self.lateness().window_behind(prop, untimed, windows.get_or_init(|| Windows::new(self.task)))
-                    {
-                        Some(Finding { kind, origin, message, mut related }) => {
-                            related.splice(0..0, origin.map(|origin| note(origin, "this is the condition".to_owned())));
-                            Finding { kind, ..unreachable(format!(": {message}"), related) }
-                        }
-                        None => unreachable(
-                            ": the actions that it takes fit no window of the timed effects".to_owned(),
-                            Vec::new(),
-                        ),
-                    }
+                _ if findings.len() < MOST_EXPLAINED && self.untimed()?.timed.time(prop).is_some() => {
+                    self.without_window(need, prop, windows.get_or_init(|| Windows::new(self.task)))?
                 }
                 _ => {
-                    let reachable = reachable.get_or_init(|| {
-                        lowering.vocabulary = self.task.vocabulary.clone();
-                        Reachable::new(self.task, self.graph, untimed)
-                    });
-                    let mut chain = Chain::new(lowering, reachable);
-                    chain.follow(&need.test);
-                    let cause = if chain.notes.is_empty() { String::new() } else { format!(": {}", chain.summary()) };
-                    unreachable(cause, chain.notes)
+                    let chain = causes.map(|causes| Chain::for_test(causes, &need.test)).unwrap_or_default();
+                    self.out_of_reach(need, chain.summary(), chain.notes)
                 }
             });
         }
-        lowering.stopped.map_or(Ok(findings), Err)
+        Ok(findings)
+    }
+
+    /// `cause` may be empty.
+    fn out_of_reach(&self, goal: &Need, cause: String, related: Vec<Note>) -> Finding {
+        let colon = if cause.is_empty() { "" } else { ": " };
+        let message = format!("the goal `{}` is out of reach{colon}{cause}", self.words().goal(goal));
+        finding(FindingKind::UnreachableGoal, goal.origin, message, related)
+    }
+
+    fn too_late(&self, goal: &Need, prop: Prop, earliest: TickTime, due: TickTime) -> Finding {
+        let (name, due, earliest) = (self.words().goal(goal), when(self.task, due), when(self.task, earliest));
+        let message = format!("the goal `{name}` is due {due}, but the earliest that it can hold is {earliest}");
+        finding(FindingKind::DeadlineTooEarly, goal.origin, message, self.lateness().steps_to(prop, &goal.test))
+    }
+
+    /// For a goal that only the windows of the timed effects keep out of reach.
+    fn without_window(&self, goal: &Need, prop: Prop, windows: &Windows) -> Result<Finding, Limit> {
+        Ok(match self.lateness().window_behind(prop, self.untimed()?, windows) {
+            Some(Finding { kind, origin, message, mut related }) => {
+                related.splice(0..0, origin.map(|origin| note(origin, "this is the condition".to_owned())));
+                Finding { kind, ..self.out_of_reach(goal, message, related) }
+            }
+            None => {
+                let cause = "the actions that it takes fit no window of the timed effects".to_owned();
+                self.out_of_reach(goal, cause, Vec::new())
+            }
+        })
+    }
+
+    /// For a need that a timed effect or a bound on the plan's length has, and no goal.
+    fn failed_statement(&self, need: &Need, causes: Option<&mut Causes<'_, '_>>) -> Finding {
+        let flaw = causes.and_then(|Causes { lowering, reachable, .. }| {
+            lowering.scope = reachable.locals().to_vec();
+            let frame = Frame::new(lowering, None, &self.problem.body).ok()?;
+            Inspector { lowering, reachable, frame }.flaw(&self.problem.body)
+        });
+        let message = match flaw.filter(|flaw| flaw.origin == need.origin) {
+            Some(flaw) => flaw.of_problem(),
+            None => "this statement of the problem fails in every plan".to_owned(),
+        };
+        finding(FindingKind::UnreachableGoal, need.origin, message, Vec::new())
     }
 }

@@ -1,6 +1,6 @@
 //! Explains times: the steps that make a fact late, and the window that an action does not fit.
 
-use super::words::{Words, when};
+use super::words::{Words, listed, when};
 use super::{finding, note};
 use crate::ground::{Cursor, FactId, GroundId, Need, Store, Task, Test, Write};
 use crate::heuristic::{Graph, Prop, Stretch, Support, Survey, Windows};
@@ -19,11 +19,11 @@ pub(super) struct Lateness<'a> {
 }
 
 impl Lateness<'_> {
-    /// The critical path to `prop`, from its first step to its last.
-    pub fn steps_to(&self, prop: Prop) -> Vec<Note> {
+    /// The critical path to `prop`, which stands for `test`, from its first step to its last.
+    pub fn steps_to(&self, prop: Prop, test: &Test) -> Vec<Note> {
         let (task, timed) = (self.task, &self.survey.timed);
         let (mut notes, mut last_action) = (Vec::new(), None);
-        let mut next = Some(prop);
+        let (mut next, mut wanted) = (Some(prop), test);
         while let Some(prop) = next.take().filter(|_| notes.len() < LONGEST_CHAIN) {
             let (Some(support), Some(time)) = (timed.support_of(prop), timed.time(prop)) else { break };
             let sets_it = |write: &&Write| matches!(write.store, Store::Set(fact) if fact.0 == prop.0);
@@ -34,7 +34,10 @@ impl Lateness<'_> {
                         .get(moment as usize)
                         .into_iter()
                         .flat_map(|moment| moment.changes());
-                    let write = changes.clone().find(sets_it).or(changes.clone().next());
+                    let write = changes
+                        .clone()
+                        .find(sets_it)
+                        .or_else(|| changes.clone().find(|write| wanted.reads(&task.vocabulary, write.variable)));
                     let message = |write: &Write| {
                         format!("`{}` is set at {}", self.words.variable(write.variable), task.scale.time(time.ticks()))
                     };
@@ -42,6 +45,8 @@ impl Lateness<'_> {
                 }
                 Support::Op(op) => {
                     next = timed.last_precondition(op).and_then(|(last, _)| last);
+                    let asker = self.graph.ops[op].moment.zip(next);
+                    wanted = asker.and_then(|(cursor, next)| self.test_for(cursor.action, next)).unwrap_or(wanted);
                     let action = self.graph.ops[op]
                         .moment
                         .map(|cursor| cursor.action)
@@ -51,7 +56,7 @@ impl Lateness<'_> {
                         continue;
                     };
                     let start = when(task, timed.op_time(self.graph.starts[action]).unwrap_or_default());
-                    let lead = format!("`{}` starts {start} at the earliest", self.words.action(task, action));
+                    let lead = format!("{} starts {start} at the earliest", self.words.subject(task, action));
                     notes.push(match task.actions[action].changes().find(sets_it) {
                         Some(write) => note(
                             write.origin,
@@ -71,6 +76,11 @@ impl Lateness<'_> {
         notes
     }
 
+    /// The condition of `action` that `prop` stands for.
+    fn test_for(&self, action: GroundId, prop: Prop) -> Option<&Test> {
+        self.task.actions[action].needs().map(|need| &need.test).find(|test| self.graph.prop_of(test) == Some(prop))
+    }
+
     /// Why `action`, whose conditions can each hold, fits no window. `None` if that is not its trouble.
     pub fn missed_window(&self, action: GroundId, windows: &Windows) -> Option<Finding> {
         let (task, start) = (self.task, self.graph.starts[action]);
@@ -78,37 +88,53 @@ impl Lateness<'_> {
         if self.survey.timed.fits_a_window(start, ready) {
             return None;
         }
-        let (timing, name) = (task.timing(action), self.words.action(task, action));
+        let (timing, name) = (task.timing(action), self.words.subject(task, action));
         let held_for = |need: &Need| {
             let gaps =
                 (1..task.length(action)).filter(|&moment| task.in_force(Cursor { action, moment }).contains(need));
             gaps.map(|moment| timing.earliest[moment as usize] - timing.earliest[moment as usize - 1]).sum::<i64>()
         };
         let scheduled = task.actions[action].needs().filter_map(|need| Some((need, windows.stretches(&need.test)?)));
-        let scheduled: Vec<_> = scheduled.filter(|(_, stretches)| !stretches.is_empty()).collect();
+        let scheduled: Vec<_> = scheduled.collect();
+        let is_read = |need: &Need| task.actions[action].moments.iter().any(|moment| moment.reads.contains(need));
+        let is_certain = |need: &Need| is_read(need) || held_for(need) > 0;
+        if let Some((need, _)) = scheduled.iter().find(|(need, stretches)| stretches.is_empty() && is_certain(need)) {
+            let message =
+                format!("{name} needs `{}`, which the timed effects never make true", self.words.test(&need.test));
+            return Some(finding(FindingKind::WindowTooShort, need.origin, message, Vec::new()));
+        }
         let time = |ticks: i64| task.scale.time(ticks.max(0));
         let length = |stretch: &Stretch| stretch.off.ticks() - stretch.on.ticks().max(0);
-        let longest = |stretches: &[Stretch]| stretches.iter().copied().max_by_key(length).unwrap_or_default();
-        let candidates = scheduled.iter().map(|&(need, stretches)| (need, longest(stretches)));
-        let (need, stretch) = candidates.min_by_key(|(need, stretch)| length(stretch) - held_for(need))?;
-        let (wanted, spare) = (self.words.test(&need.test), length(&stretch) - held_for(need));
-        let Stretch { on, off } = stretch;
-        let (message, mut related) = if spare <= 0 && held_for(need) > 0 {
-            let (length, room) = (time(held_for(need)), time(length(&stretch)));
+        let candidates = scheduled.iter().filter_map(|&(need, stretches)| {
+            Some((need, stretches.iter().copied().max_by_key(length)?, *stretches.last()?))
+        });
+        let (need, longest, latest) = candidates.min_by_key(|(need, longest, _)| length(longest) - held_for(need))?;
+        let (wanted, spare) = (self.words.test(&need.test), length(&longest) - held_for(need));
+        // A window that is open from the very start suits a closed start too.
+        let is_open_at_once = |stretch: &Stretch| stretch.on < TickTime::ZERO && length(stretch) == held_for(need);
+        let opens_too_late = spare == 0 && is_read(need) && !windows.stretches(&need.test)?.iter().any(is_open_at_once);
+        let is_too_short = held_for(need) > 0 && (spare < 0 || opens_too_late);
+        let Stretch { on, off } = if is_too_short { longest } else { latest };
+        let (message, mut related) = if is_too_short {
+            let (length, room) = (time(held_for(need)), time(length(&longest)));
             let catch = if spare == 0 { ", and a closed start reads the value from before it opens" } else { "" };
             let window =
                 format!("its longest window, from {} to {}, lasts {room}", time(on.ticks()), time(off.ticks()));
-            (format!("`{name}` needs `{wanted}` for {length}, but {window}{catch}"), Vec::new())
+            (format!("{name} needs `{wanted}` for {length}, but {window}{catch}"), Vec::new())
         } else {
             let mut distinct: Vec<String> = scheduled.iter().map(|(need, _)| self.words.test(&need.test)).collect();
             distinct.sort();
             distinct.dedup();
+            let windows = match &distinct[..] {
+                [only] => format!("no window of `{only}` fits it"),
+                all => format!("the windows of {} never fit it together", listed(all)),
+            };
+            let steps = last.map(|last| self.steps_to(last, self.test_for(action, last).unwrap_or(&Test::True)));
             let message = format!(
-                "`{name}` can start {} at the earliest, and from then on no window of {} fits it",
+                "{name} can start {} at the earliest, and from then on {windows}",
                 when(task, ready.max(TickTime::ZERO)),
-                super::words::listed(&distinct)
             );
-            (message, last.map(|last| self.steps_to(last)).unwrap_or_default())
+            (message, steps.unwrap_or_default())
         };
         for (moment, offset) in task.actions[self.timeline].moments.iter().zip(&task.timing(self.timeline).offsets) {
             let edge =

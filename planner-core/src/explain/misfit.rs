@@ -4,9 +4,9 @@
 use super::note;
 use super::words::Words;
 use crate::Note;
-use crate::ground::{Cursor, GroundId, Store, Task, Test};
+use crate::ground::{Cursor, GroundId, Store, Symbol, Task, Test, Write};
 use crate::heuristic::{Graph, Survey, offered_for};
-use crate::model::{ActionId, Comparison, Number};
+use crate::model::{Comparison, Number};
 
 pub(super) struct Misfit {
     pub notes: Vec<Note>,
@@ -18,15 +18,9 @@ pub(super) fn misfit(
     graph: &Graph,
     survey: &Survey<'_>,
     words: Words<'_>,
-    schema: ActionId,
-    step: &str,
+    action: GroundId,
 ) -> Option<Misfit> {
-    let is_it = |&action: &GroundId| {
-        task.actions[action].schema == Some(schema) && !survey.alive[action] && words.action(task, action) == step
-    };
-    task.step_ids().filter(is_it).find_map(|action| {
-        outlasts(task, survey, words, action).or_else(|| overflows(task, graph, survey, words, action))
-    })
+    outlasts(task, survey, words, action).or_else(|| overflows(task, graph, survey, words, action))
 }
 
 fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId) -> Option<Misfit> {
@@ -51,7 +45,7 @@ fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId
         let (wanted, time) = (words.test(&need.test), |ticks| task.scale.time(ticks));
         (longest < needed && !is_given).then(|| Misfit {
             notes: vec![
-                note(need.origin, format!("`{}` needs `{wanted}` for {}", words.action(task, action), time(needed))),
+                note(need.origin, format!("{} needs `{wanted}` for {}", words.subject(task, action), time(needed))),
                 note(
                     origin,
                     format!(
@@ -67,15 +61,29 @@ fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId
 }
 
 fn overflows(task: &Task, graph: &Graph, survey: &Survey<'_>, words: Words<'_>, action: GroundId) -> Option<Misfit> {
-    task.actions[action].changes().find_map(|write| {
-        let (delta, (floor, cap)) = (write.delta()?, task.vocabulary.variables[write.variable].bounds());
+    let ground = &task.actions[action];
+    let mut writes = ground.moments.iter().flat_map(|moment| &moment.writes).filter(|write| write.guard == Test::True);
+    writes.find_map(|write| {
+        let declared = &task.vocabulary.variables[write.variable];
+        let (delta, (floor, cap)) = (write.delta()?, declared.bounds());
         let (edge, comparison, side) = match delta > Number::ZERO {
             true => (cap?, Comparison::LessOrEqual, "above"),
             false => (floor?, Comparison::GreaterOrEqual, "below"),
         };
         let room = graph.prop_of(&Test::threshold(write.variable, comparison, edge.minus(delta).ok()?))?;
-        let (step, variable) = (words.action(task, action), words.variable(write.variable));
-        let message = format!("`{step}` would take `{variable}` {side} {edge}, where its range ends");
-        survey.timed.time(room).is_none().then(|| Misfit { notes: vec![note(write.origin, message)], is_window: false })
+        // The step may make room for itself, and there is no room in a variable that has no value.
+        let makes_room = |own: &Write| {
+            own.variable == write.variable
+                && own.delta().is_none_or(|other| (other > Number::ZERO) != (delta > Number::ZERO))
+        };
+        if survey.timed.time(room).is_some()
+            || declared.initial == Symbol::UNDEFINED
+            || ground.changes().any(makes_room)
+        {
+            return None;
+        }
+        let (step, variable) = (words.subject(task, action), words.variable(write.variable));
+        let message = format!("{step} would take `{variable}` {side} {edge}, where its range ends");
+        Some(Misfit { notes: vec![note(write.origin, message)], is_window: false })
     })
 }

@@ -1,20 +1,38 @@
 //! Says why a goal is out of reach, a deadline cannot be met or a search failed, in the model's own names.
+//!
+//! Every sentence must be true of the model. Where no cause can be shown, none is given.
+//!
+//! `reasons` is the entry for both `solve` and `check`. For a goal that is out of reach, `causes` builds the graph of
+//! what stops each `way` to it, `path` picks a path to a root, and `chain` words it.
 
-mod blocker;
+mod candidates;
+mod cases;
+mod causes;
 mod chain;
 mod conflict;
 mod consistency;
+mod flaw;
+mod frame;
 mod goals;
 mod guarded_reads;
 mod lateness;
 mod misfit;
+mod obstacle;
 mod outcome;
+mod path;
 mod reachable;
+mod reasons;
+mod valueless;
+mod way;
 mod words;
+mod writer;
 
+pub(crate) use cases::across_timelines;
 pub(crate) use consistency::{arithmetic_findings, examine};
 pub(crate) use goals::Examiner;
 pub(crate) use outcome::{exhaustion, explosion, gave_up, loss, unsupported};
+pub(crate) use reasons::{is_whole, no_timeline, why_no_plan};
+pub(crate) use valueless::stop_readers_of_unset_numbers;
 
 use crate::model::Origin;
 use crate::{Finding, FindingKind, Note};

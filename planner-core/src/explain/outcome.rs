@@ -1,11 +1,12 @@
 //! Words for a solve that ends without a plan.
 
+use super::obstacle::obstacle;
 use super::words::{Words, listed};
 use super::{finding, note};
-use crate::ground::{Blocked, Task};
-use crate::model::{ActionId, Condition, Origin, Problem};
+use crate::ground::Task;
+use crate::model::{ActionId, Condition, Interval, Origin, Problem, Time};
 use crate::search::Context;
-use crate::{Finding, FindingKind, GaveUp, Limit, Note, validate};
+use crate::{Finding, FindingKind, GaveUp, Limit, validate};
 
 pub(crate) fn unsupported(origin: Origin, what: &str) -> Finding {
     finding(FindingKind::Unsupported, origin, format!("the planner does not plan with {what}"), Vec::new())
@@ -58,7 +59,15 @@ pub(crate) fn gave_up(problem: &Problem, context: &Context<'_>, limit: Limit) ->
 /// The proof that came from running out of states. `goals` are those that cannot hold together.
 pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Condition], is_smallest: bool) -> Finding {
     let scope = validate::Term::names(&problem.body.locals);
-    let names: Vec<String> = goals.iter().map(|goal| validate::describe(problem, &goal.test, &scope)).collect();
+    let name = |goal: &Condition| {
+        let test = validate::describe(problem, &goal.test, &scope);
+        // A goal that is out of reach by its deadline may well be reached later.
+        match goal.interval == Interval::point(Time::end()) {
+            true => test,
+            false => format!("{} {test}", validate::describe_interval(problem, &goal.interval, &scope)),
+        }
+    };
+    let names: Vec<String> = goals.iter().map(name).collect();
     let message = match names.len() {
         0 => "no schedule lets the problem's timed effects take place".to_owned(),
         1 => format!("no schedule reaches the goal {}", listed(&names)),
@@ -75,24 +84,4 @@ pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Cond
         .map(|(goal, name)| note(goal.origin, format!("`{name}` is one of these goals")));
     let related = others.chain(obstacle(problem, context)).collect();
     finding(FindingKind::Exhausted, goals.first().map(|goal| goal.origin), message, related)
-}
-
-/// What most often blocked the way.
-fn obstacle(problem: &Problem, context: &Context<'_>) -> Option<Note> {
-    let obstacles = context.obstacles.lock().ok()?;
-    // That it is not yet time for a moment is the usual state of things, so it is the last resort.
-    let (&blocked, &count) =
-        obstacles.iter().max_by_key(|&(blocked, count)| (!matches!(blocked, Blocked::Timing(_)), *count, *blocked))?;
-    let (origin, what) = match blocked {
-        Blocked::Condition(origin) => (origin, "this condition was false when it was needed"),
-        Blocked::Broken(origin) => (origin, "an effect would have broken this condition before its end"),
-        Blocked::Clash(origin) => (origin, "this effect clashed with another"),
-        Blocked::Range(origin) => (origin, "this effect would have left its variable's range"),
-        Blocked::Timing(action) => {
-            (problem[context.task.actions[action].schema?].origin, "no time was left for this action")
-        }
-        Blocked::Skipped => return None,
-    };
-    let often = if count == 1 { "once".to_owned() } else { format!("{count} times") };
-    Some(note(origin, format!("what most often blocked the way: {what} ({often})")))
 }

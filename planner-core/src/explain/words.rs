@@ -1,8 +1,9 @@
 //! Ground things in the model's own names.
 
 use crate::Earliest;
-use crate::ground::{GroundId, Need, Symbol, Task, Term, Test, VarId, Vocabulary};
-use crate::model::Problem;
+use crate::ground::{GroundId, Lowering, Need, Span, Symbol, Task, Term, Test, VarId, Vocabulary};
+use crate::model::terms::print::variable_name;
+use crate::model::{FluentId, Problem};
 use crate::temporal::TickTime;
 use crate::validate;
 
@@ -15,12 +16,18 @@ pub(crate) struct Words<'a> {
     pub vocabulary: &'a Vocabulary,
 }
 
-impl Words<'_> {
+impl<'a> Words<'a> {
+    pub fn of(lowering: &'a Lowering<'_>) -> Words<'a> {
+        Words { problem: lowering.problem, vocabulary: &lowering.vocabulary }
+    }
+
+    pub fn named(&self, fluent: FluentId, arguments: &[Symbol]) -> String {
+        variable_name(self.problem, fluent, &self.vocabulary.values(arguments))
+    }
+
     pub fn variable(&self, variable: VarId) -> String {
         match &self.vocabulary.variables[variable].name {
-            Some((fluent, arguments)) => {
-                self.problem.call_name(&self.problem[*fluent].name, &self.vocabulary.values(arguments))
-            }
+            Some((fluent, arguments)) => self.named(*fluent, arguments),
             None => "a value read earlier".to_owned(),
         }
     }
@@ -36,6 +43,15 @@ impl Words<'_> {
             self.problem
                 .call_name(&declared.name, &self.vocabulary.values(&ground.arguments[..declared.parameters.len()]))
         })
+    }
+
+    /// An action in backquotes, as the subject of a sentence. One that is split by its duration is told apart.
+    pub fn subject(&self, task: &Task, action: GroundId) -> String {
+        let has_copies = task.actions[action.0 as usize..].iter().take(2).any(|ground| ground.copy > 0);
+        match has_copies {
+            true => format!("`{}`, if it lasts {},", self.action(task, action), length(task.shape(action).span)),
+            false => format!("`{}`", self.action(task, action)),
+        }
     }
 
     /// A goal. One that grounding has found false is given as it was written.
@@ -99,6 +115,16 @@ pub(super) fn earliest(task: &Task, time: TickTime) -> Earliest {
 pub(super) fn when(task: &Task, time: TickTime) -> String {
     let Earliest { time, strictly_after } = earliest(task, time);
     format!("{} {time}", if strictly_after { "just after" } else { "at" })
+}
+
+/// "3", "more than 3" or "between 3 and 5".
+pub(super) fn length(span: Span) -> String {
+    match span.high {
+        Some(high) if high == span.low => high.to_string(),
+        Some(high) => format!("between {} and {high}", span.low),
+        None if span.low_open => format!("more than {}", span.low),
+        None => format!("at least {}", span.low),
+    }
 }
 
 /// "`a`, `b` and `c`", with a count in place of a long tail.

@@ -1,6 +1,7 @@
 //! Compares the planner with brute force on small random models. `ANML_MODELS` sets how many each test
 //! makes, and `ANML_FIRST_SEED` where it starts.
 
+mod explanations;
 mod generate;
 mod grid;
 mod lift;

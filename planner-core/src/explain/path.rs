@@ -1,0 +1,150 @@
+//! Picks the path through the causes that a modeller is most likely to want: one that ends in a root, or in steps
+//! that truly wait for each other. Any place can be reached by moving away from it and back, so such a round trip is
+//! never given as a cause.
+
+use rustc_hash::FxHashSet;
+
+use super::causes::{Causes, ENDLESS, NodeId};
+use super::flaw::Flaw;
+use super::misfit::Misfit;
+use super::way::{Lack, Stopper, Way};
+use crate::ground::Test;
+
+/// `node` takes `way`, which needs `stopper`.
+pub(super) struct Link<'p> {
+    pub node: NodeId,
+    pub way: &'p Way,
+    pub stopper: &'p Stopper,
+}
+
+pub(super) enum End<'p> {
+    /// The last link's stopper is the root.
+    Stopper,
+    /// The last link's stopper is what an earlier link is for.
+    Deadlock,
+    Flaw(NodeId, &'p Way, &'p Flaw),
+    Misfit(NodeId, &'p Way, &'p Misfit),
+    /// Nothing more is known than that this way's step never runs.
+    NeverRuns(NodeId, &'p Way),
+    /// The node is false at the start, and stays so.
+    StaysFalse(NodeId),
+}
+
+pub(super) struct Path<'p> {
+    pub links: Vec<Link<'p>>,
+    pub end: End<'p>,
+}
+
+/// A path from one of `starts`. `None` if there are none.
+pub(super) fn path<'p>(causes: &'p Causes<'_, '_>, starts: &[NodeId]) -> Option<Path<'p>> {
+    let mut starts = starts.to_vec();
+    starts.sort_by_key(|&start| causes.nodes[start].cost);
+    [true, false].into_iter().find_map(|wants_root| {
+        let mut walk = Walk { causes, wants_root, links: Vec::new(), seen: FxHashSet::default() };
+        let end = starts.iter().find_map(|&start| walk.from(start))?;
+        Some(Path { links: walk.links, end })
+    })
+}
+
+struct Walk<'p, 'c, 'a> {
+    causes: &'p Causes<'c, 'a>,
+    /// Without this, a path may end anywhere, so there always is one.
+    wants_root: bool,
+    links: Vec<Link<'p>>,
+    seen: FxHashSet<NodeId>,
+}
+
+struct Ranked<'p> {
+    way: &'p Way,
+    cost: u32,
+    is_ruled_out: bool,
+    is_round_trip: bool,
+}
+
+impl Ranked<'_> {
+    fn is_promising(&self) -> bool {
+        !self.is_ruled_out && !self.is_round_trip
+    }
+}
+
+impl<'p> Walk<'p, '_, '_> {
+    fn from(&mut self, node: NodeId) -> Option<End<'p>> {
+        if !self.seen.insert(node) {
+            return None;
+        }
+        for ranked in self.ranked_ways(node) {
+            if self.wants_root && !ranked.is_promising() && ranked.cost == ENDLESS {
+                continue;
+            }
+            if let Some(end) = self.along(node, &ranked) {
+                return Some(end);
+            }
+        }
+        (self.causes.nodes[node].has_no_writer || !self.wants_root).then_some(End::StaysFalse(node))
+    }
+
+    fn ranked_ways(&self, node: NodeId) -> Vec<Ranked<'p>> {
+        let rank = |way: &'p Way| Ranked {
+            way,
+            cost: self.causes.cost_of(way),
+            is_ruled_out: way.stoppers.iter().any(|stopper| matches!(stopper.lack, Lack::False | Lack::NoValue(_))),
+            is_round_trip: self.causes.is_round_trip(node, way),
+        };
+        let mut ways: Vec<Ranked<'p>> = self.causes.nodes[node].ways.iter().map(rank).collect();
+        // A step that can run and does not help explains nothing.
+        ways.retain(|ranked| ranked.way.never_runs || !ranked.way.stoppers.is_empty());
+        if ways.iter().any(Ranked::is_promising) {
+            ways.retain(|ranked| !ranked.is_ruled_out);
+        }
+        ways.sort_by_key(|ranked| (!ranked.is_promising(), ranked.cost, ranked.is_ruled_out));
+        ways
+    }
+
+    fn along(&mut self, node: NodeId, ranked: &Ranked<'p>) -> Option<End<'p>> {
+        let way = ranked.way;
+        if let Some(stopper) = way.stoppers.iter().find(|stopper| !matches!(stopper.lack, Lack::Unreached(_))) {
+            self.links.push(Link { node, way, stopper });
+            return Some(End::Stopper);
+        }
+        if let Some(flaw) = &way.flaw {
+            return Some(End::Flaw(node, way, flaw));
+        }
+        if ranked.is_round_trip && !self.wants_root && !self.is_sole_way_round(node) {
+            return Some(End::StaysFalse(node));
+        }
+        let causes = self.causes;
+        let mut onward: Vec<(&Stopper, NodeId)> =
+            way.stoppers.iter().flat_map(|stopper| causes.behind(stopper).map(move |next| (stopper, next))).collect();
+        onward.sort_by_key(|&(_, next)| causes.nodes[next].cost);
+        for (stopper, next) in onward {
+            self.links.push(Link { node, way, stopper });
+            let end = match self.links.iter().position(|link| link.node == next) {
+                Some(first) => self.is_deadlock(&self.links[first..]).then_some(End::Deadlock),
+                None => self.from(next),
+            };
+            if end.is_some() {
+                return end;
+            }
+            self.links.pop();
+        }
+        match &way.misfit {
+            Some(misfit) => Some(End::Misfit(node, way, misfit)),
+            None => (way.never_runs && !self.wants_root).then_some(End::NeverRuns(node, way)),
+        }
+    }
+
+    /// Whether `node` has one way, and more is wrong with it than a missing initial value.
+    fn is_sole_way_round(&self, node: NodeId) -> bool {
+        let (node, vocabulary) = (&self.causes.nodes[node], &self.causes.lowering.vocabulary);
+        let mut lacks_value = false;
+        node.test.as_ref().unwrap_or(&Test::True).each_variable(vocabulary, &mut |variable| {
+            lacks_value |= self.causes.reachable.never_has_value(vocabulary, variable);
+        });
+        !node.has_choice && !lacks_value
+    }
+
+    fn is_deadlock(&self, cycle: &[Link<'_>]) -> bool {
+        let is_round_trip = cycle.iter().all(|link| link.stopper.is_used_up);
+        cycle.iter().all(|link| link.stopper.comes_first) && !(is_round_trip && self.wants_root)
+    }
+}
