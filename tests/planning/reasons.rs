@@ -212,3 +212,25 @@ fn a_goal_that_only_misses_its_deadline_is_named_with_it() {
         [8] forall (Job j) { done(j); };";
     solve(model, "").exits(1).says("no schedule reaches the goal `[start + 8] forall");
 }
+
+#[test]
+fn a_reason_for_one_case_is_not_given_for_all() {
+    let choice = "
+        type Job; instance Job quick, slow;
+        constant integer time(Job j);
+        constant Job chosen;
+        fluent boolean done(Job j) := false;
+        action work(Job j) { duration := time(j); [end] done(j) := true; };
+        time(quick) := 5; time(slow) := 9;
+        [3] done(chosen);";
+    let folder = Folder::with(&[("model.anml", choice)]);
+    folder.run("check model.anml").says("just after 5 (with `chosen` = quick; the other cases fail too)");
+
+    let any_end = "
+        fluent boolean open := false, key := false, done := false;
+        action work() { duration := 5; [start] open and key; [end] done := true; };
+        action lock() { [start] key := false; };
+        [4] open := true;
+        [end - 1] done;";
+    is_explained(any_end, "`key` starts as false, and nothing sets it to true\n", &["if the plan lasts"]);
+}

@@ -9,7 +9,12 @@ use crate::search::Context;
 pub(super) fn obstacle(problem: &Problem, context: &Context<'_>) -> Option<Note> {
     let obstacles = context.obstacles.lock().ok()?;
     // The search tries every happening at every instant, so clashes and wrong times are usual in a sound model too.
-    let is_telling = |blocked: &Blocked| !matches!(blocked, Blocked::Timing(_) | Blocked::Clash(_));
+    // That a goal does not hold is only the symptom.
+    let is_telling = |blocked: &Blocked| match blocked {
+        Blocked::Condition(origin) => problem.body.conditions.iter().all(|goal| goal.origin != *origin),
+        Blocked::Broken(_) | Blocked::Range(_) => true,
+        Blocked::Clash(_) | Blocked::Timing(_) | Blocked::Skipped => false,
+    };
     let (&blocked, &count) = obstacles.iter().max_by_key(|&(blocked, count)| {
         (is_telling(blocked), !matches!(blocked, Blocked::Timing(_)), *count, *blocked)
     })?;
