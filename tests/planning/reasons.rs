@@ -77,6 +77,32 @@ fn a_crew_that_is_nowhere_is_no_cycle_of_moves() {
 }
 
 #[test]
+fn a_van_that_is_nowhere_is_no_deadlock_with_its_driver() {
+    let model = "
+        type Bay; instance Bay gate, north, south;
+        fluent boolean van(Bay b) := false;
+        fluent boolean seated := false;
+        action get_in(Bay b) { duration := 1; [start] van(b); [end] seated := true; };
+        action drive(Bay a, Bay b) {
+            duration := 1; [start] a != b and seated and van(a); [start] van(a) := false; [end] van(b) := true;
+        };
+        [end] van(south);";
+    is_explained(model, "`van(south)` starts as false, and no step that can run sets it to true", &["` first"]);
+}
+
+#[test]
+fn a_key_behind_its_own_door_is_a_deadlock() {
+    let model = "
+        type Bay; instance Bay gate, store;
+        fluent Bay crew := gate;
+        fluent boolean key := false;
+        action take_key() { duration := 1; [all] crew == store; [end] key := true; };
+        action move(Bay a, Bay b) { duration := 1; [start] a != b and key; [all] crew == a :-> b; };
+        [end] crew == store;";
+    is_explained(model, "`key` takes `take_key`, which needs `crew == store` first", &[]);
+}
+
+#[test]
 fn steps_that_support_each_other_are_no_deadlock() {
     let model = "
         fluent boolean left := false, right := false, strapped := false, lifted := false;

@@ -65,6 +65,11 @@ impl Ranked<'_> {
     fn is_promising(&self) -> bool {
         !self.is_ruled_out && !self.is_round_trip
     }
+
+    /// Whether mending what stops it first would not help.
+    fn is_hopeless(&self) -> bool {
+        (self.is_ruled_out && self.is_round_trip) || (!self.is_promising() && self.cost == ENDLESS)
+    }
 }
 
 impl<'p> Walk<'p, '_, '_> {
@@ -72,8 +77,12 @@ impl<'p> Walk<'p, '_, '_> {
         if !self.seen.insert(node) {
             return None;
         }
-        for ranked in self.ranked_ways(node) {
-            if self.wants_root && !ranked.is_promising() && ranked.cost == ENDLESS {
+        let ways = self.ranked_ways(node);
+        if self.lacks_first_value(node, &ways) {
+            return Some(End::StaysFalse(node));
+        }
+        for ranked in ways {
+            if self.wants_root && ranked.is_hopeless() {
                 continue;
             }
             if let Some(end) = self.along(node, &ranked) {
@@ -109,7 +118,7 @@ impl<'p> Walk<'p, '_, '_> {
         if let Some(flaw) = &way.flaw {
             return Some(End::Flaw(node, way, flaw));
         }
-        if ranked.is_round_trip && !self.wants_root && !self.is_sole_way_round(node) {
+        if ranked.is_round_trip && !self.wants_root && self.causes.nodes[node].has_choice {
             return Some(End::StaysFalse(node));
         }
         let causes = self.causes;
@@ -133,18 +142,23 @@ impl<'p> Walk<'p, '_, '_> {
         }
     }
 
-    /// Whether `node` has one way, and more is wrong with it than a missing initial value.
-    fn is_sole_way_round(&self, node: NodeId) -> bool {
-        let (node, vocabulary) = (&self.causes.nodes[node], &self.causes.lowering.vocabulary);
-        let mut lacks_value = false;
-        node.test.as_ref().unwrap_or(&Test::True).each_variable(vocabulary, &mut |variable| {
-            lacks_value |= self.causes.reachable.never_has_value(vocabulary, variable);
+    /// Whether `node` reads a variable with no value, and each way to it needs a value of that variable too.
+    fn lacks_first_value(&self, node: NodeId, ways: &[Ranked<'_>]) -> bool {
+        let (causes, vocabulary) = (self.causes, &self.causes.lowering.vocabulary);
+        let needs = |way: &Way, variable| {
+            let mut behind = way.stoppers.iter().flat_map(|stopper| causes.behind(stopper));
+            behind.any(|next| causes.nodes[next].test.as_ref().is_some_and(|test| test.reads(vocabulary, variable)))
+        };
+        let mut lacks = false;
+        causes.nodes[node].test.as_ref().unwrap_or(&Test::True).each_variable(vocabulary, &mut |variable| {
+            lacks |= causes.reachable.never_has_value(vocabulary, variable)
+                && ways.iter().all(|ranked| needs(ranked.way, variable));
         });
-        !node.has_choice && !lacks_value
+        lacks && !ways.is_empty()
     }
 
     fn is_deadlock(&self, cycle: &[Link<'_>]) -> bool {
-        let is_round_trip = cycle.iter().all(|link| link.stopper.is_used_up);
+        let is_round_trip = cycle.iter().any(|link| self.causes.is_round_trip(link.node, link.way));
         cycle.iter().all(|link| link.stopper.comes_first) && !(is_round_trip && self.wants_root)
     }
 }
