@@ -9,6 +9,7 @@ use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Task, 
 use crate::heuristic::{Flavor, Graph};
 use crate::model::terms;
 use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
+use crate::partial::{Salvage, with_locals};
 use crate::portfolio::{Incumbent, Makespan, Portfolio, Verdict};
 use crate::search::Context;
 use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
@@ -34,7 +35,7 @@ pub(crate) struct Attempt<'a> {
 }
 
 pub(crate) fn stopped(limit: Limit, findings: Vec<Finding>) -> Answer {
-    Answer::GaveUp(GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings })
+    Answer::GaveUp(GaveUp { limit, partial: None, reached: Vec::new(), unreached: Vec::new(), findings })
 }
 
 /// Runs one phase of a solve, and logs how long it took.
@@ -91,7 +92,7 @@ impl Attempt<'_> {
         let portfolio = Portfolio::new(&context, &incumbent, self.threads);
         let verdict = phase("searching", || portfolio.first_plan(self.search));
         if verdict == Verdict::Solved && self.optimize {
-            phase("optimizing", || portfolio.improve());
+            phase("optimizing", || portfolio.improve(self.search));
         }
         Ok(match (incumbent.solution(), verdict) {
             (Some(solution), _) => Answer::Solved(solution),
@@ -103,9 +104,21 @@ impl Attempt<'_> {
                 };
                 self.proved(&grounding, || self.causes(budget, proof_time).unwrap_or_else(blame_goals))
             }
-            (None, Verdict::Stopped(limit)) => Answer::GaveUp(explain::gave_up(self.problem, &context, limit)),
-            (None, _) => Answer::GaveUp(explain::gave_up(self.problem, &context, Limit::Incomplete)),
+            (None, Verdict::Stopped(limit)) => self.gave_up(&context, &incumbent, limit),
+            (None, _) => self.gave_up(&context, &incumbent, Limit::Incomplete),
         })
+    }
+
+    fn gave_up(&self, context: &Context<'_>, incumbent: &Incumbent<'_>, limit: Limit) -> Answer {
+        let mut report = explain::gave_up(self.problem, context, limit);
+        let salvage =
+            Salvage { problem: self.problem, locals: self.locals, task: context.task, limits: &context.budget.limits };
+        match (incumbent.best_late(), context.best_outline()) {
+            (Some(late), _) => salvage.add_late(&mut report, &late),
+            (None, Some(outline)) => salvage.add_outline(&mut report, &outline),
+            (None, None) => {}
+        }
+        Answer::GaveUp(report)
     }
 
     /// Drops the actions that cannot matter, or can never run.
@@ -167,10 +180,7 @@ impl Attempt<'_> {
 
     /// Moves each step's locals out of its arguments, and asks the validator.
     fn accepts(&self, plan: &mut Plan, budget: &Budget<'_>) -> bool {
-        plan.locals = self.locals.to_vec();
-        for step in &mut plan.steps {
-            step.locals = step.arguments.split_off(self.problem[step.action].parameters.len());
-        }
+        *plan = with_locals(self.problem, self.locals, std::mem::take(plan));
         let settings = validate::Settings { limits: Some(budget.limits.clone()), ..Default::default() };
         validate::validate_well_formed(self.problem, plan, &settings).is_ok()
     }

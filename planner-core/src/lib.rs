@@ -13,26 +13,31 @@ mod budget;
 mod check;
 #[doc(hidden)]
 pub mod compiled;
+mod constraint;
 mod explain;
 #[cfg(test)]
 mod fixtures;
 mod ground;
 mod heuristic;
 mod ids;
+mod insertion;
 mod locals;
 pub mod model;
 mod options;
 mod outcome;
+mod partial;
 mod portfolio;
 mod schedule;
 mod search;
 mod solve;
+mod structure;
 mod temporal;
 pub mod validate;
 
 pub use check::check;
 pub use options::{Cancel, Limits, Options, Search};
 pub use outcome::{
-    Answer, Consistency, Earliest, Finding, FindingKind, GaveUp, Limit, Note, Outcome, Progress, Solution, Statistics,
+    Answer, Consistency, Earliest, Finding, FindingKind, GaveUp, Limit, Note, Outcome, PartialPlan, Progress, Solution,
+    Statistics,
 };
 pub use solve::solve;

@@ -47,6 +47,8 @@ pub enum Search {
     Portfolio,
     /// The paper's: best-first on g + h_add, a merged first pass, then the complete search.
     Paper,
+    /// The constraint model alone, with more and more copies of each action: the paper's ANML SMT.
+    Bounded,
 }
 
 /// How to solve.

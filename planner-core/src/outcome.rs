@@ -62,12 +62,24 @@ pub enum Limit {
 pub struct GaveUp {
     /// What stopped it.
     pub limit: Limit,
-    /// The goals that held in the best state.
+    /// A plan for as many goals as could be met. The validator has accepted it for the goals in `reached`.
+    pub partial: Option<PartialPlan>,
+    /// The goals that `partial` meets, or without one, those that held in the best state.
     pub reached: Vec<Note>,
-    /// The goals that did not.
+    /// The other goals. Of one that `partial` meets too late, the sentence says how late.
     pub unreached: Vec<Note>,
     /// Anything more that is known, such as the action that explodes or how far a proof got.
     pub findings: Vec<Finding>,
+}
+
+/// A plan that can be carried out, but leaves some goals unmet or meets them late.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PartialPlan {
+    /// The plan.
+    pub plan: Plan,
+    /// When its last step ends.
+    pub makespan: Number,
 }
 
 /// A sentence about one statement, in the model's own names.

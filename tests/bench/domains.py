@@ -10,14 +10,8 @@ import sys
 from collections.abc import Callable
 from random import Random
 
-
-def names(prefix: str, count: int) -> list[str]:
-    return [f"{prefix}{number}" for number in range(1, count + 1)]
-
-
-def instances(**types: list[str]) -> list[str]:
-    return [f"instance {name} {', '.join(objects)};" for name, objects in types.items()]
-
+from declarations import instances, names
+from operations import concrete, home_care, print_shop
 
 BAKERY = """\
 type Loaf; type Oven; type Baker;
@@ -226,6 +220,9 @@ DOMAINS: dict[str, Callable[[int, Random], list[str]]] = {
     "courier": courier,
     "downlink": downlink,
     "plating": plating,
+    "print-shop": print_shop,
+    "home-care": home_care,
+    "concrete": concrete,
 }
 
 

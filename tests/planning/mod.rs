@@ -1,7 +1,9 @@
 //! What `anml solve` finds, how short it is, and what it says when there is no plan.
 
+mod bounded;
 mod explanations;
 mod limits;
+mod operations;
 mod reasons;
 mod schedules;
 mod searches;

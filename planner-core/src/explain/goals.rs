@@ -78,7 +78,17 @@ impl<'a> Examiner<'a> {
                 let reads = moment.reads.iter().map(move |need| (need, due.map(TickTime::at)));
                 reads.chain(moment.during.iter().map(move |need| (need, due.map(|due| TickTime::new(due, true)))))
             });
-        let all = timed.chain(task.goal.iter().map(|need| (need, None)));
+        // What only steps can bring about has to be there when the last of them ends.
+        let horizon = task.horizon_ticks().filter(|_| task.scale.exact);
+        let mut by_steps_only = vec![true; task.vocabulary.variables.len()];
+        for write in task.actions[self.timeline].changes() {
+            by_steps_only[write.variable] = false;
+        }
+        let all = timed.chain(
+            task.goal
+                .iter()
+                .map(move |need| (need, horizon.filter(|_| need.test.reads_only(&task.vocabulary, &by_steps_only)))),
+        );
         all.filter_map(|(need, due)| Some((need, self.graph.prop_of(&need.test)?, due)))
     }
 
@@ -141,6 +151,15 @@ impl<'a> Examiner<'a> {
     }
 
     fn too_late(&self, goal: &Need, prop: Prop, earliest: TickTime, due: TickTime) -> Finding {
+        let is_final = self.task.goal.iter().any(|last| std::ptr::eq(last, goal));
+        if let Some(horizon) = self.task.horizon.filter(|_| is_final) {
+            let (name, earliest) = (self.words().goal(goal), self.task.scale.time(earliest.ticks()));
+            let message =
+                format!("the goal `{name}` takes until {earliest} at the earliest, but the plan must end {horizon}");
+            let mut related = self.lateness().steps_to(prop, &goal.test);
+            related.push(note(horizon.origin, "this is the bound on the plan's end".to_owned()));
+            return finding(FindingKind::DeadlineTooEarly, goal.origin, message, related);
+        }
         let (name, due, earliest) = (self.words().goal(goal), when(self.task, due), when(self.task, earliest));
         let message = format!("the goal `{name}` is due {due}, but the earliest that it can hold is {earliest}");
         finding(FindingKind::DeadlineTooEarly, goal.origin, message, self.lateness().steps_to(prop, &goal.test))

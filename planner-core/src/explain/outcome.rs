@@ -30,7 +30,7 @@ pub(crate) fn loss(task: &Task) -> Option<Finding> {
 
 pub(crate) fn gave_up(problem: &Problem, context: &Context<'_>, limit: Limit) -> GaveUp {
     let (task, words) = (context.task, Words { problem, vocabulary: &context.task.vocabulary });
-    let mut report = GaveUp { limit, reached: Vec::new(), unreached: Vec::new(), findings: Vec::new() };
+    let mut report = GaveUp { limit, partial: None, reached: Vec::new(), unreached: Vec::new(), findings: Vec::new() };
     if let Ok(best) = context.best_state.lock() {
         let timed = task.timeline_ids().take(1).flat_map(|timeline| task.actions[timeline].needs());
         let mut seen = rustc_hash::FxHashSet::default();
@@ -68,13 +68,15 @@ pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Cond
         }
     };
     let names: Vec<String> = goals.iter().map(name).collect();
+    let horizon = context.task.horizon;
+    let schedule = horizon.map_or("schedule".to_owned(), |horizon| format!("schedule that ends {horizon}"));
     let message = match names.len() {
-        0 => "no schedule lets the problem's timed effects take place".to_owned(),
-        1 => format!("no schedule reaches the goal {}", listed(&names)),
+        0 => format!("no {schedule} lets the problem's timed effects take place"),
+        1 => format!("no {schedule} reaches the goal {}", listed(&names)),
         _ if is_smallest => {
-            format!("no schedule reaches the goals {} together, though one does if any is left out", listed(&names))
+            format!("no {schedule} reaches the goals {} together, though one does if any is left out", listed(&names))
         }
-        _ => format!("no schedule reaches the goals {} together", listed(&names)),
+        _ => format!("no {schedule} reaches the goals {} together", listed(&names)),
     };
     let others = goals
         .iter()
@@ -82,6 +84,7 @@ pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Cond
         .skip(1)
         .take(10)
         .map(|(goal, name)| note(goal.origin, format!("`{name}` is one of these goals")));
-    let related = others.chain(obstacle(problem, context)).collect();
+    let bound = horizon.map(|horizon| note(horizon.origin, "this is the bound on the plan's end".to_owned()));
+    let related = others.chain(bound).chain(obstacle(problem, context)).collect();
     finding(FindingKind::Exhausted, goals.first().map(|goal| goal.origin), message, related)
 }

@@ -38,6 +38,10 @@ pub(crate) fn stop_readers_of_unset_numbers(task: &mut Task) {
     for write in task.actions.iter().flat_map(GroundAction::changes).filter(|write| can_give_first_value(write)) {
         is_valueless[write.variable] = false;
     }
+    // The plan gives it its value.
+    if let Some(duration) = task.duration_variable {
+        is_valueless[duration] = false;
+    }
     if !is_valueless.contains(&true) {
         return;
     }

@@ -112,6 +112,17 @@ pub(crate) struct LiveBound {
     pub origin: Origin,
 }
 
+/// An action whose statements read a duration that the plan is free to choose is ground in both of the last two ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DurationUse {
+    /// Its statements do not read its duration, or that is settled when it starts.
+    Settled,
+    /// At one likely duration, for the searches that go from state to state.
+    Sampled,
+    /// At every duration. Its statements read `Task::duration_variable`, and it cannot start unless that is set.
+    Free,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct GroundAction {
     /// `None` for a timeline.
@@ -122,6 +133,7 @@ pub(crate) struct GroundAction {
     pub copy: u32,
     pub shape: ShapeId,
     pub live_bounds: Vec<LiveBound>,
+    pub duration_use: DurationUse,
     pub moments: Vec<Moment>,
     /// It keeps something in a variable of its own, so two runs of it must not overlap.
     pub remembers: bool,

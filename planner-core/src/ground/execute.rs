@@ -5,7 +5,7 @@ use super::formula::{Term, Test};
 use super::shape::Span;
 use super::task::Task;
 use super::vocabulary::{Symbol, VarId};
-use crate::model::{ArithmeticError, Number, Operator, Origin, Semantics, Wide};
+use crate::model::{ArithmeticError, Domain, Number, Operator, Origin, Semantics, Wide};
 
 /// Why a happening cannot take place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -101,7 +101,6 @@ impl Task {
     }
 
     /// For estimates, as `number` is.
-    #[expect(dead_code, reason = "no estimate reads a term yet")]
     pub fn evaluate(&self, term: &Term, values: &[u64]) -> Option<Number> {
         self.evaluate_wide(term, values).map(|number| number.approximate())
     }
@@ -217,15 +216,13 @@ impl Task {
         let first = group[0];
         let one_step = group.iter().all(|update| update.owner == first.owner);
         let one_value = group.iter().all(|update| update.bits == first.bits);
+        let is_boolean = self.vocabulary.variables[first.variable].domain == Domain::Boolean;
         let truth =
             self.vocabulary.find_fact(first.variable, Symbol::TRUE).filter(|_| self.semantics == Semantics::Pddl);
-        if !one_step && one_value && self.semantics == Semantics::Pddl {
-            self.loss
-                .get_or_init(|| (Some(first.origin), "our schedules never let two steps set one fact at one instant"));
-        }
         match (one_step, one_value) {
             (true, true) => Some(first.bits).filter(|&bits| self.layout.fields[first.variable].held != Some(bits)),
             (true, false) => truth.map(|fact| self.layout.patterns[fact].bits),
+            (false, true) if self.semantics == Semantics::Pddl && is_boolean => Some(first.bits),
             (false, _) => None,
         }
     }

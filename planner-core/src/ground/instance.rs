@@ -2,18 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use super::action::{GroundAction, LiveBound, Need};
+use super::action::{DurationUse, GroundAction, LiveBound, Need};
 use super::formula::{Term, Test};
 use super::lower::Lowering;
 use super::moments::arrange;
 use super::shape::{Point, Shape, ShapeId, Span};
 use super::statements::{Grounder, Payload, Rejection, Statements};
 use super::straight::Straight;
+use super::task::Horizon;
 use super::uncertain::Approximation;
-use super::vocabulary::Arguments;
+use super::vocabulary::{Arguments, Symbol, VarId};
 use crate::model::{
-    ActionId, Anchor, ArithmeticError, Body, Comparison, Domain, DurationKind, Expr, Number, Origin, terms,
+    ActionId, Anchor, ArithmeticError, Body, Comparison, Domain, DurationBound, DurationKind, Expr, Number, Origin,
+    terms,
 };
+
+/// Why a search that tries only some durations proves nothing.
+pub(crate) const FREE_DURATION: &str = "its statements read a duration that the plan is free to choose";
 
 /// Collects the ground actions.
 pub(super) struct Instances {
@@ -27,6 +32,8 @@ pub(super) struct Instances {
     pub plainly_false: bool,
     /// Whether the problem's own statements depend on when the plan ends.
     pub end_matters: bool,
+    pub horizon: Option<Horizon>,
+    pub duration_variable: Option<VarId>,
     /// For each variable, whether arithmetic writes it. `simplify` fills this in.
     pub counted: Vec<bool>,
     approximation: Approximation,
@@ -63,6 +70,8 @@ impl Instances {
             unsupported: None,
             plainly_false: false,
             end_matters: false,
+            horizon: None,
+            duration_variable: None,
             counted: Vec::new(),
             approximation,
             shape_ids: FxHashMap::default(),
@@ -117,8 +126,8 @@ impl Instances {
             let duration = bound.value.clone();
             return self.ground(lowering, subject, span, live, duration);
         }
-        // The duration is both free and read. Zones cannot say that, so only the likely values are tried.
-        self.loss = Some((subject.origin, "its statements read a duration that the plan is free to choose"));
+        // The duration is both free and read. Zones cannot say that, so their searches try only the likely values.
+        let first = self.actions.len();
         for value in [Some(span.low), span.high, Some(span.sample()?)].into_iter().flatten() {
             let mut fixed = span;
             fixed.restrict(Comparison::Equal, value);
@@ -128,7 +137,35 @@ impl Instances {
             let pinned = live.iter().cloned().chain([LiveBound { comparison: Comparison::Equal, ..bound.clone() }]);
             self.ground(lowering, subject, span, pinned.collect(), bound.value.clone())?;
         }
+        let samples = first..self.actions.len();
+        if subject.schema.is_some() && self.ground_free(lowering, subject, span, live)? {
+            for action in &mut self.actions[samples] {
+                action.duration_use = DurationUse::Sampled;
+            }
+        } else {
+            self.loss = Some((subject.origin, FREE_DURATION));
+        }
         Ok(())
+    }
+
+    /// Grounds `subject` for every duration at once. False if a time-point depends on the duration.
+    fn ground_free(
+        &mut self,
+        lowering: &mut Lowering<'_>,
+        subject: Subject<'_>,
+        span: Span,
+        live: Vec<LiveBound>,
+    ) -> Result<bool, ArithmeticError> {
+        let add_variable = || lowering.vocabulary.add_variable(None, Domain::Rational(None, None), Symbol::UNDEFINED);
+        let duration = Term::Variable(*self.duration_variable.get_or_insert_with(add_variable));
+        let (first, unsupported) = (self.actions.len(), self.unsupported.take());
+        self.ground(lowering, subject, span, live, duration.clone())?;
+        let is_set = Test::Compare(Comparison::Equal, Box::new([duration.clone(), duration]));
+        for action in &mut self.actions[first..] {
+            action.duration_use = DurationUse::Free;
+            action.moments[0].reads.push(Need { test: is_set.clone(), origin: subject.origin });
+        }
+        Ok(std::mem::replace(&mut self.unsupported, unsupported).is_none())
     }
 
     fn ground(
@@ -140,12 +177,14 @@ impl Instances {
         duration: Term,
     ) -> Result<(), ArithmeticError> {
         let is_timeline = subject.schema.is_none();
+        let is_free = self.duration_variable.is_some_and(|variable| duration == Term::Variable(variable));
         let out = &mut self.statements;
         out.clear();
         out.points.push(Point::START);
         let mut grounder = Grounder { lowering, out, is_timeline };
         grounder.lowering.duration = match duration {
             Term::Undefined | Term::Constant(_) => duration,
+            _ if is_free => duration,
             changing => {
                 let memory = grounder.memory(Domain::Rational(None, None));
                 grounder.store(Point::START, memory, Test::True, &Payload::Number(changing), false);
@@ -190,10 +229,18 @@ impl Instances {
         }
         let names_end = grounder.out.points.iter().any(|point| point.anchor == Anchor::End);
         if is_timeline {
-            self.end_matters = names_end || !subject.body.duration.is_empty();
+            let is_only_capped =
+                span.low == Number::ZERO && !span.low_open && live.is_empty() && !subject.reads_duration;
+            self.end_matters = names_end || (!subject.body.duration.is_empty() && !is_only_capped);
+            self.horizon = span.high.filter(|_| !self.end_matters).map(|time| {
+                let is_tightest = |bound: &&DurationBound| grounder.lowering.term(&bound.value) == Term::Constant(time);
+                let origin =
+                    subject.body.duration.iter().find(is_tightest).map_or(subject.origin, |bound| bound.origin);
+                Horizon { time, is_strict: span.high_open, origin }
+            });
             self.goal = std::mem::take(&mut grounder.out.finally);
         }
-        if !names_end && !self.end_matters && live.is_empty() && !span.low_open {
+        if !names_end && !self.end_matters && live.is_empty() && !span.low_open && !is_free {
             span = Span::exactly(span.low);
         }
         if !is_timeline || self.end_matters {
@@ -216,7 +263,16 @@ impl Instances {
             });
             let arguments = Arguments::from_slice(&lowering.scope);
             let (schema, live_bounds, remembers) = (subject.schema, live.clone(), statements.remembers);
-            self.actions.push(GroundAction { schema, arguments, copy: 0, shape, live_bounds, moments, remembers });
+            self.actions.push(GroundAction {
+                schema,
+                arguments,
+                copy: 0,
+                shape,
+                live_bounds,
+                duration_use: DurationUse::Settled,
+                moments,
+                remembers,
+            });
             lowering.nodes += if index > 0 { self.actions[self.actions.len() - 1].bytes() / 256 } else { 0 };
             if !lowering.proceed() {
                 break;

@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::formula::{Term, Test};
 use super::initial::InitialState;
+use super::sparse::Relations;
 use super::vocabulary::{Arguments, Symbol, VarId, Vocabulary, is_numeric};
 use crate::Limit;
 use crate::budget::{Budget, Claim};
@@ -48,6 +49,7 @@ pub(crate) struct Lowering<'a> {
     pub kept_bytes: usize,
     /// Nodes made since the caller last counted them into `kept_bytes`.
     pub nodes: usize,
+    pub(super) relations: Relations,
     steps: u32,
     budget: &'a Budget<'a>,
     claim: Claim<'a>,
@@ -78,6 +80,7 @@ impl<'a> Lowering<'a> {
             stopped: None,
             kept_bytes: 0,
             nodes: 0,
+            relations: Relations::default(),
             steps: 0,
             budget,
             claim: budget.claim(),
@@ -286,10 +289,20 @@ impl<'a> Lowering<'a> {
             Expr::Forall(names, inner) | Expr::Exists(names, inner) => {
                 let junction = Junction::of(expr).to_be(wanted);
                 let mut parts = Vec::new();
-                self.each_binding(names, &mut |this| {
+                let mut add_part = |this: &mut Self| {
                     let (nodes, part) = (this.nodes, this.test(inner, wanted));
                     if part == Test::known(junction.neutral()) { this.nodes = nodes } else { parts.push(part) }
-                });
+                };
+                match self.guarded_values(expr) {
+                    None => self.each_binding(names, &mut add_part),
+                    Some(values) => {
+                        for value in values {
+                            self.scope.push(value);
+                            add_part(self);
+                            self.scope.pop();
+                        }
+                    }
+                }
                 join(junction, parts)
             }
             Expr::Compare(comparison, left, right) => {

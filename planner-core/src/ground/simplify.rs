@@ -24,6 +24,9 @@ pub(super) fn simplify(
     budget: &Budget<'_>,
 ) -> Result<(), Limit> {
     let mut written = vec![Written::Never; vocabulary.variables.len()];
+    if let Some(duration) = instances.duration_variable {
+        written[duration] = Written::WithArithmetic;
+    }
     for (index, write) in instances.actions.iter().flat_map(GroundAction::changes).enumerate() {
         budget.check_at(index)?;
         let admitted = |term: &Term| term.constant().is_some_and(|n| vocabulary.variables[write.variable].admits(n));

@@ -3,13 +3,36 @@
 use std::sync::OnceLock;
 
 use super::action::{Cursor, GroundAction, GroundId, Moment, Need, Store};
+use super::formula::{Term, Test};
 use super::instance::Instances;
 use super::layout::Layout;
 use super::shape::Shape;
 use super::ticks::{Scale, Timing};
-use super::vocabulary::{FactId, Vocabulary};
+use super::vocabulary::{FactId, VarId, Vocabulary};
 use crate::budget::free;
-use crate::model::{Origin, Semantics};
+use crate::model::{Number, Origin, Semantics};
+use crate::temporal::TickTime;
+
+/// The time by which every step must have ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Horizon {
+    pub time: Number,
+    /// Whether they must end before it.
+    pub is_strict: bool,
+    pub origin: Origin,
+}
+
+impl Horizon {
+    pub fn allows(self, makespan: Number) -> bool {
+        makespan < self.time || (makespan == self.time && !self.is_strict)
+    }
+}
+
+impl std::fmt::Display for Horizon {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} {}", if self.is_strict { "before" } else { "by" }, self.time)
+    }
+}
 
 pub(crate) struct Task {
     pub vocabulary: Vocabulary,
@@ -25,6 +48,10 @@ pub(crate) struct Task {
     pub semantics: Semantics,
     /// Whether a timeline has a moment at the plan's end, which must then be the end of a step.
     pub end_matters: bool,
+    /// A bound on the plan's end, if nothing else depends on that.
+    pub horizon: Option<Horizon>,
+    /// Holds the duration of the step in hand, for the actions of `DurationUse::Free`. No effect writes it.
+    pub duration_variable: Option<VarId>,
     /// Set if some plans have been left out, with the statement and the reason.
     pub loss: OnceLock<(Option<Origin>, &'static str)>,
     /// Set if an order of happenings was dropped because its times do not fit.
@@ -36,8 +63,11 @@ pub(crate) struct Task {
 
 impl Task {
     pub(super) fn new(vocabulary: Vocabulary, instances: Instances, semantics: Semantics) -> Task {
-        let Instances { actions, shapes, goal, counted, end_matters, .. } = instances;
-        let scale = Scale::new(&shapes, actions.iter().any(|action| !action.live_bounds.is_empty()));
+        let Instances { actions, shapes, goal, counted, end_matters, horizon, duration_variable, .. } = instances;
+        let scale = Scale::new(
+            &shapes,
+            duration_variable.is_some() || actions.iter().any(|action| !action.live_bounds.is_empty()),
+        );
         let loss = OnceLock::new();
         if let Some((origin, reason)) = instances.loss {
             loss.get_or_init(|| (Some(origin), reason));
@@ -56,6 +86,8 @@ impl Task {
             scale,
             semantics,
             end_matters,
+            horizon,
+            duration_variable,
             loss,
             unwritable_times: OnceLock::new(),
             overflow: OnceLock::new(),
@@ -79,6 +111,33 @@ impl Task {
 
     pub fn initial_values(&self) -> Vec<u64> {
         self.layout.initial(&self.vocabulary)
+    }
+
+    /// The first time at which no step may end. Earliest times are whole ticks, so one between two is rounded up.
+    pub fn horizon_ticks(&self) -> Option<TickTime> {
+        let Horizon { time, is_strict, .. } = self.horizon?;
+        let (ticks, is_exact) = self.scale.ticks(time);
+        Some(match is_exact {
+            true => TickTime::new(ticks, !is_strict),
+            false => TickTime::at(ticks + i64::from(self.scale.time(ticks) < time)),
+        })
+    }
+
+    pub fn set_duration(&self, values: &mut [u64], duration: Number) {
+        if let Some(variable) = self.duration_variable {
+            self.layout.put(values, variable, self.layout.encode(duration));
+        }
+    }
+
+    pub fn reads_duration(&self, test: &Test) -> bool {
+        self.duration_variable.is_some_and(|variable| test.reads(&self.vocabulary, variable))
+    }
+
+    /// Whether `test` is the one that keeps a step from starting with no duration set.
+    pub fn asks_for_duration(&self, test: &Test) -> bool {
+        let is_duration =
+            |term: &Term| self.duration_variable.is_some_and(|variable| *term == Term::Variable(variable));
+        matches!(test, Test::Compare(_, sides) if sides.iter().all(is_duration))
     }
 
     pub fn timeline_ids(&self) -> impl Iterator<Item = GroundId> + use<> {

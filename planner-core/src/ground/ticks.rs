@@ -50,6 +50,11 @@ impl Scale {
         }
     }
 
+    /// The ticks in a hundredth, which is the usual gap between two happenings. At least one.
+    pub fn hundredth(&self) -> i64 {
+        ((self.ticks_per_unit.to_f64() / 100.0).round() as i64).max(1)
+    }
+
     pub fn time(&self, ticks: i64) -> Number {
         Number::integer(ticks).divided_by(self.ticks_per_unit).unwrap_or_default()
     }

@@ -70,9 +70,13 @@ impl StateVariable {
         }
     }
 
+    pub fn is_whole(&self) -> bool {
+        matches!(self.domain, Domain::Integer(..))
+    }
+
     pub fn admits(&self, number: Number) -> bool {
         let (least, greatest) = self.bounds();
-        (number.is_integer() || !matches!(self.domain, Domain::Integer(..)))
+        (number.is_integer() || !self.is_whole())
             && least.is_none_or(|least| least <= number)
             && greatest.is_none_or(|greatest| number <= greatest)
     }
@@ -127,6 +131,10 @@ impl Vocabulary {
 
     pub fn is_in(&self, problem: &Problem, domain: Domain, symbol: Symbol) -> bool {
         self.value(symbol).is_some_and(|value| problem.contains(domain, value))
+    }
+
+    pub fn is_initial(&self, fact: FactId) -> bool {
+        self.variables[self.facts[fact].variable].initial == self.facts[fact].value
     }
 
     pub fn find_variable(&self, name: &(FluentId, Arguments)) -> Option<VarId> {

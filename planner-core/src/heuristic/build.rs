@@ -42,7 +42,7 @@ impl Graph {
             usage,
             flavor,
             graph: Graph { precondition_ends: vec![0], effect_ends: vec![0], ..Graph::default() },
-            props: Props::new(task),
+            props: Props::new(task, flavor == Flavor::Sound),
             entangled: vec![false; task.vocabulary.variables.len()],
             windows: Windows::new(task),
             offers: if flavor != Flavor::Paper && task.scale.exact {

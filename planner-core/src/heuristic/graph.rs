@@ -58,7 +58,7 @@ pub(super) struct MomentEffects {
 pub(super) struct Derived {
     pub prop: Prop,
     pub test: Test,
-    /// For a threshold, the largest single rise and fall of its variable.
+    /// For a linear test, the largest single rise and fall of its left side against its right.
     pub strides: Strides,
 }
 

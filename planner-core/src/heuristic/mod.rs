@@ -21,7 +21,7 @@ pub(crate) use offers::offered_for;
 pub(crate) use relaxed_plan::{PlannedStart, RelaxedPlan};
 pub(crate) use survey::Survey;
 pub(crate) use timed::{Clocks, Timed};
-pub(crate) use windows::{Stretch, Windows, scheduled_variables};
+pub(crate) use windows::{Stretch, Window, Windows, scheduled_variables};
 
 use crate::ground::{Cursor, Task};
 

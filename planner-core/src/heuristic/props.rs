@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::{Derived, Prop, Strides};
-use crate::ground::{FactId, Store, Task, Test, Threshold, VarId, Write};
+use crate::ground::{FactId, Store, Task, Test, Threshold, VarId, Write, slopes_of_difference};
 use crate::model::{Comparison, Number};
 
 /// Up to this many values, `x != v` is tied to each of the others. Beyond, any write of `x` will do.
@@ -15,6 +15,8 @@ struct Listeners {
     thresholds: Vec<(Prop, Threshold)>,
     raised: Option<Prop>,
     lowered: Option<Prop>,
+    /// Made true by every write whose result is known.
+    assigned: Option<Prop>,
     /// Made true by every write.
     changed: Option<Prop>,
     strides: Strides,
@@ -22,6 +24,8 @@ struct Listeners {
 
 pub(super) struct Props<'a> {
     task: &'a Task,
+    /// Whether a test of a duration that the plan chooses is taken to hold. Otherwise it never does.
+    chooses_durations: bool,
     pub count: usize,
     pub wanted_facts: Vec<bool>,
     pub tests: FxHashMap<Test, Prop>,
@@ -34,11 +38,12 @@ pub(super) struct Props<'a> {
 }
 
 impl<'a> Props<'a> {
-    pub fn new(task: &'a Task) -> Props<'a> {
+    pub fn new(task: &'a Task, chooses_durations: bool) -> Props<'a> {
         let count = task.vocabulary.facts.len();
         let (tests, listeners, lasting) = Default::default();
         Props {
             task,
+            chooses_durations,
             count,
             wanted_facts: vec![false; count],
             tests,
@@ -77,6 +82,9 @@ impl<'a> Props<'a> {
                     self.imply(part, prop);
                 }
             }
+            _ if self.task.reads_duration(test) => {
+                self.axioms.extend(self.chooses_durations.then_some((Vec::new(), prop)))
+            }
             Test::IsNot(fact)
                 if vocabulary.variables[vocabulary.facts[*fact].variable].facts.len() <= LISTED_VALUES =>
             {
@@ -87,14 +95,20 @@ impl<'a> Props<'a> {
                 }
             }
             Test::Threshold(threshold) if self.task.layout.fields[threshold.variable].counted => {
-                use Comparison::*;
                 self.derived.push((prop, test.clone()));
                 self.listeners.entry(threshold.variable).or_default().thresholds.push((prop, (**threshold).clone()));
-                if !matches!(threshold.comparison, Less | LessOrEqual) {
-                    self.listen(threshold.variable, |listeners| &mut listeners.raised, prop);
-                }
-                if !matches!(threshold.comparison, Greater | GreaterOrEqual) {
-                    self.listen(threshold.variable, |listeners| &mut listeners.lowered, prop);
+                self.listen_for_moves(threshold.variable, threshold.comparison, prop);
+            }
+            Test::Compare(comparison, sides)
+                if let Some(slopes) = slopes_of_difference(sides)
+                    && slopes.iter().all(|&(variable, _)| self.task.layout.fields[variable].counted) =>
+            {
+                self.derived.push((prop, test.clone()));
+                for (variable, slope) in slopes {
+                    // How the variable itself has to compare, if the others stay as they are.
+                    let comparison = if slope < Number::ZERO { comparison.mirrored() } else { *comparison };
+                    self.listen(variable, |listeners| &mut listeners.assigned, prop);
+                    self.listen_for_moves(variable, comparison, prop);
                 }
             }
             Test::IsNot(_) | Test::Threshold(_) | Test::Compare(..) => {
@@ -123,6 +137,16 @@ impl<'a> Props<'a> {
         self.axioms.push((premises, conclusion));
     }
 
+    /// Makes `listener` true when `variable` moves towards comparing in this way with some number.
+    fn listen_for_moves(&mut self, variable: VarId, comparison: Comparison, listener: Prop) {
+        if !matches!(comparison, Comparison::Less | Comparison::LessOrEqual) {
+            self.listen(variable, |listeners| &mut listeners.raised, listener);
+        }
+        if !matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual) {
+            self.listen(variable, |listeners| &mut listeners.lowered, listener);
+        }
+    }
+
     fn listen(&mut self, variable: VarId, event: fn(&mut Listeners) -> &mut Option<Prop>, listener: Prop) {
         let spare = Prop::new(self.count);
         let event = *event(self.listeners.entry(variable).or_default()).get_or_insert(spare);
@@ -144,8 +168,8 @@ impl<'a> Props<'a> {
         let assigned = if let Store::Assign(value) = &write.store { value.constant() } else { None };
         if let Some(value) = assigned.or(result) {
             let met = listeners.thresholds.iter().filter(|(_, test)| test.comparison.holds(value, test.value));
-            for (prop, _) in met {
-                add(*prop);
+            for prop in met.map(|(prop, _)| *prop).chain(listeners.assigned) {
+                add(prop);
             }
             return;
         }
@@ -165,13 +189,24 @@ impl<'a> Props<'a> {
     }
 
     pub fn take_derived(&mut self) -> Vec<Derived> {
-        let strides = |test: &Test| match test {
-            Test::Threshold(threshold) => self.listeners.get(&threshold.variable).map(|listeners| listeners.strides),
-            _ => None,
+        let derived = std::mem::take(&mut self.derived).into_iter();
+        derived.map(|(prop, test)| Derived { prop, strides: self.strides(&test).unwrap_or_default(), test }).collect()
+    }
+
+    /// The most that one write raises and lowers the left side of a linear test, against its right side.
+    fn strides(&self, test: &Test) -> Option<Strides> {
+        let sides = match test {
+            Test::Threshold(threshold) => return Some(self.listeners.get(&threshold.variable)?.strides),
+            Test::Compare(_, sides) => sides,
+            _ => return None,
         };
-        self.derived
-            .drain(..)
-            .map(|(prop, test)| Derived { prop, strides: strides(&test).unwrap_or_default(), test })
-            .collect()
+        let mut most = Strides::default();
+        for (variable, slope) in slopes_of_difference(sides)?.into_iter().filter(|&(_, slope)| slope != Number::ZERO) {
+            let Strides { rise, fall } = self.listeners.get(&variable)?.strides;
+            let [rise, fall] = if slope < Number::ZERO { [fall, rise] } else { [rise, fall] }
+                .map(|stride| stride?.times(slope.abs()).ok());
+            most = Strides { rise: most.rise.max(rise), fall: most.fall.max(fall) };
+        }
+        Some(most)
     }
 }

@@ -167,13 +167,17 @@ fn narrow(
     if unmet == 0 { task.length(timeline.action) - timeline.moment } else { unmet.saturating_mul(UNMET_GOAL) }
 }
 
-/// The further happenings that a threshold needs, beyond the one step that the relaxation asks for.
+/// The further happenings that a linear test needs, beyond the one step that the relaxation asks for.
 #[inline]
 fn repeats(task: &Task, graph: &Graph, prop: Prop, values: &[u64]) -> u32 {
     let estimate = || {
         let derived = graph.derived.get(graph.derived_places[prop] as usize)?;
-        let Test::Threshold(threshold) = &derived.test else { return None };
-        let gap = threshold.value.minus(task.number(threshold.variable, values)?).ok()?;
+        let (left, right) = match &derived.test {
+            Test::Threshold(threshold) => (task.number(threshold.variable, values)?, threshold.value),
+            Test::Compare(_, sides) => (task.evaluate(&sides[0], values)?, task.evaluate(&sides[1], values)?),
+            _ => return None,
+        };
+        let gap = right.minus(left).ok()?;
         let stride = if gap > Number::ZERO { derived.strides.rise } else { derived.strides.fall }?;
         Some(((gap.abs().to_f64() / stride.to_f64()).ceil() as u32).clamp(1, MOST_REPEATS) - 1)
     };

@@ -22,8 +22,8 @@ pub(crate) struct Clocks {
     pub timeline_due: TickTime,
     /// For each step in progress, its next moment.
     pub steps_due: Vec<TickTime>,
-    /// Every step must end before this many ticks.
-    pub horizon: Option<i64>,
+    /// Every step must end before this.
+    pub horizon: Option<TickTime>,
     /// For each variable, since when it has had its value. If this is empty, for any length of time.
     pub since: Vec<TickTime>,
 }
@@ -48,7 +48,7 @@ pub(crate) struct Timed<'a> {
     settled: Vec<bool>,
     always: Vec<Prop>,
     now: TickTime,
-    horizon: i64,
+    horizon: TickTime,
     /// Without this, deadlines and windows are not kept.
     pub keeps_windows: bool,
     /// With this, the timed effects happen even if a timed goal before them is missed.
@@ -68,7 +68,7 @@ impl<'a> Timed<'a> {
             settled: vec![false; graph.props],
             always: Vec::new(),
             now: TickTime::ZERO,
-            horizon: i64::MAX,
+            horizon: NEVER,
             keeps_windows: true,
             trusts_timeline: false,
         }
@@ -84,7 +84,7 @@ impl<'a> Timed<'a> {
         self.times.fill(NEVER);
         self.settled.fill(false);
         self.unmet.copy_from_slice(&self.fresh);
-        (self.now, self.horizon) = (clocks.now, clocks.horizon.unwrap_or(i64::MAX));
+        (self.now, self.horizon) = (clocks.now, clocks.horizon.unwrap_or(NEVER));
         graph.seed(task, view, |prop, seed| match seed {
             Seed::Now => {
                 let fact = task.vocabulary.facts.get(prop.0 as usize).filter(|_| !clocks.since.is_empty());
@@ -159,7 +159,7 @@ impl<'a> Timed<'a> {
         let Some(time) = self.op_time(op) else { return };
         let (graph, timing) = (self.graph, &self.graph.timings[op]);
         let is_step = graph.ops[op].moment.is_some_and(|cursor| !task.is_timeline(cursor.action));
-        if is_step && time.ticks() + timing.remaining >= self.horizon {
+        if is_step && TickTime::at(time.ticks() + timing.remaining) >= self.horizon {
             return;
         }
         for effect in graph.effect_range(op) {

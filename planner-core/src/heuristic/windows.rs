@@ -104,7 +104,8 @@ impl Windows {
         Some((store.len() - allowed.len()) as u32..store.len() as u32)
     }
 
-    fn starts(&self, task: &Task, action: GroundId) -> Option<Vec<Window>> {
+    /// The only times at which a step of `action` can start, if there is such a limit.
+    pub fn starts(&self, task: &Task, action: GroundId) -> Option<Vec<Window>> {
         const ANY_TIME: Window = Window { first: TickTime::ZERO, last: TickTime::FOR_EVER };
         let timing = task.timing(action);
         let mut allowed: Option<Vec<Window>> = None;

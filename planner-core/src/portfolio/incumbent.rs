@@ -18,6 +18,8 @@ pub(crate) struct Incumbent<'a> {
     objective: &'a dyn Objective,
     announce: bool,
     best: Mutex<Option<Arc<Schedule>>>,
+    /// While there is no plan, the shortest schedule that fails only by ending after the horizon.
+    late: Mutex<Option<Arc<Schedule>>>,
     /// No plan of the ground task costs less.
     lower_bound: Mutex<Option<Number>>,
 }
@@ -25,11 +27,23 @@ pub(crate) struct Incumbent<'a> {
 impl<'a> Incumbent<'a> {
     /// With `announce`, each better plan is reported as progress.
     pub fn new(context: &'a Context<'a>, judge: Judge<'a>, objective: &'a dyn Objective, announce: bool) -> Self {
-        Incumbent { context, judge, objective, announce, best: Mutex::new(None), lower_bound: Mutex::new(None) }
+        Incumbent {
+            context,
+            judge,
+            objective,
+            announce,
+            best: Mutex::new(None),
+            late: Mutex::new(None),
+            lower_bound: Mutex::new(None),
+        }
     }
 
     pub fn best(&self) -> Option<Arc<Schedule>> {
         self.best.lock().ok()?.clone()
+    }
+
+    pub fn best_late(&self) -> Option<Arc<Schedule>> {
+        self.late.lock().ok()?.clone()
     }
 
     pub fn solution(&self) -> Option<Solution> {
@@ -69,6 +83,11 @@ impl<'a> Incumbent<'a> {
             if !self.improves(&schedule, self.best().as_deref()) {
                 return Ok(());
             }
+            if schedule.is_late {
+                self.keep_late(schedule, search);
+                // A search that keeps to the horizon had some other order in mind.
+                if is_part_of_proof { continue } else { return Ok(()) }
+            }
             if (self.judge)(&mut schedule.plan) {
                 self.keep(schedule, search);
                 return Ok(());
@@ -80,6 +99,15 @@ impl<'a> Incumbent<'a> {
             task.loss.get_or_init(|| (None, "the search reached the goal by a path that is not a valid plan"));
         }
         Ok(())
+    }
+
+    fn keep_late(&self, schedule: Schedule, search: &str) {
+        if let Ok(mut late) = self.late.lock()
+            && self.improves(&schedule, late.as_deref())
+        {
+            tracing::info!(search, makespan = %schedule.makespan, "best schedule so far, but past the horizon");
+            *late = Some(Arc::new(schedule));
+        }
     }
 
     fn keep(&self, schedule: Schedule, search: &str) {

@@ -1,5 +1,6 @@
 //! Which searches run when: fast incomplete ones beside the exact one, for a first plan and then for better ones.
 
+mod first_plan;
 mod incumbent;
 mod objective;
 mod turns;
@@ -9,11 +10,11 @@ pub(crate) use objective::Makespan;
 use turns::{Aim, Member};
 
 use crate::Limit;
-use crate::ground::GroundId;
-use crate::search::{Context, Dispatcher, Event, Exact, Greedy, Paper, Restarts, Search, Shortening};
+use crate::model::Number;
+use crate::search::{Approach, Bounded, Context, Dispatcher, Exact, JobByJob, Paper, Shortening};
 
-/// The least work that a second opinion on a first plan may take. Tuned on the project's benchmark.
-const SECOND_OPINION: usize = 1_000_000;
+/// How many times their price the forward searches cost on a scheduling problem.
+const FORWARD_IN_SCHEDULING: f64 = 24.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -43,84 +44,55 @@ impl<'a, 'i> Portfolio<'a, 'i> {
 
     pub fn first_plan(&self, search: crate::Search) -> Verdict {
         let context = self.context;
-        let members = match search {
-            crate::Search::Paper => Ok(vec![Member::new(move || Paper::new(context))]),
-            crate::Search::Portfolio => self.lead().map(|leader| self.first_plan_members(leader)),
+        let member = match search {
+            crate::Search::Portfolio => return self.first_plan_by_all(),
+            crate::Search::Paper => Member::new(move || Paper::new(context)),
+            crate::Search::Bounded => Member::new(move || Ok(Bounded::alone(context, Approach::Direct))),
         };
-        members.map_or_else(|verdict| verdict, |members| self.run(members, Aim::FirstPlan))
+        self.run(vec![member], Aim::FirstPlan)
     }
 
     /// Improves the incumbent until it meets the lower bound, or a limit is reached.
-    pub fn improve(&self) {
+    pub fn improve(&self, search: crate::Search) {
         let context = self.context;
-        let mut members = vec![Member::new(move || Exact::new(context))];
+        if let Some(least) = self.least_makespan() {
+            self.incumbent.note_least_makespan(least);
+        }
+        if self.incumbent.meets_bound() {
+            return;
+        }
+        if search == crate::Search::Bounded {
+            self.run(vec![Member::new(move || Ok(Bounded::alone(context, Approach::Descent)))], Aim::BestPlan);
+            return;
+        }
+        let mut members = vec![self.forward(Member::new(move || Exact::new(context)))];
         if !context.task.end_matters {
+            members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Descent))));
             for seed in 0..self.thread_count() as u64 {
-                members.push(Member::new(move || Ok(Shortening::new(context, seed))));
-                members.push(Member::if_it_suits(move || Dispatcher::new(context, seed + 1)));
+                members.push(self.forward(Member::new(move || Ok(Shortening::new(context, seed)))));
+                members.push(self.forward(Member::if_it_suits(move || Dispatcher::new(context, seed + 1))));
+                members.push(Member::if_it_suits(move || JobByJob::new(context, seed + 1)));
             }
         }
         self.run(members, Aim::BestPlan);
     }
 
-    /// In the order of their first turns.
-    fn first_plan_members(&self, leader: Option<Greedy<'a>>) -> Vec<Member<'a>> {
-        let context = self.context;
-        let mut members = Vec::new();
-        // Only the exact search can tie the plan's end to the end of a step.
-        if !context.task.end_matters {
-            members.push(Member::new(move || Greedy::lookahead(context)));
-            members.push(Member::new(move || Greedy::deadline_pruning(context)));
-            let place = if context.task.has_timed_statements() { 0 } else { members.len() };
-            members.insert(place, Member::if_it_suits(move || Dispatcher::new(context, 0)));
-            members.push(Member::new(move || Restarts::new(context)));
-        }
-        members.extend(leader.map(|leader| Member::Running(Box::new(leader))));
-        members.push(Member::new(move || Exact::new(context)));
-        members
+    /// Whether it is plain which steps a plan has, so that only their order and their resources are to be found.
+    fn is_scheduling(&self) -> bool {
+        self.context.structure().is_ok_and(|structure| structure.is_scheduling)
     }
 
-    /// Runs one search alone for as long as it gets on well, so that small problems start no thread.
-    fn lead(&self) -> Result<Option<Greedy<'a>>, Verdict> {
-        if self.context.task.end_matters {
-            return Ok(None);
-        }
-        let (mut leader, mut work) = (Greedy::starts_first(self.context)?, 0);
-        while leader.deserves_head_start() {
-            match turns::take_turn(&mut leader, Aim::FirstPlan, self.incumbent) {
-                Ok(Some(more)) => work += more,
-                Ok(None) => return Ok(None),
-                Err(verdict) => {
-                    drop(leader);
-                    self.second_opinion(work);
-                    return Err(verdict);
-                }
-            }
-        }
-        Ok(Some(leader))
+    /// The searches that go from state to state are little help with scheduling.
+    fn forward<'m>(&self, member: Member<'m>) -> Member<'m> {
+        if self.is_scheduling() { member.dearer(FORWARD_IN_SCHEDULING) } else { member }
     }
 
-    /// Greedy search gives all the work to whichever agent is nearest. Where no step has to overlap another,
-    /// the dispatcher shares it out, so it gets one try, in proportion to the `work` done so far.
-    fn second_opinion(&self, work: usize) {
-        let context = self.context;
-        let needs_overlap = |&action: &GroundId| {
-            context.usage.is_envelope[action]
-                || context.task.actions[action].moments[1..].iter().any(|moment| !moment.reads.is_empty())
-        };
-        let Some(best) = self.incumbent.best() else { return };
-        if best.sequence.steps.len() < 2 || best.sequence.steps.iter().any(needs_overlap) {
-            return;
-        }
-        if let Ok(Some(mut dispatcher)) = Dispatcher::new(context, 0)
-            && let Ok(turn) = dispatcher.take_turn(SECOND_OPINION + 2 * work, None)
-            && let Event::Found { sequence, .. } = turn.event
-        {
-            _ = self.incumbent.offer(sequence, dispatcher.name(), false);
-        }
+    fn least_makespan(&self) -> Option<Number> {
+        let task = self.context.task;
+        Some(task.scale.time(self.context.structure().ok()?.least_makespan(task)))
     }
 
-    fn run(&self, members: Vec<Member<'a>>, aim: Aim) -> Verdict {
+    fn run(&self, members: Vec<Member<'_>>, aim: Aim) -> Verdict {
         turns::run(members, aim, self.incumbent, self.thread_count())
     }
 

@@ -1,10 +1,11 @@
 //! Deals turns to searches by the work that they have done, not by the clock, so one thread always gives one result.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::{Incumbent, Verdict};
 use crate::Limit;
-use crate::search::{Event, Search};
+use crate::schedule::Schedule;
+use crate::search::{Event, Search, Turn};
 
 /// The work in one turn: a fraction of a millisecond, which is as long as a winner waits for the other threads.
 const TURN: usize = 60_000;
@@ -31,9 +32,44 @@ impl<'a> Member<'a> {
         Member::if_it_suits(move || build().map(Some))
     }
 
+    /// The same search at `factor` times its price.
+    pub fn dearer(self, factor: f64) -> Member<'a> {
+        match self {
+            Member::Waiting(build) => {
+                Member::Waiting(Box::new(move || Ok(build()?.map(|search| Dearer::boxed(search, factor)))))
+            }
+            Member::Running(search) => Member::Running(Dearer::boxed(search, factor)),
+        }
+    }
+
     /// For a search that only takes some tasks.
     pub fn if_it_suits<S: Search + 'a>(build: impl FnOnce() -> Result<Option<S>, Limit> + Send + 'a) -> Member<'a> {
         Member::Waiting(Box::new(move || Ok(build()?.map(|search| Box::new(search) as Box<dyn Search + 'a>))))
+    }
+}
+
+struct Dearer<'a> {
+    search: Box<dyn Search + 'a>,
+    factor: f64,
+}
+
+impl<'a> Dearer<'a> {
+    fn boxed(search: Box<dyn Search + 'a>, factor: f64) -> Box<dyn Search + 'a> {
+        Box::new(Dearer { search, factor })
+    }
+}
+
+impl Search for Dearer<'_> {
+    fn name(&self) -> &'static str {
+        self.search.name()
+    }
+
+    fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
+        self.search.take_turn(work, best)
+    }
+
+    fn price(&self) -> f64 {
+        self.factor * self.search.price()
     }
 }
 
@@ -43,7 +79,7 @@ pub(super) fn take_turn(
     aim: Aim,
     incumbent: &Incumbent<'_>,
 ) -> Result<Option<usize>, Verdict> {
-    let best = incumbent.best().filter(|_| aim == Aim::BestPlan);
+    let best = if aim == Aim::BestPlan { incumbent.best() } else { incumbent.best_late() };
     let turn = search.take_turn(TURN, best.as_ref())?;
     let goes_on = matches!(turn.event, Event::Paused | Event::Found { .. });
     match turn.event {
@@ -76,8 +112,10 @@ impl<'a> Seat<'a> {
         let served = self.served;
         Ok(match self.member {
             Member::Waiting(build) => build()?.map(|search| Seat { member: Member::Running(search), served }),
-            Member::Running(mut search) => take_turn(search.as_mut(), aim, incumbent)?
-                .map(|work| Seat { served: served + work * search.price(), member: Member::Running(search) }),
+            Member::Running(mut search) => take_turn(search.as_mut(), aim, incumbent)?.map(|work| Seat {
+                served: served + (work as f64 * search.price()) as usize,
+                member: Member::Running(search),
+            }),
         })
     }
 }

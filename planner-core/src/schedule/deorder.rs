@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::sequence::{Actor, Happening, Sequence};
 use crate::ground::{Cursor, Need, Task, Update, VarId};
-use crate::model::{Anchor, ArithmeticError, Number, Operator, Semantics, Wide};
+use crate::model::{Anchor, ArithmeticError, Comparison, Number, Operator, Semantics, Wide};
 use crate::temporal::Network;
 
 /// How often happenings that fell on one instant are moved apart before that is given up.
@@ -42,6 +42,8 @@ struct Event {
 struct Predecessor {
     event: Event,
     is_strict: bool,
+    /// Whether it is an increase, with which another may coincide.
+    adds: bool,
 }
 
 /// A use of a variable by a happening that may swap with others, and must not coincide with them.
@@ -51,6 +53,7 @@ struct Access {
     /// Its instant in the sequence. Happenings that were applied together may coincide.
     instant: usize,
     writes: bool,
+    adds: bool,
 }
 
 /// The nodes of a step or of the timeline.
@@ -95,6 +98,8 @@ struct Orderer<'a> {
     /// Counts the instants, so that happenings that were applied together are not moved apart.
     instant: usize,
     fault: Option<ArithmeticError>,
+    /// Whether the network has been told of the horizon.
+    keeps_horizon: bool,
 }
 
 /// `None` if the sequence cannot be replayed or has no times.
@@ -113,6 +118,7 @@ pub(super) fn earliest_times(
         apart: Vec::new(),
         instant: 0,
         fault: None,
+        keeps_horizon: false,
     };
     if orderer.replay(sequence).is_none() {
         return Ok(None);
@@ -129,14 +135,14 @@ pub(super) fn earliest_times(
         if orderer.separate(&groups, &times)? {
             continue;
         }
+        if orderer.fit_horizon(&times)? {
+            continue;
+        }
         let time = |&happening: &Happening| orderer.event(sequence, happening).at(&times);
         return Ok(Some(Times {
             steps: orderer.steps.iter().map(|step| step.start_and_end(&times)).collect::<Result<_, _>>()?,
             happenings: sequence.happenings.iter().map(time).collect::<Result<_, _>>()?,
-            tight_makespan: orderer
-                .steps
-                .iter()
-                .try_fold(Number::ZERO, |latest, step| step.start_and_end(&tight).map(|(_, end)| latest.max(end)))?,
+            tight_makespan: orderer.makespan(&tight)?,
         }));
     }
     Ok(None)
@@ -170,8 +176,35 @@ impl Orderer<'_> {
         self.order(b, a, false);
     }
 
-    fn begin(&mut self, actor: Actor, cursor: Cursor, values: &[u64]) -> Option<()> {
-        let span = self.task.span(cursor.action, values).ok()?;
+    /// If only the gaps make the plan late, bounds the steps' ends so that the gaps shrink. Says whether it did.
+    fn fit_horizon(&mut self, times: &[Number]) -> Result<bool, ArithmeticError> {
+        let Some(horizon) = self.task.horizon.filter(|_| !self.keeps_horizon) else { return Ok(false) };
+        if horizon.allows(self.makespan(times)?) {
+            return Ok(false);
+        }
+        let mut bounded = self.network.clone();
+        for step in &self.steps {
+            let (node, offset) = step.end.map_or((step.start, step.least_duration), |end| (end, Number::ZERO));
+            bounded.require(node, Network::ORIGIN, offset.minus(horizon.time)?, horizon.is_strict);
+        }
+        self.keeps_horizon = bounded.infimum()?.is_some();
+        if self.keeps_horizon {
+            self.network = bounded;
+        }
+        Ok(self.keeps_horizon)
+    }
+
+    fn makespan(&self, times: &[Number]) -> Result<Number, ArithmeticError> {
+        self.steps
+            .iter()
+            .try_fold(Number::ZERO, |latest, step| step.start_and_end(times).map(|(_, end)| latest.max(end)))
+    }
+
+    fn begin(&mut self, actor: Actor, cursor: Cursor, chosen: Option<Number>, values: &[u64]) -> Option<()> {
+        let mut span = self.task.span(cursor.action, values).ok()?;
+        if let Some(duration) = chosen {
+            span.restrict(Comparison::Equal, duration);
+        }
         let start = if actor == Actor::Timeline { Network::ORIGIN } else { self.network.add_node() };
         let end = (!self.task.shape(cursor.action).span.is_fixed()).then(|| self.network.add_node());
         if let Some(end) = end {
@@ -194,18 +227,20 @@ impl Orderer<'_> {
             self.instant += 1;
             for &happening in instant.iter().filter(|happening| happening.moment > 0) {
                 updates.clear();
+                sequence.enter(task, happening.actor, &mut values);
                 task.collect(&task.moment(sequence.cursor(happening)).releases, 0, &values, &mut updates).ok()?;
                 task.commit(&mut updates, &mut values).ok()?;
                 for update in updates.iter() {
-                    self.change(update.variable, self.event(sequence, happening), false);
+                    self.change(update.variable, self.event(sequence, happening), false, false);
                 }
             }
             events.clear();
             updates.clear();
             for (owner, &happening) in instant.iter().enumerate() {
                 let cursor = sequence.cursor(happening);
+                sequence.enter(task, happening.actor, &mut values);
                 if happening.moment == 0 {
-                    self.begin(happening.actor, cursor, &values)?;
+                    self.begin(happening.actor, cursor, sequence.chosen_duration(happening.actor), &values)?;
                 }
                 let event = self.event(sequence, happening);
                 events.push(event);
@@ -282,6 +317,13 @@ impl Orderer<'_> {
         }
     }
 
+    /// `follow` for a write. Increases at one instant add up, so they need no gap.
+    fn write_after(&mut self, predecessors: &[Predecessor], event: Event, adds: bool) {
+        for earlier in predecessors {
+            self.order(earlier.event, event, earlier.is_strict && !(adds && earlier.adds));
+        }
+    }
+
     fn with_history(&mut self, variable: VarId, work: impl FnOnce(&mut Self, &mut History)) {
         let mut history = std::mem::take(self.histories.entry(variable).or_default());
         work(self, &mut history);
@@ -293,9 +335,9 @@ impl Orderer<'_> {
         self.with_history(variable, |this, history| {
             this.follow(&history.setters, event, at_instant);
             let exclusive = at_instant && this.task.semantics == Semantics::Pddl;
-            history.users.push(Predecessor { event, is_strict: exclusive });
+            history.users.push(Predecessor { event, is_strict: exclusive, adds: false });
             if exclusive {
-                history.apart.push(Access { event, instant: this.instant, writes: false });
+                history.apart.push(Access { event, instant: this.instant, writes: false, adds: false });
             }
             history.rising = None;
         });
@@ -303,14 +345,14 @@ impl Orderer<'_> {
 
     fn keep_until(&mut self, variable: VarId, event: Event) {
         let history = self.histories.entry(variable).or_default();
-        history.users.push(Predecessor { event, is_strict: false });
+        history.users.push(Predecessor { event, is_strict: false, adds: false });
         history.rising = None;
     }
 
-    fn change(&mut self, variable: VarId, event: Event, seen_afterwards: bool) {
+    fn change(&mut self, variable: VarId, event: Event, seen_afterwards: bool, adds: bool) {
         self.with_history(variable, |this, history| {
-            this.follow(&history.users, event, true);
-            let change = Predecessor { event, is_strict: seen_afterwards };
+            this.write_after(&history.users, event, adds);
+            let change = Predecessor { event, is_strict: seen_afterwards, adds };
             history.earlier_users = std::mem::replace(&mut history.users, vec![change]);
             history.setters = vec![change];
             history.rising = None;
@@ -319,7 +361,7 @@ impl Orderer<'_> {
             }
             history.apart.clear();
             if seen_afterwards {
-                history.apart.push(Access { event, instant: this.instant, writes: true });
+                history.apart.push(Access { event, instant: this.instant, writes: true, adds });
             }
         });
     }
@@ -334,15 +376,16 @@ impl Orderer<'_> {
             self.task.layout.decode(first.bits).filter(|_| first.adds && group.len() == 1).map(|n| n > Number::ZERO);
         let keeps_value =
             !first.adds && group.iter().all(|update| update.bits == self.task.layout.bits(values, first.variable));
+        let adds = first.adds && self.freedom == Freedom::Most;
         let history = self.histories.entry(first.variable).or_default();
         let commutes = keeps_value || (rising.is_some() && history.rising == rising);
         if !commutes || self.freedom != Freedom::Most {
-            self.change(first.variable, event, true);
+            self.change(first.variable, event, true, adds);
             self.histories.entry(first.variable).or_default().rising = rising;
             return;
         }
         self.with_history(first.variable, |this, history| {
-            this.follow(&history.earlier_users, event, true);
+            this.write_after(&history.earlier_users, event, adds);
             // The end of a hold, or an increase, is not something that this write could stand in for.
             if keeps_value
                 && (history.setters.iter().any(|setter| !setter.is_strict)
@@ -350,12 +393,12 @@ impl Orderer<'_> {
             {
                 this.follow(&history.setters, event, true);
             }
-            let write = Predecessor { event, is_strict: true };
+            let write = Predecessor { event, is_strict: true, adds };
             if !keeps_value {
                 history.setters.push(write);
             }
             history.users.push(write);
-            history.apart.push(Access { event, instant: this.instant, writes: true });
+            history.apart.push(Access { event, instant: this.instant, writes: true, adds });
             history.rising = rising;
         });
     }
@@ -372,6 +415,7 @@ impl Orderer<'_> {
                     let is_rival = |other: &Access| {
                         other.instant != access.instant
                             && (access.writes || other.writes)
+                            && !(access.adds && other.adds)
                             && other.event.node != access.event.node
                     };
                     if let Some((_, rival)) = crowd[..index].iter().rfind(|(_, other)| is_rival(other)) {

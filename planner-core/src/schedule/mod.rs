@@ -17,8 +17,12 @@ pub(crate) struct Schedule {
     pub makespan: Number,
     /// The makespan if the gaps that keep happenings apart were nothing.
     pub tight_makespan: Number,
+    /// Whether it ends after the horizon. It is then no plan, but a search can start from it.
+    pub is_late: bool,
     /// Its happenings in the order of their times.
     pub sequence: Sequence,
+    /// The start and the end of each step of `sequence`.
+    pub times: Vec<(Number, Number)>,
 }
 
 /// Schedules for `sequence`, the boldest first. A later one is for when an earlier one is not valid.
@@ -54,5 +58,7 @@ fn schedule(task: &Task, mut sequence: Sequence, freedom: Freedom) -> Result<Opt
     timed.sort_by_key(|(time, _)| *time);
     sequence.happenings = timed.into_iter().map(|(_, happening)| happening).collect();
     let plan = Plan::new(steps);
-    Ok(Some(Schedule { makespan: plan.makespan()?, tight_makespan: times.tight_makespan, plan, sequence }))
+    let makespan = plan.makespan()?;
+    let is_late = task.horizon.is_some_and(|horizon| !horizon.allows(makespan));
+    Ok(Some(Schedule { makespan, is_late, tight_makespan: times.tight_makespan, plan, sequence, times: times.steps }))
 }

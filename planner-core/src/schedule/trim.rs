@@ -84,6 +84,7 @@ impl Replay {
     ) -> bool {
         for happening in instant.iter().filter(|happening| !is_dropped(&self.dropped, happening)) {
             updates.clear();
+            sequence.enter(task, happening.actor, &mut self.values);
             let releases = &task.moment(sequence.cursor(*happening)).releases;
             if task
                 .collect(releases, 0, &self.values, updates)
@@ -99,6 +100,7 @@ impl Replay {
             if is_dropped(&self.dropped, &happening) {
                 continue;
             }
+            sequence.enter(task, happening.actor, &mut self.values);
             let moment = task.moment(cursor);
             let doomed = |need: &crate::ground::Need| {
                 instant.len() == 1
@@ -121,7 +123,10 @@ impl Replay {
             }
         }
         task.commit(updates, &mut self.values).is_ok()
-            && self.running.iter().all(|&(_, cursor)| task.unmet(task.in_force(cursor), &self.values).is_none())
+            && self.running.iter().all(|&(actor, cursor)| {
+                sequence.enter(task, actor, &mut self.values);
+                task.unmet(task.in_force(cursor), &self.values).is_none()
+            })
     }
 }
 
@@ -132,10 +137,10 @@ fn is_dropped(dropped: &[bool], happening: &Happening) -> bool {
 fn without(sequence: &Sequence, dropped: &[bool]) -> Sequence {
     let mut kept = Sequence::new(sequence.timeline);
     let mut places = Vec::new();
-    for (&action, &dropped) in sequence.steps.iter().zip(dropped) {
+    for (place, (&action, &dropped)) in sequence.steps.iter().zip(dropped).enumerate() {
         places.push(kept.steps.len() as u32);
         if !dropped {
-            kept.steps.push(action);
+            kept.add_step(action, sequence.chosen_duration(Actor::Step(place as u32)));
         }
     }
     for instant in sequence.instants() {

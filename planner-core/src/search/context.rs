@@ -10,7 +10,10 @@ use crate::budget::Budget;
 use crate::ground::{Blocked, GroundId, Symmetry, Task, Usage};
 use crate::heuristic::{Flavor, Graph};
 use crate::ids::Groups;
+use crate::insertion::{Footprints, Outline};
 use crate::schedule::Schedule;
+use crate::structure::Structure;
+use crate::temporal::TickTime;
 
 /// The state that met the most goals.
 pub(crate) struct BestState {
@@ -26,6 +29,9 @@ pub(crate) struct Context<'a> {
     graphs: [OnceLock<Result<Graph, Limit>>; 3],
     successor_generators: [OnceLock<SuccessorGenerator>; 2],
     achievers: OnceLock<Groups<GroundId>>,
+    structure: OnceLock<Result<Structure, Limit>>,
+    footprints: OnceLock<Option<Footprints>>,
+    best_outline: Mutex<Option<Outline>>,
     pub best_state: Mutex<BestState>,
     /// How often each thing stood in the way of the exact search.
     pub obstacles: Mutex<FxHashMap<Blocked, u64>>,
@@ -53,6 +59,9 @@ impl<'a> Context<'a> {
             graphs,
             successor_generators: Default::default(),
             achievers: OnceLock::new(),
+            structure: OnceLock::new(),
+            footprints: OnceLock::new(),
+            best_outline: Mutex::new(None),
             best_state: Mutex::new(BestState { goals_met: 0, values: task.initial_values() }),
             obstacles: Mutex::default(),
             copies_ruled_out: Mutex::new(0),
@@ -65,9 +74,21 @@ impl<'a> Context<'a> {
         built.as_ref().map_err(|limit| *limit)
     }
 
-    /// The ticks before which a plan must end to be shorter than `best`.
-    pub(super) fn horizon(&self, best: &Schedule) -> i64 {
-        self.task.scale.ticks(best.tight_makespan).0
+    pub fn structure(&self) -> Result<&Structure, Limit> {
+        self.structure
+            .get_or_init(|| Structure::new(self.task, &self.usage, self.budget))
+            .as_ref()
+            .map_err(|limit| *limit)
+    }
+
+    pub(super) fn footprints(&self) -> Result<Option<&Footprints>, Limit> {
+        let structure = self.structure()?;
+        Ok(self.footprints.get_or_init(|| Footprints::new(self.task, structure)).as_ref())
+    }
+
+    /// The time before which a plan must end to be shorter than `best`.
+    pub(super) fn horizon(&self, best: &Schedule) -> TickTime {
+        TickTime::at(self.task.scale.ticks(best.tight_makespan).0)
     }
 
     pub(super) fn successor_generator(&self, one_at_a_time: bool) -> &SuccessorGenerator {
@@ -83,6 +104,19 @@ impl<'a> Context<'a> {
     pub(super) fn note_obstacle(&self, blocked: Blocked) {
         if let (false, Ok(mut obstacles)) = (blocked == Blocked::Skipped, self.obstacles.lock()) {
             *obstacles.entry(blocked).or_default() += 1;
+        }
+    }
+
+    /// The best schedule so far that falls short of some goals.
+    pub fn best_outline(&self) -> Option<Outline> {
+        self.best_outline.lock().ok()?.clone()
+    }
+
+    pub(super) fn note_outline(&self, outline: Outline) {
+        if let Ok(mut best) = self.best_outline.lock()
+            && best.as_ref().is_none_or(|best| outline.score < best.score)
+        {
+            *best = Some(outline);
         }
     }
 

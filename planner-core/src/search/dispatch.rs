@@ -299,11 +299,11 @@ impl Search for Dispatcher<'_> {
         Ok(Turn { work: self.work - work_before, event })
     }
 
-    fn price(&self) -> usize {
+    fn price(&self) -> f64 {
         match self.is_shortening {
-            false => 1 + (self.failures / 50).min(5),
-            true if self.successes == 0 && self.failures > 20 => 16,
-            true => 1,
+            false => 1.0 + (self.failures / 50).min(5) as f64,
+            true if self.successes == 0 && self.failures > 20 => 16.0,
+            true => 1.0,
         }
     }
 }

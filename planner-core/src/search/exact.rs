@@ -3,7 +3,7 @@
 //! - It applies any set of happenings at one instant, and drops a state only if the sound relaxation or an
 //!   earlier state shows that nothing is lost.
 //! - A level proves something only if it left out no move for want of copies.
-//! - Given a best plan, it keeps to plans that end sooner, and starts again when that plan changes.
+//! - It keeps to the horizon. Given a best plan, it keeps to plans that end sooner, and starts again when that plan changes.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use super::{Context, Event, Search, Turn};
 use crate::Limit;
 use crate::heuristic::FfOptions;
 use crate::schedule::Schedule;
+use crate::temporal::TickTime;
 
 /// A level that has left moves out and goes on past this many states for each copy gives way to the next,
 /// since unbounded numbers can keep it from ever ending. It is a second or two of search, and was not tuned.
@@ -20,16 +21,16 @@ const STATES_PER_COPY: usize = 400_000;
 pub(crate) struct Exact<'a> {
     context: &'a Context<'a>,
     rules: InstantRules,
-    horizon: Option<i64>,
+    horizon: Option<TickTime>,
     search: LazySearch<'a>,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Exact<'a>, Limit> {
-        Exact::at_level(context, InstantRules::FIRST, None)
+        Exact::at_level(context, InstantRules::FIRST, context.task.horizon_ticks())
     }
 
-    fn at_level(context: &'a Context<'a>, rules: InstantRules, horizon: Option<i64>) -> Result<Exact<'a>, Limit> {
+    fn at_level(context: &'a Context<'a>, rules: InstantRules, horizon: Option<TickTime>) -> Result<Exact<'a>, Limit> {
         let config = Config { horizon, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) };
         Ok(Exact { context, rules, horizon, search: LazySearch::on_ff(context, config, FfOptions::default())? })
     }
@@ -46,7 +47,8 @@ impl Search for Exact<'_> {
     }
 
     fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
-        let horizon = best.map(|best| self.context.horizon(best));
+        let best = best.filter(|best| !best.is_late);
+        let horizon = best.map(|best| self.context.horizon(best)).or(self.context.task.horizon_ticks());
         if horizon != self.horizon {
             *self = Exact::at_level(self.context, InstantRules::FIRST, horizon)?;
         }
@@ -60,7 +62,9 @@ impl Search for Exact<'_> {
         let is_long = self.search.states() > STATES_PER_COPY * self.rules.copies;
         let event = match stop {
             Stop::Exhausted if is_partial => {
-                if let (None, Ok(mut copies)) = (best, self.context.copies_ruled_out.lock()) {
+                if let (None, false, Ok(mut copies)) =
+                    (best, self.search.space.has_kept_apart(), self.context.copies_ruled_out.lock())
+                {
                     *copies = self.rules.copies;
                 }
                 self.go_to(self.rules.next())?
@@ -75,7 +79,7 @@ impl Search for Exact<'_> {
         Ok(Turn { work: self.search.work.saturating_sub(work_before), event })
     }
 
-    fn price(&self) -> usize {
-        2
+    fn price(&self) -> f64 {
+        2.0
     }
 }

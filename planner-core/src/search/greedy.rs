@@ -46,6 +46,10 @@ impl<'a> Greedy<'a> {
         Ok(Greedy { name: "deadline-pruning", search: LazySearch::on_ff(context, config, FfOptions::default())? })
     }
 
+    pub fn work(&self) -> usize {
+        self.search.work
+    }
+
     /// Whether it is getting on well enough to be left to run alone.
     pub fn deserves_head_start(&self) -> bool {
         self.search.work < HEAD_START_WORK && self.search.stalled_for < HEAD_START_PATIENCE
@@ -65,7 +69,7 @@ impl Search for Greedy<'_> {
         self.search.take_turn(work)
     }
 
-    fn price(&self) -> usize {
-        1 + (self.search.stalled_for / STATES_PER_PRICE_RISE).min(MOST_PRICE_RISES)
+    fn price(&self) -> f64 {
+        1.0 + (self.search.stalled_for / STATES_PER_PRICE_RISE).min(MOST_PRICE_RISES) as f64
     }
 }

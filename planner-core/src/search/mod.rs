@@ -1,10 +1,12 @@
 //! The searches. Each is one file that implements [`Search`]; `forward` has the state space that several share.
 
+mod bounded;
 mod context;
 mod dispatch;
 mod exact;
 mod forward;
 mod greedy;
+mod job_by_job;
 mod paper;
 mod placement;
 mod restarts;
@@ -14,10 +16,12 @@ mod tests;
 
 use std::sync::Arc;
 
+pub(crate) use bounded::{Approach, Bounded};
 pub(crate) use context::Context;
 pub(crate) use dispatch::Dispatcher;
 pub(crate) use exact::Exact;
 pub(crate) use greedy::Greedy;
+pub(crate) use job_by_job::JobByJob;
 pub(crate) use paper::Paper;
 pub(crate) use restarts::Restarts;
 pub(crate) use shortening::Shortening;
@@ -37,8 +41,23 @@ pub(crate) trait Search: Send {
     fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit>;
 
     /// How many times its work counts when turns are dealt. A search that is stuck should ask for more.
-    fn price(&self) -> usize {
-        1
+    fn price(&self) -> f64 {
+        1.0
+    }
+}
+
+/// So that a search can be lent to the portfolio, and taken up again afterwards.
+impl<S: Search> Search for &mut S {
+    fn name(&self) -> &'static str {
+        S::name(self)
+    }
+
+    fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
+        S::take_turn(self, work, best)
+    }
+
+    fn price(&self) -> f64 {
+        S::price(self)
     }
 }
 

@@ -45,7 +45,10 @@ pub(crate) struct Paper<'a> {
 
 impl<'a> Paper<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Paper<'a>, Limit> {
-        Paper::pass(context, context.task.end_matters.then_some(InstantRules::FIRST))
+        Paper::pass(
+            context,
+            (context.task.end_matters || context.task.horizon.is_some()).then_some(InstantRules::FIRST),
+        )
     }
 
     fn pass(context: &'a Context<'a>, level: Option<InstantRules>) -> Result<Paper<'a>, Limit> {
@@ -56,7 +59,7 @@ impl<'a> Paper<'a> {
         let mut search = Paper {
             context,
             level,
-            space: StateSpace::new(context, rules, None),
+            space: StateSpace::new(context, rules, context.task.horizon_ticks()),
             registry: StateRegistry::new(context, merge),
             heuristic: Additive::new(context.graph(Flavor::Paper)?, |_| 1),
             open: BinaryHeap::new(),

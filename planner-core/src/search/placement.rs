@@ -152,11 +152,8 @@ impl<'a> Placer<'a> {
             );
         }
         timed.sort_by_key(|(time, _)| *time);
-        Sequence {
-            timeline: self.timeline,
-            steps: steps.iter().map(|placed| placed.action).collect(),
-            happenings: timed.into_iter().map(|(_, happening)| happening).collect(),
-        }
+        let happenings = timed.into_iter().map(|(_, happening)| happening).collect();
+        Sequence::of(self.timeline, steps.iter().map(|placed| placed.action).collect(), happenings)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Randomised greedy searches that try to beat the best plan, afresh or from the first part of it.
 //!
 //! - Each round takes its horizon and its prefix from the plan that was best when the round began.
-//! - It needs a plan to start from, and never proves anything.
+//! - It waits for a plan to start from, which may be late, and never proves anything.
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use super::{Context, Event, Search, Turn};
 use crate::Limit;
 use crate::heuristic::FfOptions;
 use crate::schedule::Schedule;
+use crate::temporal::TickTime;
 
 /// A round ends when the estimate has not improved for a Luby multiple of this many states. Tuned, like the
 /// odds of each option below, on the paper's benchmarks.
@@ -34,7 +35,7 @@ impl<'a> Shortening<'a> {
 
     fn next_round(&mut self, best: &Arc<Schedule>) -> Result<LazySearch<'a>, Limit> {
         self.round += 1;
-        let (happenings, horizon) = (best.sequence.happenings.len(), self.context.horizon(best));
+        let (happenings, horizon) = (best.sequence.happenings.len(), self.context.horizon(best).ticks());
         let random = &mut self.random;
         // A compressed plan is serial until it is scheduled, so its own times say nothing of its makespan.
         let compress = random.u8(0..4) == 0;
@@ -46,7 +47,7 @@ impl<'a> Shortening<'a> {
             seed: Some(random.u64(..)),
             watch_running_steps: random.bool(),
             merge: if random.bool() { Merge::Untimed } else { Merge::Loose },
-            horizon: (!compress).then_some(if is_bounded { horizon } else { 2 * horizon }),
+            horizon: (!compress).then_some(TickTime::at(if is_bounded { horizon } else { 2 * horizon })),
             time_cost: TIME_WEIGHTS[random.usize(0..TIME_WEIGHTS.len())] * happenings as f64 / horizon.max(1) as f64,
             ..Config::new(Rules::Serial(SerialRules::at_random(compress, random)))
         };
@@ -71,7 +72,7 @@ impl Search for Shortening<'_> {
     }
 
     fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
-        let Some(best) = best else { return Ok(Turn { work: 0, event: Event::Finished }) };
+        let Some(best) = best else { return Ok(Turn { work, event: Event::Paused }) };
         let mut done = 0;
         while done < work {
             let mut search = self.search.take().map_or_else(|| self.next_round(best), Ok)?;

@@ -26,12 +26,17 @@ fn forward_searches<'a>(context: &'a Context<'a>) -> Vec<Box<dyn Search + 'a>> {
     ]
 }
 
+fn scheduling_searches<'a>(context: &'a Context<'a>) -> Vec<Box<dyn Search + 'a>> {
+    vec![Box::new(JobByJob::new(context, 0).unwrap().unwrap()), Box::new(Bounded::alone(context, Approach::Direct))]
+}
+
 #[test]
 fn each_search_shares_a_machine() {
     let model = one_machine(&[3, 4, 5]);
     model.with_context(|context| {
         let mut searches = forward_searches(context);
         searches.push(Box::new(Dispatcher::new(context, 0).unwrap().unwrap()));
+        searches.extend(scheduling_searches(context));
         for mut search in searches {
             let schedule = valid_schedule(&model, context, run(search.as_mut(), None));
             assert_eq!(schedule.tight_makespan, 12.into(), "{}", search.name());
@@ -40,10 +45,10 @@ fn each_search_shares_a_machine() {
 }
 
 #[test]
-fn each_forward_search_overlaps_steps_that_need_it() {
+fn the_searches_overlap_steps_that_need_it() {
     let model = match_and_repair(5, 3);
     model.with_context(|context| {
-        for mut search in forward_searches(context) {
+        for mut search in forward_searches(context).into_iter().chain(scheduling_searches(context)) {
             let schedule = valid_schedule(&model, context, run(search.as_mut(), None));
             assert_eq!(schedule.tight_makespan, 5.into(), "{}", search.name());
         }
@@ -57,8 +62,8 @@ fn only_the_complete_searches_say_that_there_is_no_plan() {
         model.top_level().needs(start(6), goal.test);
     }
     model.with_context(|context| {
-        for mut search in forward_searches(context) {
-            let is_complete = ["exact", "paper"].contains(&search.name());
+        for mut search in forward_searches(context).into_iter().chain(scheduling_searches(context)) {
+            let is_complete = ["exact", "paper", "bounded"].contains(&search.name());
             let event = run(search.as_mut(), None);
             assert!(!matches!(event, Event::Found { .. }), "{}", search.name());
             assert_eq!(matches!(event, Event::NoPlan), is_complete, "{}", search.name());
@@ -89,6 +94,20 @@ fn shortening_finds_the_quicker_of_two_ways() {
         let mut shortening = Shortening::new(context, 0);
         let makespans = (0..20).map(|_| valid_schedule(&model, context, run(&mut shortening, Some(&first))).makespan);
         assert_eq!(makespans.min(), Some(10.into()));
+    });
+}
+
+#[test]
+fn a_cancel_stops_the_scheduling_searches() {
+    one_machine(&[3, 4, 5]).with_context(|context| {
+        let mut searches = scheduling_searches(context);
+        for search in &mut searches {
+            assert!(matches!(run(search.as_mut(), None), Event::Found { .. }));
+        }
+        context.budget.limits.cancel.cancel();
+        for mut search in searches {
+            assert!(matches!(search.take_turn(50_000, None), Err(Limit::Cancelled)), "{}", search.name());
+        }
     });
 }
 

@@ -8,6 +8,7 @@ use crate::model::{ArithmeticError, Number, Wide};
 const FINEST_UNIT: i128 = 1 << 42;
 
 /// `later >= earlier + gap`, or `>` if it is strict.
+#[derive(Clone)]
 pub(super) struct Edge {
     pub earlier: u32,
     pub later: u32,
@@ -16,6 +17,7 @@ pub(super) struct Edge {
 }
 
 /// Node `ORIGIN` is time 0, and no node comes before it.
+#[derive(Clone)]
 pub(crate) struct Network {
     pub(super) nodes: usize,
     pub(super) edges: Vec<Edge>,

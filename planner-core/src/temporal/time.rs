@@ -67,8 +67,18 @@ impl FineTime {
         FineTime(is_apart as i64)
     }
 
+    pub const fn halved(self) -> FineTime {
+        FineTime(self.0 / 2)
+    }
+
+    /// The nearest tick.
     pub const fn ticks(self) -> i64 {
-        self.0 >> FineTime::GAP_BITS
+        (self.0 + (1 << (FineTime::GAP_BITS - 1))) >> FineTime::GAP_BITS
+    }
+
+    /// How many gaps it is after that tick. Before it, they are negative.
+    pub const fn gaps(self) -> i64 {
+        self.0 - (self.ticks() << FineTime::GAP_BITS)
     }
 }
 
@@ -76,7 +86,7 @@ impl Add for FineTime {
     type Output = FineTime;
 
     fn add(self, other: FineTime) -> FineTime {
-        FineTime(self.0 + other.0)
+        FineTime(self.0.saturating_add(other.0).min(i64::MAX / 2))
     }
 }
 

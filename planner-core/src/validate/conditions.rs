@@ -173,6 +173,13 @@ fn watch<'a, 'e>(
                 watch(evaluator, part, stretch, broken);
             }
         }
+        Expr::Forall(names, inner) if let Some(values) = evaluator.values_that_matter(names, inner) => {
+            for value in values {
+                evaluator.quantified.push(value);
+                watch(evaluator, inner, stretch, broken);
+                evaluator.quantified.pop();
+            }
+        }
         Expr::Forall(names, inner) => {
             evaluator.for_each(names, &mut |evaluator| {
                 watch(evaluator, inner, stretch, broken);

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Settings;
+use super::guarded::Listings;
 use crate::model::{FluentId, InitialValue, Problem, Value};
 
 /// How much work passes between two looks at the clock.
@@ -19,6 +20,7 @@ pub(super) struct Context<'a> {
     initial: FxHashMap<(FluentId, &'a [Option<Value>]), usize>,
     /// For each fluent, one entry's arguments for each placing of wildcards that occurs.
     wildcards: Vec<Vec<&'a [Option<Value>]>>,
+    pub listings: Listings,
     ticks: Cell<u64>,
     stopped: Cell<bool>,
 }
@@ -36,7 +38,15 @@ impl<'a> Context<'a> {
                 known.push(arguments);
             }
         }
-        Context { problem, settings, initial, wildcards, ticks: Cell::new(0), stopped: Cell::new(false) }
+        Context {
+            problem,
+            settings,
+            initial,
+            wildcards,
+            listings: Listings::default(),
+            ticks: Cell::new(0),
+            stopped: Cell::new(false),
+        }
     }
 
     /// The entry of the initial state that counts for a variable.

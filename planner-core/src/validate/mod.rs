@@ -14,6 +14,7 @@ mod decimals;
 mod effects;
 mod evaluate;
 mod footprint;
+mod guarded;
 mod history;
 mod instance;
 mod locals;

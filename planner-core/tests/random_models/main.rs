@@ -5,6 +5,7 @@ mod explanations;
 mod generate;
 mod grid;
 mod lift;
+mod operations;
 
 use std::time::{Duration, Instant};
 

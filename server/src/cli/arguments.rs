@@ -234,6 +234,8 @@ pub enum SearchName {
     Portfolio,
     /// The baseline of Valentini, Micheli and Cimatti (2020)
     Paper,
+    /// The constraint model alone, with more and more steps: the paper's ANML SMT
+    Bounded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -89,6 +89,7 @@ fn options(arguments: &SolveArguments, started: Instant) -> Options {
     options.search = match arguments.search {
         SearchName::Portfolio => Search::Portfolio,
         SearchName::Paper => Search::Paper,
+        SearchName::Bounded => Search::Bounded,
     };
     options
 }
@@ -214,7 +215,14 @@ fn explain(input: &Input, outcome: &Outcome, started: Instant) -> Exit {
 
 fn best_state(input: &Input, gave_up: &GaveUp) -> Option<Message> {
     let (reached, all) = (gave_up.reached.len(), gave_up.reached.len() + gave_up.unreached.len());
-    let text = format!("the best state had reached {reached} of {}", count(all, "goal"));
+    let text = match &gave_up.partial {
+        Some(partial) => format!(
+            "a valid plan of {} meets {reached} of {}; `--format json` has it",
+            count(partial.plan.steps.len(), "step"),
+            count(all, "goal")
+        ),
+        None => format!("the best state had reached {reached} of {}", count(all, "goal")),
+    };
     let mut message = Message::new(Severity::Info, "best-state", text, None);
     for (notes, kind) in [(&gave_up.unreached, "not reached"), (&gave_up.reached, "reached")] {
         let label = |note: &Note| (input.locate(note.origin), format!("{kind}: {}", note.message));

@@ -7,7 +7,7 @@
 
 use super::state::{Act, Move, PathEntry, State};
 use super::timekeeper::Timekeeper;
-use crate::ground::{Blocked, Cursor, GroundId, Slot, Store, Update};
+use crate::ground::{Blocked, Cursor, DurationUse, FREE_DURATION, GroundId, Need, Slot, Store, Update};
 use crate::model::Semantics;
 use crate::search::Context;
 
@@ -33,6 +33,10 @@ pub(super) struct Instants<'a> {
     rules: InstantRules,
     /// Whether a move was left out for want of more copies.
     pub was_capped: bool,
+    /// Whether an instant was left out because two steps set one fact in it.
+    pub has_kept_apart: bool,
+    /// The actions of `DurationUse::Free`, which these rules never start.
+    free_durations: Vec<GroundId>,
     updates: Vec<Update>,
     trial_values: Vec<u64>,
     backup: State,
@@ -40,11 +44,14 @@ pub(super) struct Instants<'a> {
 
 impl<'a> Instants<'a> {
     pub fn new(context: &'a Context<'a>, keeper: Timekeeper<'a>, rules: InstantRules) -> Instants<'a> {
+        let is_free = |&action: &GroundId| context.task.actions[action].duration_use == DurationUse::Free;
         Instants {
+            free_durations: context.task.step_ids().filter(is_free).collect(),
             context,
             keeper,
             rules,
             was_capped: false,
+            has_kept_apart: false,
             updates: Vec::new(),
             trial_values: Vec::new(),
             backup: State::default(),
@@ -193,7 +200,40 @@ impl<'a> Instants<'a> {
                 clash = clash.or(self.updates.iter().find(interferes).filter(|_| !ground.is_timeline()));
             });
         }
-        clash.map_or(Ok(()), |update| Err(Blocked::Clash(update.origin)))
+        clash.map_or(Ok(()), |update| Err(Blocked::Clash(update.origin)))?;
+        self.keep_setters_apart()
+    }
+
+    /// PDDL lets two steps set one fact at one instant, but not every validator does, so the first level does not.
+    fn keep_setters_apart(&mut self) -> Result<(), Blocked> {
+        if self.context.task.semantics != Semantics::Pddl || self.rules.copies > 1 || self.rules.allow_untracked {
+            return Ok(());
+        }
+        let agree =
+            |a: &Update, b: &Update| a.variable == b.variable && a.owner != b.owner && a.bits == b.bits && !a.adds;
+        if self.updates.iter().any(|a| self.updates.iter().any(|b| agree(a, b))) {
+            self.has_kept_apart = true;
+            return Err(Blocked::Skipped);
+        }
+        Ok(())
+    }
+
+    /// Only some durations are tried, so nothing is proved once a step that reads its own may be able to start.
+    fn note_free_durations(&self, values: &[u64]) {
+        let task = self.context.task;
+        let may_hold = |need: &Need| {
+            // A hold that ends at the instant of the start is seen to have ended.
+            let mut is_uncertain = task.reads_duration(&need.test);
+            need.test.each_variable(&task.vocabulary, &mut |id| is_uncertain |= task.layout.fields[id].held.is_some());
+            is_uncertain || task.holds(&need.test, values)
+        };
+        for &action in self.free_durations.iter().filter(|_| task.loss.get().is_none()) {
+            let reads = &task.actions[action].moments[0].reads;
+            if reads.iter().all(may_hold) {
+                let origin = reads.iter().find(|need| task.asks_for_duration(&need.test)).map(|need| need.origin);
+                task.loss.get_or_init(|| (origin, FREE_DURATION));
+            }
+        }
     }
 
     fn close(&mut self, state: &mut State) -> Result<(), Blocked> {
@@ -207,8 +247,10 @@ impl<'a> Instants<'a> {
                 return Err(Blocked::Skipped);
             }
         }
+        self.note_free_durations(&state.values);
         self.collect(state)?;
         task.commit(&mut self.updates, &mut state.values)?;
+        self.note_free_durations(&state.values);
         if let Some(need) = state.agenda.cursors().find_map(|cursor| task.unmet(task.in_force(cursor), &state.values)) {
             return Err(Blocked::Broken(need.origin));
         }

@@ -21,6 +21,7 @@ use crate::ground::{Blocked, Slot};
 use crate::heuristic::{Ff, FfOptions, Flavor, Graph, Heuristic};
 use crate::schedule::{Actor, Schedule, Sequence};
 use crate::search::{Context, Event, Turn};
+use crate::temporal::TickTime;
 
 /// Limits are checked after this much work, a unit of which is about one edge of the relaxation.
 const CHECK_EVERY: usize = 50_000;
@@ -39,8 +40,8 @@ pub(crate) struct Config {
     pub merge: Merge,
     /// Breaks ties at random.
     pub seed: Option<u64>,
-    /// Every step must end before this many ticks.
-    pub horizon: Option<i64>,
+    /// Every step must end before this.
+    pub horizon: Option<TickTime>,
     /// How many happenings one tick of elapsed time counts as.
     pub time_cost: f64,
 }

@@ -265,7 +265,7 @@ impl<'a> StateRegistry<'a> {
             };
             happenings.push(Happening { actor, moment: cursor.moment, ends_instant });
         }
-        Some(Sequence { timeline: timeline?, steps, happenings })
+        Some(Sequence::of(timeline?, steps, happenings))
     }
 }
 

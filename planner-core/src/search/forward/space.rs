@@ -8,6 +8,7 @@ use super::state::{Act, Move, PathEntry, State};
 use super::timekeeper::{Due, Timekeeper};
 use crate::ground::{Blocked, GroundId, Orbit, Slot};
 use crate::search::Context;
+use crate::temporal::TickTime;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Rules {
@@ -29,7 +30,7 @@ pub(crate) struct StateSpace<'a> {
 }
 
 impl<'a> StateSpace<'a> {
-    pub fn new(context: &'a Context<'a>, rules: Rules, horizon: Option<i64>) -> StateSpace<'a> {
+    pub fn new(context: &'a Context<'a>, rules: Rules, horizon: Option<TickTime>) -> StateSpace<'a> {
         let keeper = Timekeeper { task: context.task, horizon };
         let successors = match rules {
             Rules::Serial(rules) => Successors::Serial(Serial::new(context, keeper, rules)),
@@ -42,9 +43,14 @@ impl<'a> StateSpace<'a> {
         matches!(self.successors, Successors::Serial(_))
     }
 
-    /// Whether the search left out moves for want of more copies of an action.
+    /// Whether the search left out moves that a later level has.
     pub fn was_capped(&self) -> bool {
-        matches!(&self.successors, Successors::Instants(instants) if instants.was_capped)
+        matches!(&self.successors, Successors::Instants(instants) if instants.was_capped) || self.has_kept_apart()
+    }
+
+    /// Whether it left out more than further copies of actions.
+    pub fn has_kept_apart(&self) -> bool {
+        matches!(&self.successors, Successors::Instants(instants) if instants.has_kept_apart)
     }
 
     /// Makes `state` the first state on a timeline (Algorithm 1). False if that is a dead end.

@@ -19,8 +19,8 @@ const ORIGIN: usize = 1;
 #[derive(Clone, Copy)]
 pub(super) struct Timekeeper<'a> {
     pub task: &'a Task,
-    /// If set, every step must end before this many ticks, and states remember how late it is.
-    pub horizon: Option<i64>,
+    /// If set, every step must end before this, and states remember how late it is.
+    pub horizon: Option<TickTime>,
 }
 
 impl Timekeeper<'_> {
@@ -110,7 +110,8 @@ impl Timekeeper<'_> {
         let in_time = zone.constrain(clock, Zone::NOW, Bound::new(-offset, false))
             && zone.constrain(Zone::NOW, clock, Bound::new(offset, false))
             && self.horizon.is_none_or(|horizon| {
-                slot == Slot::Timeline || zone.constrain(Zone::NOW, ORIGIN, Bound::new(horizon, true))
+                slot == Slot::Timeline
+                    || zone.constrain(Zone::NOW, ORIGIN, Bound::new(horizon.ticks(), !horizon.is_just_after()))
             });
         if !in_time {
             return Err(Blocked::Timing(cursor.action));
@@ -220,7 +221,7 @@ impl Timekeeper<'_> {
     pub fn overruns(&self, state: &State, clocks: &Clocks) -> bool {
         state.agenda.steps.iter().zip(&clocks.steps_due).any(|(cursor, due)| {
             let end = due.ticks() + self.task.timing(cursor.action).least_after(cursor.moment);
-            self.horizon.is_some_and(|horizon| end >= horizon)
+            self.horizon.is_some_and(|horizon| TickTime::at(end) >= horizon)
         })
     }
 

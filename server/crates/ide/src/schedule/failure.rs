@@ -33,6 +33,10 @@ impl Failure {
                     format!("No plan exists: {} (and {} more, underlined)", first.message, rest.len())
                 }
             },
+            Reason::GaveUp(gave_up) if gave_up.partial.is_some() => {
+                let (met, all) = (gave_up.reached.len(), gave_up.reached.len() + gave_up.unreached.len());
+                format!("The planner {}. Its best schedule meets {met} of {all} goals", gave_up_message(gave_up.limit))
+            }
             Reason::GaveUp(gave_up) => format!("The planner {}", gave_up_message(gave_up.limit)),
             Reason::Refused(reason) => format!("Cannot solve: {}", reason.message),
             Reason::Unsupported => "Cannot solve this model".to_owned(),

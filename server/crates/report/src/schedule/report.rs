@@ -65,6 +65,15 @@ pub struct Report {
     pub goals: Vec<ReportGoal>,
     pub timelines: Vec<ReportTimeline>,
     pub reasons: Vec<Reason>,
+    pub partial: Option<ReportPartial>,
+}
+
+/// After giving up, a valid plan for the goals that could be met.
+#[derive(Clone, Debug, Serialize)]
+pub struct ReportPartial {
+    pub makespan: Exact,
+    pub makespan_exact: String,
+    pub steps: Vec<ReportStep>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -212,6 +221,7 @@ impl Report {
             goals: Vec::new(),
             timelines: Vec::new(),
             reasons,
+            partial: None,
         }
     }
 
@@ -237,7 +247,12 @@ impl Report {
                 let mut reasons = reasons(&gave_up.findings);
                 reasons.extend(gave_up.unreached.iter().map(|note| reporter.goal_note("goal-not-reached", note)));
                 reasons.extend(gave_up.reached.iter().map(|note| reporter.goal_note("goal-reached", note)));
-                Report { reasons, ..Report::gave_up(gave_up.limit) }
+                let partial = gave_up.partial.as_ref().map(|partial| ReportPartial {
+                    makespan: Exact(partial.makespan),
+                    makespan_exact: partial.makespan.to_string(),
+                    steps: Report::of_plan(problem, &partial.plan, locate).steps,
+                });
+                Report { reasons, partial, ..Report::gave_up(gave_up.limit) }
             }
         };
         Report { statistics: outcome.statistics.into(), ..report }

@@ -1,0 +1,148 @@
+//! The way to a first plan: one search leads, then all take turns, and the plan is polished for a moment.
+
+use std::convert::identity;
+
+use super::turns::{self, Aim, Member};
+use super::{Portfolio, Verdict};
+use crate::Limit;
+use crate::ground::GroundId;
+use crate::search::{Approach, Bounded, Dispatcher, Event, Exact, Greedy, JobByJob, Restarts, Search, Shortening};
+
+/// The least work that a second opinion on a first plan may take. Tuned on the project's benchmark.
+const SECOND_OPINION: usize = 1_000_000;
+/// On a scheduling problem with more ground actions than this, the job-by-job search goes first.
+const MOST_ACTIONS_FOR_GREEDY: usize = 500;
+/// A first plan within this factor of the lower bound is not polished.
+const GOOD_ENOUGH: f64 = 1.05;
+
+impl<'a> Portfolio<'a, '_> {
+    pub(super) fn first_plan_by_all(&self) -> Verdict {
+        let context = self.context;
+        // Only the exact search can tie the plan's end to the end of a step.
+        if context.task.end_matters {
+            return self.run(vec![Member::new(move || Exact::new(context))], Aim::FirstPlan);
+        }
+        if context.task.horizon.is_some_and(|horizon| self.least_makespan().is_some_and(|least| !horizon.allows(least)))
+        {
+            tracing::info!("the required steps do not fit the horizon");
+            return Verdict::Exhausted;
+        }
+        let mut job_by_job = None;
+        let verdict = self.lead(&mut job_by_job).map_or_else(identity, |leader| {
+            let search = self.job_by_job(&mut job_by_job).ok().flatten();
+            self.run(self.first_plan_members(leader, search), Aim::FirstPlan)
+        });
+        if verdict == Verdict::Solved {
+            _ = self.polish(&mut job_by_job);
+        }
+        verdict
+    }
+
+    /// Runs one search alone for as long as it gets on well, so that small problems start no thread. Gives the
+    /// greedy search if that has more to try, or else the verdict.
+    fn lead(&self, job_by_job: &mut Option<JobByJob<'a>>) -> Result<Option<Greedy<'a>>, Verdict> {
+        let task = self.context.task;
+        // Greedy search knows only a few durations, and on a large shop each of its states costs as much as a job.
+        let is_large_shop = task.actions.len() > MOST_ACTIONS_FOR_GREEDY && self.is_scheduling();
+        if (is_large_shop || task.duration_variable.is_some())
+            && let Some(search) = self.job_by_job(job_by_job)?
+        {
+            self.run_alone(search, JobByJob::deserves_head_start)?;
+        }
+        let mut greedy = Greedy::starts_first(self.context)?;
+        let result = self.run_alone(&mut greedy, Greedy::deserves_head_start);
+        let work = greedy.work();
+        // The memory of a search that has ended is given back first.
+        let leader = result.map(|goes_on| goes_on.then_some(greedy));
+        self.second_opinion(work);
+        self.incumbent.best().map_or(leader, |_| Err(Verdict::Solved))
+    }
+
+    /// Says whether `leader` has more to try.
+    fn run_alone<S: Search>(&self, leader: &mut S, gets_on_well: impl Fn(&S) -> bool) -> Result<bool, Verdict> {
+        while gets_on_well(leader) && self.incumbent.best_late().is_none() {
+            if turns::take_turn(leader, Aim::FirstPlan, self.incumbent)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// In the order of their first turns.
+    fn first_plan_members<'m>(
+        &self,
+        leader: Option<Greedy<'a>>,
+        job_by_job: Option<&'m mut JobByJob<'a>>,
+    ) -> Vec<Member<'m>>
+    where
+        'a: 'm,
+    {
+        let context = self.context;
+        let mut forward = vec![
+            Member::new(move || Greedy::lookahead(context)),
+            Member::new(move || Greedy::deadline_pruning(context)),
+        ];
+        let place = if context.task.has_timed_statements() { 0 } else { forward.len() };
+        forward.insert(place, Member::if_it_suits(move || Dispatcher::new(context, 0)));
+        forward.push(Member::new(move || Restarts::new(context)));
+        forward.extend(leader.map(|leader| Member::Running(Box::new(leader))));
+        forward.push(Member::new(move || Exact::new(context)));
+        if context.task.horizon.is_some() {
+            forward.push(Member::new(move || Ok(Shortening::new(context, 0))));
+        }
+        let mut members: Vec<Member<'m>> = forward.into_iter().map(|member| self.forward(member)).collect();
+        members.extend(job_by_job.map(|search| Member::Running(Box::new(search))));
+        members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Direct))));
+        if context.task.horizon.is_some() {
+            members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Descent))));
+        }
+        members
+    }
+
+    /// The job-by-job search in `slot`, which is made when it is first asked for.
+    fn job_by_job<'s>(&self, slot: &'s mut Option<JobByJob<'a>>) -> Result<Option<&'s mut JobByJob<'a>>, Limit> {
+        if slot.is_none() {
+            *slot = JobByJob::new(self.context, 0)?;
+        }
+        Ok(slot.as_mut())
+    }
+
+    /// Lets the job-by-job search go on for a moment after the first plan, while it looks likely to do better.
+    fn polish(&self, slot: &mut Option<JobByJob<'a>>) -> Result<(), Verdict> {
+        let Some(first) = self.incumbent.best() else { return Ok(()) };
+        let (task, structure) = (self.context.task, self.context.structure()?);
+        if structure.resources.is_empty() && !structure.has_routes() && task.duration_variable.is_none() {
+            return Ok(());
+        }
+        let good_enough = self.least_makespan().unwrap_or_default().to_f64() * GOOD_ENOUGH;
+        let mut best = first;
+        while best.tight_makespan.to_f64() > good_enough
+            && let Some(search) = self.job_by_job(slot)?
+            && search.may_beat(&best)
+            && turns::take_turn(search, Aim::BestPlan, self.incumbent)?.is_some()
+        {
+            best = self.incumbent.best().unwrap_or(best);
+        }
+        Ok(())
+    }
+
+    /// Greedy search gives all the work to whichever agent is nearest. Where no step has to overlap another,
+    /// the dispatcher shares it out, so it gets one try, in proportion to the `work` done so far.
+    fn second_opinion(&self, work: usize) {
+        let context = self.context;
+        let needs_overlap = |&action: &GroundId| {
+            context.usage.is_envelope[action]
+                || context.task.actions[action].moments[1..].iter().any(|moment| !moment.reads.is_empty())
+        };
+        let Some(best) = self.incumbent.best().or(self.incumbent.best_late()) else { return };
+        if best.sequence.steps.len() < 2 || best.sequence.steps.iter().any(needs_overlap) {
+            return;
+        }
+        if let Ok(Some(mut dispatcher)) = Dispatcher::new(context, 0)
+            && let Ok(turn) = dispatcher.take_turn(SECOND_OPINION + 2 * work, None)
+            && let Event::Found { sequence, .. } = turn.event
+        {
+            _ = self.incumbent.offer(sequence, dispatcher.name(), false);
+        }
+    }
+}

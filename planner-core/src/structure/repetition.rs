@@ -1,0 +1,144 @@
+//! Finds the steps that occur at most once, or are useless twice.
+
+use super::achievers::{Achievers, value_read};
+use super::{Resource, Role};
+use crate::ground::{Cursor, FactId, GroundId, Store, Task, Test, Write};
+use crate::model::Semantics;
+
+pub(crate) struct Repetition {
+    /// For each ground action, the facts that it uses up and that are true only once in any plan.
+    tokens: Vec<Vec<FactId>>,
+    /// For each ground action, whether all that it leaves behind stays true for ever.
+    is_useless_twice: Vec<bool>,
+}
+
+impl Repetition {
+    pub(super) fn new(task: &Task, achievers: &Achievers, roles: &Vec<Role>, resources: &Vec<Resource>) -> Repetition {
+        let mut repetition = Repetition {
+            tokens: vec![Vec::new(); task.actions.len()],
+            is_useless_twice: vec![false; task.actions.len()],
+        };
+        repetition.find_tokens(task, achievers);
+        // For each variable, the one value that it is ever set to.
+        let mut only_value: Vec<Option<&Store>> = vec![None; roles.len()];
+        let mut is_monotone = vec![true; roles.len()];
+        for write in task.actions.iter().flat_map(|action| action.changes()) {
+            let first = *only_value[write.variable].get_or_insert(&write.store);
+            is_monotone[write.variable] &= matches!(write.store, Store::Set(_)) && *first == write.store;
+        }
+        let is_better_free = better_free(task, roles, resources);
+        for action in task.step_ids() {
+            let is_lasting = |write: &Write| is_monotone[write.variable] && write.guard == Test::True;
+            let ground = &task.actions[action];
+            // Of two runs of different lengths, each can be the first to have one of the effects.
+            let has_one_order = task.shape(action).span.is_fixed()
+                || ground.moments.iter().filter(|moment| moment.changes().any(is_lasting)).count() <= 1;
+            repetition.is_useless_twice[action] =
+                has_one_order && ground.changes().all(|write| is_better_free[write.variable] || is_lasting(write));
+        }
+        repetition
+    }
+
+    /// A fact is true only once if it is true at first and nothing achieves it, or if it is false at first and all
+    /// its achievers use up one such fact.
+    fn find_tokens(&mut self, task: &Task, achievers: &Achievers) {
+        let (vocabulary, initial) = (&task.vocabulary, task.initial_values());
+        let mut consumers = vec![Vec::new(); vocabulary.facts.len()];
+        for action in task.step_ids() {
+            for fact in used_up(task, action) {
+                consumers[fact].push(action);
+            }
+        }
+        // How often each fact is made true by other means than steps.
+        let mut supply: Vec<usize> = (0..vocabulary.facts.len())
+            .map(FactId::new)
+            .map(|fact| {
+                usize::from(
+                    !task.layout.fields[vocabulary.facts[fact].variable].counted && task.layout.has(&initial, fact),
+                )
+            })
+            .collect();
+        for write in task.timeline_ids().flat_map(|timeline| task.actions[timeline].changes()) {
+            if let Store::Set(fact) = write.store {
+                supply[fact] += 1;
+            }
+        }
+        let mut pending: Vec<FactId> = (0..vocabulary.facts.len()).map(FactId::new).collect();
+        while let Some(fact) = pending.pop() {
+            let is_once = match achievers.of(fact) {
+                [] => supply[fact] <= 1,
+                all @ [first, ..] => {
+                    let is_shared = |token: &FactId| all.iter().all(|other| self.tokens[other.action].contains(token));
+                    let is_once_each = all.windows(2).all(|pair| pair[0].action != pair[1].action);
+                    supply[fact] == 0 && is_once_each && self.tokens[first.action].iter().any(is_shared)
+                }
+            };
+            if !is_once {
+                continue;
+            }
+            for action in std::mem::take(&mut consumers[fact]) {
+                self.tokens[action].push(fact);
+                for write in task.actions[action].changes() {
+                    if let Store::Set(achieved) = write.store
+                        && !consumers[achieved].is_empty()
+                    {
+                        pending.push(achieved);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Of the steps that share a token, a plan has at most one.
+    pub fn tokens(&self, action: GroundId) -> &[FactId] {
+        &self.tokens[action]
+    }
+
+    /// Whether a plan that has the action twice is as good with it once.
+    pub fn is_once(&self, action: GroundId) -> bool {
+        self.is_useless_twice[action] || !self.tokens[action].is_empty()
+    }
+}
+
+/// For each variable, whether it is a resource with no calendar, of which nothing needs any to be taken.
+fn better_free(task: &Task, roles: &Vec<Role>, resources: &Vec<Resource>) -> Vec<bool> {
+    let vocabulary = &task.vocabulary;
+    let mut is_better_free: Vec<bool> = roles.iter().map(|role| role.resource().is_some()).collect();
+    for need in task.actions.iter().flat_map(|action| action.needs()).chain(&task.goal) {
+        need.test.each_variable(vocabulary, &mut |id| {
+            is_better_free[id] &=
+                roles[id].resource().is_some_and(|resource| resources[resource].asks_for_room(&need.test));
+        });
+    }
+    for action in &task.actions {
+        for write in action.changes() {
+            is_better_free[write.variable] &= !action.is_timeline();
+            if write.delta().is_none() || write.guard != Test::True {
+                write.each_read(vocabulary, &mut |id| is_better_free[id] = false);
+            }
+        }
+        for bound in &action.live_bounds {
+            bound.value.each_variable(vocabulary, &mut |id| is_better_free[id] = false);
+        }
+    }
+    is_better_free
+}
+
+/// The facts that `action` needs and at that same moment makes false, and does not restore.
+fn used_up(task: &Task, action: GroundId) -> Vec<FactId> {
+    let ground = &task.actions[action];
+    let mut facts = Vec::new();
+    for (index, moment) in ground.moments.iter().enumerate() {
+        for write in &moment.writes {
+            if let Some(fact) = value_read(task, Cursor { action, moment: index as u32 }, write.variable)
+                && write.falsifies(fact, &task.vocabulary)
+                // In PDDL two steps can delete one fact together, unless they read it then.
+                && (task.semantics != Semantics::Pddl || moment.reads.iter().any(|need| need.is(fact) && !moment.during.contains(need)))
+                && ground.changes().all(|other| other.store != Store::Set(fact))
+            {
+                facts.push(fact);
+            }
+        }
+    }
+    facts
+}
