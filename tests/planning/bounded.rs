@@ -58,9 +58,9 @@ fn running_out_of_copies_proves_nothing_and_the_time_limit_holds() {
 
 #[test]
 fn a_model_that_is_too_large_is_left_to_the_searches() {
-    let model = open_shop(20);
-    solve(&model, "--search bounded --memory 12M").exits(3);
-    solve(&model, "--memory 12M").exits(0);
+    let model = open_shop(24);
+    solve(&model, "--search bounded --memory 30M").exits(3);
+    solve(&model, "--memory 30M").exits(0);
 }
 
 #[test]

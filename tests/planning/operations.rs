@@ -26,8 +26,13 @@ fn a_day_of_work_is_planned_job_by_job() {
 
 #[test]
 fn each_search_meets_a_horizon_or_refutes_it() {
+    let model = "
+        fluent boolean free := true;
+        fluent boolean done(integer [1, 3] job) := false;
+        action run(integer [1, 3] job) { duration := 10; [all] free == true :-> true; [end] done(job) := true; };
+        [end] done(1) and done(2) and done(3);";
     for search in ["portfolio", "bounded", "paper"] {
-        let with = |bound: &str| solve(&format!("{TWO_MACHINES} {bound};"), &format!("--search {search}"));
+        let with = |bound: &str| solve(&format!("{model} {bound};"), &format!("--search {search}"));
         with("end <= 30").exits(0).says("makespan 30 ");
         with("end <= 30.5").exits(0);
         with("end < 30").exits(1);
@@ -210,7 +215,7 @@ fn a_guarded_quantifier_means_the_same_when_most_of_it_is_skipped() {
         [end] done(fill);";
     assert_eq!(solve(model, "").exits(0).stdout, "0: run(dig) [2]\n2.01: run(lay) [2]\n4.02: run(fill) [2]\n");
     let folder = Folder::with(&[("model.anml", model), ("short.plan", "0: run(lay) [2]\n3: run(fill) [2]\n")]);
-    assert!(folder.run("validate model.anml --plan short.plan").exits(1).stderr.contains("done(dig)"));
+    assert!(folder.run("validate model.anml --plan short.plan").exits(1).stdout.contains("done(dig)"));
 }
 
 #[test]

@@ -61,6 +61,14 @@ pub(super) struct Step {
     pub end: Time,
 }
 
+/// A test, with the first and the last point at which it must hold.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Condition<'a> {
+    pub test: &'a Test,
+    pub from: Point,
+    pub to: Point,
+}
+
 /// One step's write.
 #[derive(Clone, Copy)]
 pub(super) struct Effect<'a> {
@@ -243,11 +251,11 @@ impl<'a> Model<'a> {
 
     /// The conditions of a group's steps. One that they all have is posted once, so that it holds before any is chosen.
     fn add_conditions(&mut self, group: std::ops::Range<usize>) -> Result<(), Refusal> {
-        let mut conditions: Vec<((&'a Test, Point, Point), Vec<usize>)> = Vec::new();
+        let mut conditions: Vec<(Condition<'a>, Vec<usize>)> = Vec::new();
         let mut places = FxHashMap::default();
         for step in group.clone() {
             for condition in self.conditions(step) {
-                let owner = self.task.reads_duration(condition.0).then_some(step);
+                let owner = self.task.reads_duration(condition.test).then_some(step);
                 let place = *places.entry((condition, owner)).or_insert(conditions.len());
                 if place == conditions.len() {
                     conditions.push((condition, Vec::new()));
@@ -256,7 +264,7 @@ impl<'a> Model<'a> {
             }
             self.unless_unsupported(step, |model| model.bound_duration(step))?;
         }
-        for ((test, from, to), mut steps) in conditions {
+        for (Condition { test, from, to }, mut steps) in conditions {
             steps.dedup();
             if steps.len() == group.len() {
                 let (step, when) = (steps[0], self.steps[steps[0]].any_present);
@@ -271,20 +279,19 @@ impl<'a> Model<'a> {
         Ok(())
     }
 
-    /// Each test of a step, with the first and the last point at which it must hold.
-    pub(super) fn conditions(&self, step: usize) -> Vec<(&'a Test, Point, Point)> {
+    pub(super) fn conditions(&self, step: usize) -> Vec<Condition<'a>> {
         let (task, action) = (self.task, self.steps[step].action);
         let moments = &task.actions[action].moments;
         let mut conditions = Vec::new();
         for (index, moment) in moments.iter().enumerate() {
             let read = self.point(step, index, Phase::Read);
             let reads = moment.reads.iter().filter(|need| !task.asks_for_duration(&need.test));
-            conditions.extend(reads.map(|need| (&need.test, read, read)));
+            conditions.extend(reads.map(|need| Condition { test: &need.test, from: read, to: read }));
             let before = task.in_force(Cursor { action, moment: index as u32 });
             for need in moment.during.iter().filter(|need| !before.contains(need)) {
                 let end = index + moments[index..].iter().take_while(|later| later.during.contains(need)).count();
                 let until = if end < moments.len() { self.point(step, end, Phase::Before) } else { self.finally };
-                conditions.push((&need.test, read.in_phase(Phase::After), until));
+                conditions.push(Condition { test: &need.test, from: read.in_phase(Phase::After), to: until });
             }
         }
         conditions

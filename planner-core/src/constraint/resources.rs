@@ -1,7 +1,7 @@
 //! Resources as no-overlap and cumulative constraints.
 
 use super::linear::Linear;
-use super::model::{Model, Phase, Point, Refusal};
+use super::model::{Condition, Model, Phase, Point, Refusal};
 use super::solver::{Bool, Time};
 use crate::ground::{Store, Test, VarId};
 use crate::model::{Comparison, Number, Semantics};
@@ -39,7 +39,7 @@ impl Model<'_> {
             for bound in &ground.live_bounds {
                 bound.value.each_variable(&task.vocabulary, &mut |variable| is_plain[variable] = false);
             }
-            for (test, from, to) in self.conditions(index) {
+            for Condition { test, from, to } in self.conditions(index) {
                 for variable in self.variables(test) {
                     is_plain[variable] = is_plain[variable] && self.is_plain_read(index, variable, test, from, to);
                 }

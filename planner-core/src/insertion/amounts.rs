@@ -191,7 +191,9 @@ impl<'a> PartialPlan<'a> {
                 repair.edits.push(Edit::Bound { step, shortest: *duration, longest: *duration });
             }
             if let (Some(anchor), Some(after)) = (starts[index], after) {
-                if self.steps[after.step].placed.is_changeover() {
+                let earlier = self.steps[after.step].placed;
+                let continues_it = earlier.action == cursor.action && self.reads_duration(cursor.action);
+                if earlier.is_changeover() || continues_it {
                     repair.edits.push(Edit::Order(Edge::new(anchor, (step, Place::START), FineTime::ZERO)));
                 }
                 repair.edits.push(Edit::Order(self.after(*after, effect, FineTime::ZERO)));

@@ -51,7 +51,7 @@ impl PartialPlan<'_> {
         }
         let mut free = self.live_ids();
         free.retain(|&id| self.steps[id].duration_read.is_some());
-        let (envelopes, others): (Vec<_>, Vec<_>) =
+        let (envelopes, mut others): (Vec<_>, Vec<_>) =
             free.iter().partition(|&&id| self.structure.is_envelope(self.steps[id].placed.action));
         if !envelopes.is_empty() {
             let edges = self.orderings();
@@ -61,6 +61,11 @@ impl PartialPlan<'_> {
                 self.keep_if_flawless(|plan| plan.shrink_envelope(id, edges.get(id.0)));
             }
         }
+        others.sort_by_key(|&id| (self.steps[id].placed.action, self.steps[id].placed.start));
+        for index in 1..others.len() {
+            self.keep_if_flawless(|plan| plan.merge(others[index - 1], others[index]));
+        }
+        others.retain(|&id| !self.steps[id].is_dropped);
         for id in others {
             self.keep_if_flawless(|plan| plan.shorten(id, weights));
         }
@@ -92,6 +97,16 @@ impl PartialPlan<'_> {
         let duration = self.rounded(placed.action, end - start);
         if duration < placed.end - placed.start {
             self.set_times(id, start, duration);
+        }
+    }
+
+    /// Makes one step of two of the same action, from the start of the first.
+    fn merge(&mut self, first: StepId, second: StepId) {
+        let (earlier, later) = (self.steps[first].placed, self.steps[second].placed);
+        let total = self.steps[first].duration() + self.steps[second].duration();
+        if earlier.action == later.action && earlier.end <= later.start && total <= later.ceiling {
+            self.drop_step(first);
+            self.set_times(second, earlier.start, total);
         }
     }
 

@@ -134,7 +134,7 @@ impl<'a> Track<'a> {
         }
     }
 
-    pub fn check(&mut self, steps: &Vec<Step<'a>>, replay: &mut Replay<'a>) {
+    pub fn check(&mut self, steps: &[Step<'a>], replay: &mut Replay<'a>) {
         let Some((from, to)) = self.unchecked.filter(|_| std::mem::take(&mut self.is_changed)) else { return };
         let (task, width) = (replay.task, self.variables.len());
         let mut first = self.entries.partition_point(|entry| entry.time < from);
@@ -188,7 +188,7 @@ impl<'a> Replay<'a> {
     fn instant(
         &mut self,
         entries: &[Entry<'a>],
-        steps: &Vec<Step<'a>>,
+        steps: &[Step<'a>],
         variables: &[VarId],
         before: &[u64],
     ) -> Result<(), Fault<'a>> {
@@ -248,7 +248,7 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    fn find_clash(&self, entries: &[Entry<'a>], steps: &Vec<Step<'a>>) -> Result<(), Fault<'a>> {
+    fn find_clash(&self, entries: &[Entry<'a>], steps: &[Step<'a>]) -> Result<(), Fault<'a>> {
         let event = |update: &Update| entries[update.owner as usize].event;
         for (index, update) in self.updates.iter().enumerate() {
             let clashes = |other: &&Update| {

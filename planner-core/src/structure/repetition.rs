@@ -13,7 +13,7 @@ pub(crate) struct Repetition {
 }
 
 impl Repetition {
-    pub(super) fn new(task: &Task, achievers: &Achievers, roles: &Vec<Role>, resources: &Vec<Resource>) -> Repetition {
+    pub(super) fn new(task: &Task, achievers: &Achievers, roles: &[Role], resources: &[Resource]) -> Repetition {
         let mut repetition = Repetition {
             tokens: vec![Vec::new(); task.actions.len()],
             is_useless_twice: vec![false; task.actions.len()],
@@ -101,7 +101,7 @@ impl Repetition {
 }
 
 /// For each variable, whether it is a resource with no calendar, of which nothing needs any to be taken.
-fn better_free(task: &Task, roles: &Vec<Role>, resources: &Vec<Resource>) -> Vec<bool> {
+fn better_free(task: &Task, roles: &[Role], resources: &[Resource]) -> Vec<bool> {
     let vocabulary = &task.vocabulary;
     let mut is_better_free: Vec<bool> = roles.iter().map(|role| role.resource().is_some()).collect();
     for need in task.actions.iter().flat_map(|action| action.needs()).chain(&task.goal) {

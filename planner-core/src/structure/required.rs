@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use super::achievers::Achievers;
 use crate::ground::{Cursor, FactId, Store, Task, Test};
 
+/// Facts that an effect needs first, each with the least ticks from the need to the effect.
+type Needs = Vec<(FactId, i64)>;
+
 /// A fact that some step of every plan makes true.
 pub(crate) struct Landmark {
     pub fact: FactId,
@@ -37,7 +40,7 @@ impl Required {
         let mut required = Required::default();
         let mut is_seen = is_given.clone();
         // Depth first. A fact is on the stack twice: to be opened, and then with what it needs, to be listed.
-        let mut stack: Vec<(FactId, Option<Vec<(FactId, i64)>>)> = goals.map(|goal| (goal, None)).collect();
+        let mut stack: Vec<(FactId, Option<Needs>)> = goals.map(|goal| (goal, None)).collect();
         while let Some((fact, needs)) = stack.pop() {
             if let Some(needs) = needs {
                 let before = needs.iter().filter_map(|(need, lag)| Some((required.place(*need)?, *lag))).collect();
@@ -58,8 +61,8 @@ impl Required {
     }
 }
 
-/// The facts that all of `achievers` need before their effect, each with the least ticks from the need to the effect.
-fn common_needs(task: &Task, achievers: &[Cursor]) -> Vec<(FactId, i64)> {
+/// The facts that all of `achievers` need before their effect.
+fn common_needs(task: &Task, achievers: &[Cursor]) -> Needs {
     let Some((&first, others)) = achievers.split_first() else { return Vec::new() };
     let mut common = needs_before(task, first);
     for &other in others {
@@ -76,9 +79,9 @@ fn common_needs(task: &Task, achievers: &[Cursor]) -> Vec<(FactId, i64)> {
     common
 }
 
-fn needs_before(task: &Task, effect: Cursor) -> Vec<(FactId, i64)> {
+fn needs_before(task: &Task, effect: Cursor) -> Needs {
     let (ground, earliest) = (&task.actions[effect.action], &task.timing(effect.action).earliest);
-    let mut needs: Vec<(FactId, i64)> = Vec::new();
+    let mut needs: Needs = Vec::new();
     for (index, moment) in ground.moments[..=effect.moment as usize].iter().enumerate() {
         let during = if index < effect.moment as usize { &moment.during[..] } else { &[] };
         for need in moment.reads.iter().chain(during) {

@@ -140,7 +140,7 @@ fn has_cycle(count: usize, changes: &[Changeover]) -> bool {
     entering.iter().any(|&left| left > 0) || from_any.is_some_and(|any| changes.iter().any(|other| other.to != any.to))
 }
 
-pub(super) fn find(task: &Task, achievers: &Achievers, roles: &Vec<Role>, repetition: &Repetition) -> Vec<Setup> {
+pub(super) fn find(task: &Task, achievers: &Achievers, roles: &[Role], repetition: &Repetition) -> Vec<Setup> {
     let mut is_open: Vec<bool> = roles.iter().map(|&role| role == Role::Condition).collect();
     let mut setups = Vec::new();
     for group in flag_groups(task, achievers, &is_open) {
@@ -190,7 +190,7 @@ struct FlagGroup {
 }
 
 /// The sets of flags that transfers connect, if just one of the set is true at first and only transfers set them.
-fn flag_groups(task: &Task, achievers: &Achievers, is_open: &Vec<bool>) -> Vec<FlagGroup> {
+fn flag_groups(task: &Task, achievers: &Achievers, is_open: &[bool]) -> Vec<FlagGroup> {
     let transfers: Vec<Transfer> = task.step_ids().flat_map(|action| transfers(task, action, is_open)).collect();
     let mut sets = DisjointSets::new(task.vocabulary.facts.len());
     let mut arrivals: FxHashMap<FactId, usize> = FxHashMap::default();
@@ -220,7 +220,7 @@ fn flag_groups(task: &Task, achievers: &Achievers, is_open: &Vec<bool>) -> Vec<F
     groups
 }
 
-fn transfers(task: &Task, action: GroundId, is_open: &Vec<bool>) -> Vec<Transfer> {
+fn transfers(task: &Task, action: GroundId, is_open: &[bool]) -> Vec<Transfer> {
     let vocabulary = &task.vocabulary;
     let (mut cleared, mut set) = (Vec::new(), Vec::new());
     for cursor in (0..task.length(action)).map(|moment| Cursor { action, moment }) {

@@ -54,6 +54,8 @@ pub(crate) struct FineTime(i64);
 
 impl FineTime {
     const GAP_BITS: u32 = 16;
+    /// Sums stop here, which leaves room to round them.
+    const MOST: i64 = i64::MAX / 2;
     pub const ZERO: FineTime = FineTime(0);
     pub const GAP: FineTime = FineTime(1);
     pub const FOR_EVER: FineTime = FineTime(1 << 61);
@@ -86,7 +88,7 @@ impl Add for FineTime {
     type Output = FineTime;
 
     fn add(self, other: FineTime) -> FineTime {
-        FineTime(self.0.saturating_add(other.0).min(i64::MAX / 2))
+        FineTime(self.0.saturating_add(other.0).min(FineTime::MOST))
     }
 }
 
