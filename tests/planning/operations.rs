@@ -77,6 +77,29 @@ fn work_is_spread_over_the_machines_that_can_do_it() {
 }
 
 #[test]
+fn a_step_can_need_a_resource_to_be_in_use() {
+    let model = "
+        fluent boolean spinning := false;
+        fluent float [0, 500] power := 500;
+        fluent integer [0, 1] turner := 1;
+        fluent boolean turned(integer [1, 6] bowl) := false;
+        action spin() {
+           duration >= 2 and duration <= 100;
+           [start] not spinning;
+           [start] { spinning := true; power :decrease duration; };
+           [end] spinning := false;
+        };
+        action turn(integer [1, 6] bowl) {
+           duration := 7;
+           (start, end) spinning;
+           [all] turner :use 1;
+           [end] turned(bowl) := true;
+        };
+        [end] forall (integer [1, 6] bowl) { turned(bowl); };";
+    assert_eq!(steps(&solve(model, "").exits(0), "spin"), ["0: spin() [42]"]);
+}
+
+#[test]
 fn a_charge_lasts_as_long_as_is_needed() {
     let model = "
         fluent float [0, 100] charge := 10;

@@ -51,7 +51,7 @@ impl Model<'_> {
         self.is_plain_resource = is_plain;
     }
 
-    fn capacity(&self, Resource { variable, level }: Resource) -> Option<Number> {
+    fn capacity(&self, Resource { variable, level, .. }: Resource) -> Option<Number> {
         let vocabulary = &self.task.vocabulary;
         match level {
             Level::FreeWhile(free) => vocabulary.is_initial(free).then_some(Number::ONE),

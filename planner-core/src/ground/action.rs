@@ -186,6 +186,17 @@ impl GroundAction {
         (from + 1..self.moments.len()).find(undoes)
     }
 
+    /// The variables that one moment writes and a later one writes again.
+    pub fn undone_variables(&self) -> impl Iterator<Item = VarId> + '_ {
+        self.moments.iter().enumerate().flat_map(|(index, moment)| {
+            let later = self.moments[index + 1..].iter().flat_map(Moment::changes);
+            moment
+                .changes()
+                .map(|write| write.variable)
+                .filter(move |&variable| later.clone().any(|write| write.variable == variable))
+        })
+    }
+
     /// The moment until which `fact` must hold without a break from moment `from` on.
     pub fn needed_until(&self, from: usize, fact: FactId) -> usize {
         from + self.moments[from..].iter().take_while(|moment| moment.during.iter().any(|need| need.is(fact))).count()

@@ -99,7 +99,7 @@ impl PartialPlan<'_> {
             if step.placed.is_step() {
                 cost += weights.steps((step.duration() - (end - start)).ticks(), 0);
                 last_end = last_end.max(step.placed.end);
-                furthest_push = furthest_push.max(step.placed.end - end);
+                furthest_push = furthest_push.max(step.placed.start - start);
             }
         }
         for step in self.dropped.iter().map(|&id| &self.steps[id]) {

@@ -132,8 +132,8 @@ impl<'p, 'a> Estimator<'p, 'a> {
 
     fn fact(&mut self, fact: FactId, time: FineTime) -> Option<Estimate> {
         let structure = self.plan.structure;
-        if matches!(structure.roles[self.plan.task.vocabulary.facts[fact].variable], Role::Calendar | Role::Resource(_))
-        {
+        let variable = self.plan.task.vocabulary.facts[fact].variable;
+        if matches!(structure.role_for(self.plan.task, variable, &Test::Is(fact)), Role::Calendar | Role::Resource(_)) {
             return Some(Estimate::at(time));
         }
         if let Some(estimate) = structure.setup_value(fact).and_then(|value| self.changeover(value, time)) {

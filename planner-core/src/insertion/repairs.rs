@@ -131,7 +131,7 @@ impl<'a> PartialPlan<'a> {
         let mut role = Role::Calendar;
         test.each_variable(&self.task.vocabulary, &mut |id| {
             if role == Role::Calendar && Some(id) != self.task.duration_variable {
-                role = self.structure.roles[id];
+                role = self.structure.role_for(self.task, id, test);
             }
         });
         role
@@ -339,7 +339,7 @@ impl<'a> PartialPlan<'a> {
         unmet.test.each_variable(
             &task.vocabulary,
             &mut |id| match (unmet.test, task.number(id, &self.replay.values)) {
-                _ if matches!(structure.roles[id], Role::Resource(_)) => {}
+                _ if matches!(structure.role_for(task, id, unmet.test), Role::Resource(_)) => {}
                 (Test::Threshold(threshold), Some(value)) if value != threshold.value => {
                     moments.extend(structure.movers(id, value < threshold.value));
                 }

@@ -83,7 +83,7 @@ impl<'a> JobByJob<'a> {
         let jobs = Jobs::new(&mut plan, &weights, pending.len(), context.budget)?;
         jobs.sort(&mut pending);
         let is_entangled = structure.roles.iter().any(|role| matches!(role, Role::Setup(_) | Role::Stock))
-            || context.usage.is_envelope.contains(&true);
+            || structure.has_envelopes();
         Ok(Some(JobByJob {
             context,
             plan,

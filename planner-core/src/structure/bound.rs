@@ -63,7 +63,7 @@ impl Structure {
     }
 
     /// How much of a resource can be in use at once. `None` if that depends on a calendar or on conditions.
-    fn capacity(&self, task: &Task, Resource { variable, level }: Resource) -> Option<f64> {
+    fn capacity(&self, task: &Task, Resource { variable, level, .. }: Resource) -> Option<f64> {
         let declared = &task.vocabulary.variables[variable];
         let ((floor, cap), initial) = (declared.bounds(), task.vocabulary.number(declared.initial));
         let capacity = match level {

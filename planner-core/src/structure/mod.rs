@@ -18,7 +18,7 @@ pub(crate) use setups::{Changeover, Distance, Setup, SetupId, SetupValue};
 
 use crate::Limit;
 use crate::budget::Budget;
-use crate::ground::{Cursor, FactId, Field, GroundId, Task, Usage, VarId};
+use crate::ground::{Cursor, FactId, Field, GroundId, Task, Test, Usage, VarId};
 use crate::heuristic::scheduled_variables;
 use crate::ids::Groups;
 
@@ -93,13 +93,17 @@ impl Structure {
         }
         budget.check()?;
         let required = Required::new(task, &achievers);
+        let may_be_offered = |variable: VarId| roles[variable].resource().is_none_or(|id| resources[id].is_watched);
+        let is_envelope: Vec<bool> = (task.actions.iter().zip(&usage.is_envelope))
+            .map(|(action, &may_be_one)| may_be_one && action.undone_variables().any(may_be_offered))
+            .collect();
         let is_shared: Vec<bool> =
             roles.iter().map(|role| matches!(role, Role::Resource(_) | Role::Calendar)).collect();
         let is_plain = |action: GroundId| {
             // A step that needs another's work in its middle has to overlap that.
             let mut later_needs = task.actions[action].moments[1..].iter().flat_map(|moment| &moment.reads);
             repetition.is_once(action)
-                && !usage.is_envelope[action]
+                && !is_envelope[action]
                 && later_needs.all(|need| need.test.reads_only(&task.vocabulary, &is_shared))
         };
         let is_scheduling = !resources.is_empty() && task.step_ids().all(is_plain);
@@ -119,7 +123,7 @@ impl Structure {
             borrows,
             setup_values,
             is_changeover,
-            is_envelope: usage.is_envelope.clone(),
+            is_envelope,
         })
     }
 
@@ -150,6 +154,20 @@ impl Structure {
     /// Whether the action offers something only while it runs.
     pub fn is_envelope(&self, action: GroundId) -> bool {
         self.is_envelope[action]
+    }
+
+    pub fn has_envelopes(&self) -> bool {
+        self.is_envelope.contains(&true)
+    }
+
+    /// The role that a variable has for `test`. A resource that the test needs to be in use is like any other variable.
+    pub fn role_for(&self, task: &Task, variable: VarId, test: &Test) -> Role {
+        let is_offer = |id: ResourceId| self.resources[id].is_watched && !self.resources[id].asks_for_room(test);
+        match self.roles[variable] {
+            Role::Resource(id) if is_offer(id) && task.layout.fields[variable].counted => Role::Stock,
+            Role::Resource(id) if is_offer(id) => Role::Condition,
+            role => role,
+        }
     }
 
     /// Whether some setup has more than two values, as a position has.

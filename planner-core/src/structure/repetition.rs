@@ -103,13 +103,8 @@ impl Repetition {
 /// For each variable, whether it is a resource with no calendar, of which nothing needs any to be taken.
 fn better_free(task: &Task, roles: &[Role], resources: &[Resource]) -> Vec<bool> {
     let vocabulary = &task.vocabulary;
-    let mut is_better_free: Vec<bool> = roles.iter().map(|role| role.resource().is_some()).collect();
-    for need in task.actions.iter().flat_map(|action| action.needs()).chain(&task.goal) {
-        need.test.each_variable(vocabulary, &mut |id| {
-            is_better_free[id] &=
-                roles[id].resource().is_some_and(|resource| resources[resource].asks_for_room(&need.test));
-        });
-    }
+    let mut is_better_free: Vec<bool> =
+        roles.iter().map(|role| role.resource().is_some_and(|id| !resources[id].is_watched)).collect();
     for action in &task.actions {
         for write in action.changes() {
             is_better_free[write.variable] &= !action.is_timeline();

@@ -26,6 +26,8 @@ pub(crate) enum Level {
 pub(crate) struct Resource {
     pub variable: VarId,
     pub level: Level,
+    /// Whether some condition asks more of it than that it is free, as a light that is on while a step has it.
+    pub is_watched: bool,
 }
 
 impl Resource {
@@ -60,7 +62,7 @@ pub(crate) struct Borrow {
 
 /// The resources, and the borrows of each ground action.
 pub(super) fn find(task: &Task, achievers: &Achievers) -> (Vec<Resource>, Groups<Borrow>) {
-    let (mut resources, mut borrows) = (Vec::new(), Vec::new());
+    let (mut resources, mut borrows) = (Vec::<Resource>::new(), Vec::new());
     for variable in (0..task.vocabulary.variables.len()).map(VarId::new) {
         let mut finder =
             Finder { task, variable, resource: ResourceId::new(resources.len()), level: None, borrows: Vec::new() };
@@ -69,9 +71,16 @@ pub(super) fn find(task: &Task, achievers: &Achievers) -> (Vec<Resource>, Groups
             .writers_by_action(variable)
             .all(|writers| if is_counted { finder.counted(writers) } else { finder.unary(writers) }.is_some());
         if let Some(level) = finder.level.filter(|_| is_resource) {
-            resources.push(Resource { variable, level });
+            resources.push(Resource { variable, level, is_watched: false });
             borrows.extend(finder.borrows.into_iter().map(|(action, borrow)| (action.0, borrow)));
         }
+    }
+    for need in task.actions.iter().flat_map(|action| action.needs()).chain(&task.goal) {
+        need.test.each_variable(&task.vocabulary, &mut |variable| {
+            if let Ok(place) = resources.binary_search_by_key(&variable, |resource| resource.variable) {
+                resources[place].is_watched |= !resources[place].asks_for_room(&need.test);
+            }
+        });
     }
     (resources, Groups::new(task.actions.len(), borrows.iter().copied()))
 }
