@@ -62,6 +62,6 @@ pub struct Options {
     /// How many threads search. `None` takes the machine's cores, up to 4. With one, the same problem
     /// always gives the same first plan.
     pub threads: Option<usize>,
-    /// Whether to go on shortening the plan until a limit is reached or none can be shorter.
+    /// Whether to go on improving the plan until a limit is reached or none can be better.
     pub optimize: bool,
 }

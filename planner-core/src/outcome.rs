@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::model::{ActionId, FluentId, IllFormed, Number, Origin, Plan, Value};
+use crate::model::{ActionId, FluentId, IllFormed, Number, Origin, Plan, Score, Value};
 
 /// The result of a solve.
 #[derive(Clone, Debug)]
@@ -36,8 +36,14 @@ pub struct Solution {
     pub plan: Plan,
     /// When its last step ends.
     pub makespan: Number,
-    /// Whether it is proved that no plan is shorter, but for the gaps that keep happenings apart.
+    /// Whether it is proved that no plan ranks higher by [`Problem::criteria`](crate::model::Problem::criteria), but
+    /// for the gaps that keep happenings apart.
     pub optimal: bool,
+    /// Its value by each criterion, and the preferences that it misses.
+    pub score: Score,
+    /// For each criterion, a value that no plan betters without being worse by an earlier one, if such a value is
+    /// known. The makespan's always is. Like `optimal`, it leaves the gaps out.
+    pub bounds: Vec<Option<Number>>,
 }
 
 /// Why the work stopped.
@@ -191,7 +197,7 @@ pub enum Progress<'a> {
     Grounding(Statistics),
     /// The search goes on.
     Searching(Statistics),
-    /// An optimising solve has a first or a shorter valid plan.
+    /// An optimising solve has a first or a better valid plan.
     Improved(&'a Solution),
 }
 

@@ -5,6 +5,7 @@ mod body;
 mod expr;
 mod nesting;
 mod number;
+mod objective;
 mod plan;
 mod problem;
 #[doc(hidden)]
@@ -15,6 +16,7 @@ mod wide;
 pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
 pub use expr::{Comparison, Expr, Operator, Value, Variable};
 pub use number::{ArithmeticError, Number, ParseNumberError};
+pub use objective::{Criterion, Direction, Objective, Preference, Score};
 pub use plan::{Plan, Step};
 pub use problem::{
     Action, ActionId, Domain, DurationKind, Fluent, FluentId, InitialValue, Object, ObjectId, Origin, Parameter,

@@ -1,6 +1,6 @@
 //! The lifted problem (Definition 2.3): its declarations, its initial state and its own statements.
 
-use super::{Body, Number, Value};
+use super::{Body, Number, Objective, Preference, Value};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident, $field:ident, $item:ty) => {
@@ -215,6 +215,10 @@ pub struct Problem {
     pub body: Body,
     /// The rules for simultaneous happenings.
     pub semantics: Semantics,
+    /// What a plan is judged by, the weightiest first. See [`Problem::criteria`].
+    pub objectives: Vec<Objective>,
+    /// The goals that a plan may miss.
+    pub preferences: Vec<Preference>,
 }
 
 impl Problem {

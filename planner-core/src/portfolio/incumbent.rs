@@ -4,7 +4,7 @@
 use std::sync::{Arc, Mutex};
 
 use super::objective::{Objective, Rank};
-use crate::model::{ArithmeticError, Number, Plan};
+use crate::model::{ArithmeticError, Number, Plan, Score};
 use crate::schedule::{Schedule, Sequence, schedules};
 use crate::search::Context;
 use crate::{Limit, Progress, Solution};
@@ -50,7 +50,13 @@ impl<'a> Incumbent<'a> {
         let task = self.context.task;
         // The bound is for the ground task, which may be less than the problem.
         let optimal = self.meets_bound() && task.loss.get().is_none() && task.overflow.get().is_none();
-        self.best().map(|best| Solution { plan: best.plan.clone(), makespan: best.makespan, optimal })
+        self.best().map(|best| self.solution_of(&best, optimal))
+    }
+
+    fn solution_of(&self, schedule: &Schedule, optimal: bool) -> Solution {
+        let bound = if optimal { schedule.tight_makespan } else { Number::ZERO };
+        let score = Score { values: vec![Some(schedule.makespan)], missed: Vec::new() };
+        Solution { plan: schedule.plan.clone(), makespan: schedule.makespan, optimal, score, bounds: vec![Some(bound)] }
     }
 
     /// Whether no plan of the ground task can be better.
@@ -120,7 +126,7 @@ impl<'a> Incumbent<'a> {
         let elapsed_ms = self.context.budget.statistics().elapsed.as_millis() as u64;
         tracing::info!(search, %makespan, steps, elapsed_ms, "best plan so far");
         if self.announce && best.as_ref().is_none_or(|best| makespan < best.makespan) {
-            let solution = Solution { plan: schedule.plan.clone(), makespan, optimal: false };
+            let solution = self.solution_of(&schedule, false);
             (self.context.budget.listener)(Progress::Improved(&solution));
         }
         *best = Some(Arc::new(schedule));
