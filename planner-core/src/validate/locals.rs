@@ -13,16 +13,17 @@ use super::history::{History, Moment};
 use super::instance::{Instance, Statement, first_value};
 use super::run::{Checker, Failure, Run};
 use super::{Violation, ViolationKind, conditions, effects, uncertain};
-use crate::model::{Domain, Expr, Number, Value};
+use crate::model::{Domain, Expr, Number, Problem, Value};
 
 /// The work after which the search gives up: some seconds of it.
 const MOST_WORK: u64 = 20_000_000;
 
-/// Checks the plan. It leaves in `instances` the locals that work, or those with which the plan got furthest.
-pub(super) fn search(context: &Context, instances: &mut [Instance]) -> Result<(), Box<Violation>> {
+/// Checks the plan, and gives its history. It leaves in `instances` the locals that work, or those with which the
+/// plan got furthest.
+pub(super) fn search(context: &Context, instances: &mut [Instance]) -> Result<History, Box<Violation>> {
     if !instances.iter().any(|instance| instance.open) {
-        let (_, verdict) = attempt(context, instances);
-        return verdict.map_err(|failure| failure.violation);
+        let (history, verdict) = attempt(context, instances);
+        return verdict.map(|()| history).map_err(|failure| failure.violation);
     }
     let mut search = Search::new(context, instances);
     let budget = context.work() + MOST_WORK;
@@ -32,7 +33,7 @@ pub(super) fn search(context: &Context, instances: &mut [Instance]) -> Result<()
         let failure = match search.look_at_changed_instances(instances) {
             Some(failure) => failure,
             None => match attempt(context, instances) {
-                (_, Ok(())) => return Ok(()),
+                (history, Ok(())) => return Ok(history),
                 (_, Err(failure)) if failure.violation.kind == ViolationKind::Undecided => {
                     return Err(failure.violation);
                 }
@@ -58,13 +59,22 @@ pub(super) fn search(context: &Context, instances: &mut [Instance]) -> Result<()
             instances[choice.instance].scope[choice.slot] = value;
         }
     }
-    let (_, verdict) = attempt(context, instances);
-    verdict.map_err(|mut failure| {
+    let (history, verdict) = attempt(context, instances);
+    verdict.map(|()| history).map_err(|mut failure| {
         if !search.conflict(instances, &failure).is_empty() {
             failure.violation.message += "; no other values of the locals make the plan valid";
         }
         failure.violation
     })
+}
+
+/// Puts the open locals back to their first values, from which a search starts.
+pub(super) fn forget(problem: &Problem, instances: &mut [Instance]) {
+    for instance in instances.iter_mut().filter(|instance| instance.open) {
+        for (local, slot) in instance.body.locals.iter().zip(instance.first_local()..) {
+            instance.scope[slot] = first_value(problem, local.domain).expect("an open local has a value");
+        }
+    }
 }
 
 fn attempt(context: &Context, instances: &[Instance]) -> (History, Result<(), Failure>) {

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 
 use super::conditions::duration_range;
 use super::context::Context;
+use super::history::History;
 use super::instance::{Instance, fit_makespan};
 use super::locals;
 use super::run::{Checker, Run};
@@ -28,13 +29,21 @@ enum Starts {
     AfterEnds(i64),
 }
 
-pub(super) fn is_near_a_valid_plan(context: &Context, instances: &[Instance]) -> bool {
+/// A valid plan that the instances are a rounding of, with its history.
+pub(super) fn valid_plan_nearby<'a>(
+    context: &Context,
+    instances: &[Instance<'a>],
+) -> Option<(Vec<Instance<'a>>, History)> {
+    if context.settings.tolerance <= Number::ZERO {
+        return None;
+    }
     let mut ways =
         [Starts::AsListed, Starts::OnNearestInstant].into_iter().chain(REACH_DIVISORS.map(Starts::AfterEnds));
-    context.settings.tolerance > Number::ZERO
-        && ways.any(|starts| {
-            unrounded(context, instances, starts).is_ok_and(|mut exact| locals::search(context, &mut exact).is_ok())
-        })
+    ways.find_map(|starts| {
+        let mut exact = unrounded(context, instances, starts).ok()?;
+        let history = locals::search(context, &mut exact).ok()?;
+        Some((exact, history))
+    })
 }
 
 fn unrounded<'a>(

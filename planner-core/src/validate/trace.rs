@@ -7,7 +7,7 @@ use super::evaluate::Evaluator;
 use super::history::{Moment, Timeline};
 use super::instance::{Instance, Statement, instantiate};
 use super::run::{Checker, Run, spell};
-use super::{Settings, Term, describe, describe_effect, describe_variable, locals, uncertain};
+use super::{Settings, Term, describe, describe_effect, describe_variable, locals, scoring, uncertain};
 use crate::model::terms::print::variable_name;
 use crate::model::{EndlessDomains, Expr, Number, Origin, Plan, Problem, Value, with_stack_for};
 
@@ -23,6 +23,9 @@ pub struct Trace {
     pub timed_effects: Vec<TimedEffect>,
     /// One for each of the problem's conditions.
     pub goals: Vec<GoalTrace>,
+    /// One for each of the problem's preferences. With uncontrollable steps, one that is reached here can still be
+    /// missed: [`score`](super::score) says.
+    pub preferences: Vec<GoalTrace>,
     /// One for each variable that is written, in order of fluent and then of arguments.
     pub timelines: Vec<Timeline>,
 }
@@ -108,6 +111,7 @@ pub fn trace(problem: &Problem, plan: &Plan) -> Trace {
             steps: vec![StepTrace::default(); plan.steps.len()],
             timed_effects: Vec::new(),
             goals: Vec::new(),
+            preferences: Vec::new(),
             timelines: Vec::new(),
         },
     }
@@ -130,13 +134,18 @@ fn trace_well_formed(problem: &Problem, plan: &Plan) -> Trace {
     let timed_effects = steps.pop().unwrap_or_default().effects;
     let own = &instances[plan.steps.len()];
     let goals = (0..own.body.conditions.len()).map(|place| goal_trace(&checker, own, place)).collect();
+    let preferred = scoring::preferences_as_goals(problem);
+    let scope_is_known = own.scope.len() == preferred.locals.len();
+    let with_preferences = Instance { body: &preferred, ..own.clone() };
+    let places = (0..preferred.conditions.len()).filter(|_| scope_is_known);
+    let preferences = places.map(|place| goal_trace(&checker, &with_preferences, place)).collect();
 
     let mut timelines = std::mem::take(&mut run.history.timelines);
     timelines.sort_by(|a, b| (a.fluent, &a.arguments).cmp(&(b.fluent, &b.arguments)));
     for timeline in &mut timelines {
         timeline.changes.dedup_by_key(|change| change.seen_from());
     }
-    Trace { makespan: own.end, steps, timed_effects, goals, timelines }
+    Trace { makespan: own.end, steps, timed_effects, goals, preferences, timelines }
 }
 
 fn step_trace<'a>(checker: &Checker<'a>, instance: &'a Instance) -> StepTrace {

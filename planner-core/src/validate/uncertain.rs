@@ -27,9 +27,8 @@ pub(super) fn check(context: &Context, instances: &[Instance], history: &History
         return Ok(());
     }
     let checker = Checker { context, instances, history };
-    let ranges: Vec<_> = instances.iter().map(|instance| range(&checker, instance)).collect();
-    let trial = Trial { context, instances, ranges, budget: context.work() + MOST_WORK };
-    trial.every_order().unwrap_or_else(|error| Err(trial.overall(Violation::arithmetic(error, "a duration"))))?;
+    let trial = Trial::new(&checker, MOST_SHRINKS);
+    trial.verdict()?;
 
     let is_short =
         |(instance, (_, longest)): &(&Instance, &(Number, Number))| !checker.is_tolerated(instance.listed, *longest);
@@ -44,6 +43,11 @@ pub(super) fn check(context: &Context, instances: &[Instance], history: &History
             Err(Failure::new(instance, Statement::Declaration, Moment::at(instance.start), violation))
         }
     }
+}
+
+/// Whether some durations break the plan, with no work spent on which of them matter.
+pub(super) fn find_failure(context: &Context, instances: &[Instance], history: &History) -> Result<(), Failure> {
+    Trial::new(&Checker { context, instances, history }, 0).verdict()
 }
 
 /// The shortest and the longest that an instance can last.
@@ -62,11 +66,22 @@ struct Trial<'a> {
     instances: &'a [Instance<'a>],
     ranges: Vec<(Number, Number)>,
     budget: u64,
+    most_shrinks: usize,
 }
 
 type Verdict = Result<Result<(), Failure>, ArithmeticError>;
 
 impl<'a> Trial<'a> {
+    fn new(checker: &Checker<'a>, most_shrinks: usize) -> Trial<'a> {
+        let &Checker { context, instances, .. } = checker;
+        let ranges = instances.iter().map(|instance| range(checker, instance)).collect();
+        Trial { context, instances, ranges, budget: context.work() + MOST_WORK, most_shrinks }
+    }
+
+    fn verdict(&self) -> Result<(), Failure> {
+        self.every_order().unwrap_or_else(|error| Err(self.overall(Violation::arithmetic(error, "a duration"))))
+    }
+
     fn every_order(&self) -> Verdict {
         let (shortest, longest): (Vec<Number>, Vec<Number>) = self.ranges.iter().copied().unzip();
         let listed = self.instances.iter().zip(&longest).all(|(instance, &longest)| instance.listed == longest);
@@ -166,7 +181,7 @@ impl<'a> Trial<'a> {
             (0..self.instances.len() - 1).filter(|&step| durations[step] != self.instances[step].listed).collect()
         };
         let mut chunks = vec![differing(&durations)];
-        for _ in 0..MOST_SHRINKS {
+        for _ in 0..self.most_shrinks {
             let Some(mut chunk) = chunks.pop() else { break };
             let mut fewer = durations.clone();
             for &step in &chunk {

@@ -42,6 +42,8 @@ pub enum IllFormedKind {
     DurationBound,
     /// An expression has more than 10,000 levels.
     TooDeep,
+    /// A preference has a negative weight.
+    NegativeWeight,
 }
 
 impl Problem {

@@ -7,8 +7,8 @@ use super::{Checked, Defect, EndlessDomains, IllFormed, IllFormedKind, count, de
 use crate::model::nesting::MAX_DEPTH;
 use crate::model::terms::{Sort, children};
 use crate::model::{
-    Action, ActionId, Change, Comparison, Condition, DurationBound, Effect, Expr, Hold, Origin, Parameter, Problem,
-    Time, Value, Variable,
+    Action, ActionId, Change, Comparison, Condition, DurationBound, Effect, Expr, Hold, Number, Origin, Parameter,
+    Preference, Problem, Time, Value, Variable,
 };
 
 /// Returns the most levels and names in scope that any expression has.
@@ -26,6 +26,7 @@ pub(super) fn check(problem: &Problem, endless: EndlessDomains) -> Result<usize,
         checker.body(Some(action)).map_err(|error| IllFormed { action: Some(id), ..error })?;
     }
     checker.body(None)?;
+    checker.criteria()?;
     Ok(checker.recursion_depth)
 }
 
@@ -88,6 +89,29 @@ impl<'a> TypeChecker<'a> {
             self.hold(hold).map_err(|defect| place(defect, "holds", index, hold.origin))?;
         }
         Ok(())
+    }
+
+    /// The objectives and the preferences, which have the scope of the problem's body.
+    fn criteria(&mut self) -> Result<(), IllFormed> {
+        let problem = self.problem;
+        for (index, objective) in problem.objectives.iter().enumerate() {
+            self.expr(&objective.value, Sort::Number)
+                .map_err(|defect| defect.at(format!("the problem, `objectives[{index}]`"), Some(objective.origin)))?;
+        }
+        for (index, preference) in problem.preferences.iter().enumerate() {
+            let origin = preference.goal.origin;
+            self.preference(preference)
+                .map_err(|defect| defect.at(format!("the problem, `preferences[{index}]`"), Some(origin)))?;
+        }
+        Ok(())
+    }
+
+    fn preference(&mut self, preference: &'a Preference) -> Checked {
+        if preference.weight < Number::ZERO {
+            let cause = format!("the weight is {}, and cannot be negative", preference.weight);
+            return defect(IllFormedKind::NegativeWeight, cause);
+        }
+        self.condition(&preference.goal)
     }
 
     fn declare(&mut self, names: &[Parameter]) -> Checked {

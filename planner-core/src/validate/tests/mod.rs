@@ -1,6 +1,7 @@
 //! The validator's corners, on models built by hand. `tests/cases` has more, in ANML.
 
 mod random;
+mod scores;
 
 use super::*;
 use crate::model::*;

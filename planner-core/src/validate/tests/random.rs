@@ -163,3 +163,26 @@ fn locals_are_found_exactly_if_some_values_work() {
     }
     assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
 }
+
+#[test]
+fn a_preference_is_met_exactly_if_it_could_be_a_goal() {
+    let mut generator = Generator { rng: Rng::with_seed(3), locals: false };
+    let mut verdicts = [0; 2];
+    while verdicts[0] + verdicts[1] < cases(900) {
+        let (mut problem, plan) = generator.instance();
+        for action in problem.actions.iter_mut().filter(|_| generator.rng.bool()) {
+            action.duration_kind = DurationKind::Uncontrollable;
+            action.body.duration = vec![bound(Comparison::GreaterOrEqual, 1), bound(Comparison::LessOrEqual, 3)];
+        }
+        problem.preferences = (0..3).map(|_| Preference::new(generator.condition(), Number::ONE)).collect();
+        let Ok(score) = score(&problem, &plan) else { continue };
+        for (place, preference) in problem.preferences.iter().enumerate() {
+            let mut strict = problem.clone();
+            strict.body.conditions.push(preference.goal.clone());
+            let is_missed = validate(&strict, &plan).is_err();
+            assert_eq!(score.missed.contains(&place), is_missed, "{place}\n{problem:?}\n{plan:?}");
+            verdicts[usize::from(is_missed)] += 1;
+        }
+    }
+    assert!(verdicts.iter().all(|&count| count >= 50), "{verdicts:?}");
+}
