@@ -2,9 +2,12 @@
  * @file ANML as TAMER, unified-planning and FAPE read and write it.
  * @license MIT OR Apache-2.0
  *
- * The grammar declares no conflicts, because they defeat incremental reuse. So it accepts more than has a
- * meaning: an assignment is an expression (TAMER prints `(x := true);`), any statement may stand in any
- * block, and `&&`, `||`, `!` and `=` are operators. The analysis says what is wrong with those.
+ * Conflicts defeat incremental reuse, so the grammar avoids them by accepting more than has a meaning: an
+ * assignment is an expression (TAMER prints `(x := true);`), any statement may stand in any block, and `&&`,
+ * `||`, `!` and `=` are operators. The analysis says what is wrong with those.
+ *
+ * The only conflicts are at the words of our own constructs, which are not reserved: `if (a)` may be a call or
+ * the start of a conditional. Where both readings parse, the word is a name.
  */
 
 /// <reference types="tree-sitter-cli/dsl" />
@@ -13,17 +16,21 @@
 const PREC = {
   label: 1,
   assignment: 2,
-  implies: 3,
-  or: 4,
-  xor: 5,
-  and: 6,
-  not: 7,
-  comparison: 8,
-  sum: 9,
-  product: 10,
-  sign: 11,
-  postfix: 12,
+  conditional: 3,
+  implies: 4,
+  or: 5,
+  xor: 6,
+  and: 7,
+  not: 8,
+  comparison: 9,
+  sum: 10,
+  product: 11,
+  sign: 12,
+  postfix: 13,
 };
+
+/** @param {RuleOrLiteral} rule */
+const unlessName = (rule) => prec.dynamic(-1, rule);
 
 const ASSIGNMENTS = [':=', ':->', ':increase', ':+=', ':decrease', ':-=', ':consume', ':produce', ':use'];
 
@@ -38,6 +45,13 @@ export default grammar({
   extras: ($) => [/[\s\u00a0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\u3000\ufeff]/, $.comment],
 
   inline: ($) => [$._item, $._statement, $._expression, $._name, $._type, $._type_name],
+
+  conflicts: ($) => [
+    [$._unreserved_word, $.objective_statement],
+    [$._unreserved_word, $.preference_statement],
+    [$._unreserved_word, $.sum_expression],
+    [$._unreserved_word, $.conditional_expression],
+  ],
 
   rules: {
     source_file: ($) => repeat($._item),
@@ -64,8 +78,10 @@ export default grammar({
         'type',
         commaSeparated(field('name', $._type_name)),
         repeat(seq('<', field('parent', $._type_name))),
-        choice(';', seq('with', field('members', $.block))),
+        choice(';', seq('with', field('members', $.block)), seq(':=', field('values', $.enumeration), ';')),
       ),
+
+    enumeration: ($) => seq('{', commaSeparated(field('name', $.identifier)), '}'),
 
     instance_declaration: ($) =>
       seq('instance', field('type', $._type_name), commaSeparated(field('name', $.identifier)), ';'),
@@ -118,7 +134,15 @@ export default grammar({
     // Statements
 
     _statement: ($) =>
-      choice($.expression_statement, $.timed_statement, $.block, $.when_statement, $.quantified_statement),
+      choice(
+        $.expression_statement,
+        $.timed_statement,
+        $.block,
+        $.when_statement,
+        $.quantified_statement,
+        $.objective_statement,
+        $.preference_statement,
+      ),
 
     block: ($) => seq('{', repeat($._item), '}'),
 
@@ -127,6 +151,20 @@ export default grammar({
     timed_statement: ($) => seq(field('time', $.time), optional('contains'), field('body', $._statement)),
 
     goal_statement: ($) => seq('goal', field('body', $._statement)),
+
+    objective_statement: ($) =>
+      unlessName(seq(field('direction', choice('minimize', 'maximize')), field('value', $._expression), ';')),
+
+    preference_statement: ($) =>
+      unlessName(
+        seq(
+          'prefer',
+          optional(seq(field('time', $.time), optional('contains'))),
+          field('goal', choice($._expression, $.block)),
+          optional(seq(':weight', field('weight', $._expression))),
+          ';',
+        ),
+      ),
 
     when_statement: ($) =>
       prec.right(
@@ -175,13 +213,18 @@ export default grammar({
         $.assignment,
         $.membership,
         $.quantified_expression,
+        $.sum_expression,
+        $.conditional_expression,
         $.labelled_expression,
       ),
 
-    _name: ($) => choice($.identifier, alias($._keyword_as_name, $.identifier)),
+    _name: ($) =>
+      choice($.identifier, alias($._keyword_as_name, $.identifier), alias($._unreserved_word, $.identifier)),
 
     // Models use these as names, also at the start of a statement: `goal != from;`. There, `goal (` opens a goal.
     _keyword_as_name: (_) => prec(-1, choice('goal', 'type')),
+
+    _unreserved_word: (_) => choice('minimize', 'maximize', 'prefer', 'sum', 'if'),
 
     // Also a task, `ordered(…)`, `unordered(…)`, `start(label)` and `end(label)`.
     call: ($) =>
@@ -248,6 +291,22 @@ export default grammar({
       seq(field('base', choice($._name, $.start, $.end, $.call)), choice('+', '-'), field('range', $.range)),
 
     quantified_expression: ($) => quantified($),
+
+    sum_expression: ($) =>
+      unlessName(seq('sum', field('parameters', $.parameters), '{', field('term', $._expression), optional(';'), '}')),
+
+    // The `else` part reaches as far as it can, up to an assignment.
+    conditional_expression: ($) =>
+      unlessName(
+        seq(
+          'if',
+          field('test', $._expression),
+          'then',
+          field('consequence', $._expression),
+          'else',
+          prec.right(PREC.conditional, field('alternative', $._expression)),
+        ),
+      ),
 
     labelled_expression: ($) =>
       prec.right(PREC.label, seq(field('label', $._name), ':', field('value', $._expression))),

@@ -32,9 +32,9 @@ fn a_decomposition_inside_another_is_reported() {
 }
 
 #[test]
-fn a_statement_that_is_left_out_for_no_stated_reason_is_an_error() {
+fn a_union_that_only_a_time_names_is_known() {
     let declarations = "type A; type B; constant integer wait(boolean long); fluent boolean p;";
-    assert_eq!(codes(&format!("{declarations} [end - wait(exists ((A or B) x) {{ x == x; }})] p;")), ["misplaced"]);
+    assert!(codes(&format!("{declarations} [end - wait(exists ((A or B) x) {{ x == x; }})] p;")).is_empty());
 }
 
 #[test]

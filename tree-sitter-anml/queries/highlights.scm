@@ -12,6 +12,10 @@
 ["boolean" "integer" "float" "rational"] @type.builtin
 (type_declaration ["type" "with"] @keyword.type)
 (goal_statement "goal" @keyword)
+(objective_statement direction: _ @keyword)
+(preference_statement ["prefer" ":weight"] @keyword)
+(sum_expression "sum" @keyword.repeat)
+(conditional_expression ["if" "then"] @keyword.conditional)
 "action" @keyword.function
 ["instance" "fluent" "constant" "variable" "function" "predicate" "contains"] @keyword
 ["motivated" ":decomposition"] @keyword.modifier
@@ -26,6 +30,7 @@
 
 (fluent_declaration kind: (identifier) @keyword)
 (instance_declaration name: (identifier) @constant)
+(enumeration name: (identifier) @constant)
 (declarator name: (identifier) @property)
 (action_declaration name: (identifier) @function)
 (parameter name: (identifier) @variable.parameter)
@@ -34,7 +39,7 @@
 (call function: (identifier) @function.call)
 
 ((call function: (identifier) @function.builtin)
-  (#any-of? @function.builtin "ordered" "unordered"))
+  (#any-of? @function.builtin "ordered" "unordered" "min" "max" "abs"))
 
 ((identifier) @constant.builtin
   (#eq? @constant.builtin "infinity"))

@@ -3,9 +3,12 @@
   (parameters)
   (arguments)
   (set)
+  (enumeration)
+  (sum_expression)
 ] @indent.begin
 
 (block "}" @indent.end)
+(sum_expression "}" @indent.end)
 
 ["}" ")"] @indent.branch
 

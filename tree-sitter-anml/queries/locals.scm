@@ -5,11 +5,13 @@
   (decomposition)
   (quantified_statement)
   (quantified_expression)
+  (sum_expression)
 ] @local.scope
 
 (parameter name: (identifier) @local.definition.parameter)
 (type_declaration name: (type_identifier) @local.definition.type)
 (instance_declaration name: (identifier) @local.definition.constant)
+(enumeration name: (identifier) @local.definition.constant)
 (labelled_expression label: (identifier) @local.definition.var)
 
 ((declarator name: (identifier) @local.definition.var)

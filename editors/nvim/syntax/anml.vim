@@ -10,6 +10,10 @@ syntax keyword anmlDeclaration predicate with
 syntax keyword anmlType boolean integer float rational
 syntax keyword anmlKeyword when else forall exists goal motivated ordered unordered
 syntax match anmlKeyword /\<contains\>\|:decomposition\>/
+" These words are not reserved, so they count only where a name is unlikely.
+syntax match anmlKeyword /\<\%(minimize\|maximize\|prefer\|if\|then\)\>\ze\s\+\%(\k\|[([{]\|-\S\)\|\<\%(prefer\ze\[\|then\ze\s*$\)/
+syntax match anmlKeyword /\<sum\ze\s*(\s*\%(\k\+\s\+\k\+\s*[,)]\|integer\>\)\|:weight\>/
+syntax match anmlFunction /\<\%(min\|max\|abs\)\ze(/
 syntax keyword anmlTime start end all duration
 syntax keyword anmlWordOperator not and or xor implies iff in
 syntax match anmlWordOperator /:\%(increase\|decrease\|consume\|produce\|use\|in\)\>/
@@ -34,6 +38,7 @@ highlight default link anmlBoolean Boolean
 highlight default link anmlNumber Number
 highlight default link anmlString String
 highlight default link anmlAction Function
+highlight default link anmlFunction Function
 highlight default link anmlComment Comment
 
 let b:current_syntax = 'anml'

@@ -26,6 +26,7 @@ impl Symbols {
         }
         for entry in types() {
             symbols.link_parents(entry);
+            symbols.note_enumeration(entry);
         }
         for id in (0..symbols.types.len() as u32).map(TypeId) {
             symbols.types[id.index()].ancestors = symbols.ancestors(id);
@@ -53,7 +54,7 @@ impl Symbols {
     fn add_type(&mut self, name: String, origin: Option<Origin>) -> TypeId {
         let id = TypeId(self.types.len() as u32);
         self.problem.types.push(Type::new(name, Vec::new()));
-        self.types.push(TypeInfo { origin, ancestors: vec![id], parts: vec![id] });
+        self.types.push(TypeInfo { origin, ancestors: vec![id], parts: vec![id], enumeration: None });
         id
     }
 
@@ -76,7 +77,7 @@ impl Symbols {
     /// A type may be declared again to give it a parent or members.
     fn declare_type(&mut self, entry: &TypeEntry) {
         match self.type_names.get(&entry.name).and_then(|id| self.types[id.index()].origin) {
-            Some(first) if entry.parents.is_empty() && !entry.has_members => {
+            Some(first) if entry.parents.is_empty() && !entry.has_members && !entry.is_enumerated => {
                 self.clash(&entry.name, entry.origin, first, true);
             }
             Some(_) => {}
@@ -85,6 +86,24 @@ impl Symbols {
                 let id = self.add_type(entry.name.to_string(), Some(entry.origin));
                 self.type_names.insert(entry.name.clone(), id);
             }
+        }
+    }
+
+    fn note_enumeration(&mut self, entry: &TypeEntry) {
+        let Some(id) = self.type_names.get(&entry.name).filter(|_| entry.is_enumerated) else { return };
+        if let Some(first) = self.types[id.index()].enumeration.replace(entry.origin) {
+            self.clash(&entry.name, entry.origin, first, false);
+        }
+    }
+
+    /// An enumerated type has the values that it lists, and no others.
+    fn check_is_listed(&mut self, entry: &ObjectEntry, declared: TypeId) {
+        let mut others = self.types[declared.index()].ancestors.iter().skip(usize::from(entry.is_listed));
+        if let Some((id, list)) = others.find_map(|&id| Some((id, self.types[id.index()].enumeration?))) {
+            let name = &self.problem[id].name;
+            let message = format!("`{name}` lists all its values, so `{}` belongs in that list", entry.name);
+            let report = Report::new(&rules::MISPLACED, entry.origin, message);
+            self.reports.push(report.with_related(list, "declared here"));
         }
     }
 
@@ -141,6 +160,7 @@ impl Symbols {
         if self.object_origins.len() >= MAX_OBJECTS {
             return self.overflow(entry.origin, "instances", MAX_OBJECTS);
         }
+        self.check_is_listed(entry, declared);
         let id = ObjectId(self.object_origins.len() as u32);
         self.values.insert(entry.name.clone(), Global::Object(id));
         self.object_origins.push(entry.origin);

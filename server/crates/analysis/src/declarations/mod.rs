@@ -42,6 +42,8 @@ pub(super) struct TypeInfo {
     pub ancestors: Vec<TypeId>,
     /// The parts of a union; any other type is its own only part.
     pub parts: Vec<TypeId>,
+    /// The declaration that lists all its values, if it is an enumerated type.
+    pub enumeration: Option<Origin>,
 }
 
 /// The types, objects and fluents of a model.

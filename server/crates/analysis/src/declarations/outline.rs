@@ -34,6 +34,7 @@ pub(super) struct TypeEntry {
     /// Each is a parent of the one before it.
     pub parents: Vec<SmolStr>,
     pub has_members: bool,
+    pub is_enumerated: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -41,6 +42,8 @@ pub(super) struct ObjectEntry {
     pub name: SmolStr,
     pub origin: Origin,
     pub type_name: SmolStr,
+    /// Whether it is one of the values in its type's declaration.
+    pub is_listed: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -176,7 +179,12 @@ impl Outliner<'_> {
                 for name in names {
                     let origin = self.declare(name, whole, [whole.to(type_name.span), name.span]);
                     let type_name = type_name.text.clone();
-                    self.outline.objects.push(ObjectEntry { name: name.text.clone(), origin, type_name });
+                    self.outline.objects.push(ObjectEntry {
+                        name: name.text.clone(),
+                        origin,
+                        type_name,
+                        is_listed: false,
+                    });
                 }
                 self.note_shape(Shape::Named(vec![type_name.text.clone()]));
             }
@@ -216,7 +224,7 @@ impl Outliner<'_> {
     fn excuse_declarations(&mut self, statement: &Statement) {
         statement.walk(&mut |inner| {
             let names: Vec<&Name> = match &inner.kind {
-                StatementKind::Types(types) => types.names.iter().collect(),
+                StatementKind::Types(types) => types.names.iter().chain(&types.values).collect(),
                 StatementKind::Instances { names, .. } => names.iter().collect(),
                 StatementKind::Fluents(fluents) => fluents.declarators.iter().map(|own| &own.name).collect(),
                 _ => Vec::new(),
@@ -233,11 +241,18 @@ impl Outliner<'_> {
 
     fn types(&mut self, types: &ast::Types, whole: Span) {
         let parents: Vec<SmolStr> = types.parents.iter().map(|parent| parent.text.clone()).collect();
-        let head = types.parents.last().or(types.names.last()).map_or(whole, |last| whole.to(last.span));
+        let last = types.parents.last().or(types.names.last()).filter(|_| types.values.is_empty());
+        let head = last.map_or(whole, |last| whole.to(last.span));
         for name in &types.names {
             let origin = self.declare(name, whole, [head, Span::default()]);
             let (parents, has_members) = (parents.clone(), !types.members.is_empty());
-            self.outline.types.push(TypeEntry { name: name.text.clone(), origin, parents, has_members });
+            let is_enumerated = !types.values.is_empty();
+            self.outline.types.push(TypeEntry { name: name.text.clone(), origin, parents, has_members, is_enumerated });
+        }
+        for value in &types.values {
+            let origin = self.declare(value, value.span, [types.names[0].span, value.span]);
+            let (name, type_name) = (value.text.clone(), types.names[0].text.clone());
+            self.outline.objects.push(ObjectEntry { name, origin, type_name, is_listed: true });
         }
         for member in &types.members {
             if let (StatementKind::Fluents(fluents), [owner]) = (&member.kind, &types.names[..]) {
@@ -303,6 +318,20 @@ impl Outliner<'_> {
                 StatementKind::Action(action) => self.note_parameters(&action.parameters),
                 StatementKind::Quantified(quantified) => self.note_parameters(&quantified.parameters),
                 StatementKind::Expression(expr) => self.note_quantifiers(expr),
+                StatementKind::Objective(objective) => self.note_quantifiers(&objective.value),
+                StatementKind::Preference(preference) => {
+                    if let Some(weight) = &preference.weight {
+                        self.note_quantifiers(weight);
+                    }
+                }
+                StatementKind::Timed { time, .. } => match &time.kind {
+                    TimeKind::Point(point) => self.note_quantifiers(point),
+                    TimeKind::Interval(from, to) => {
+                        self.note_quantifiers(from);
+                        self.note_quantifiers(to);
+                    }
+                    TimeKind::All(_) => {}
+                },
                 _ => {}
             }
             true
@@ -310,13 +339,15 @@ impl Outliner<'_> {
     }
 
     fn note_quantifiers(&mut self, expr: &Expr) {
-        expr.walk(&mut |part| {
-            if let ExprKind::Quantified(quantified) = &part.kind {
+        expr.walk(&mut |part| match &part.kind {
+            ExprKind::Quantified(quantified) => {
                 self.note_parameters(&quantified.parameters);
                 for inner in quantified.body.iter() {
                     self.note_shapes(inner);
                 }
             }
+            ExprKind::Summation(summation) => self.note_parameters(&summation.parameters),
+            _ => {}
         });
     }
 

@@ -22,6 +22,11 @@ impl Lowerer<'_> {
         for parent in types.parents.iter() {
             _ = self.type_name(parent);
         }
+        self.record_instances(&types.values);
+        if let (Some(second), false) = (types.names.get(1), types.values.is_empty()) {
+            let message = "values belong to one type, so declare each of these types on its own";
+            self.note(Report::new(&rules::MISPLACED, second.span, message));
+        }
         for member in &types.members {
             let message = match (&member.kind, owner) {
                 _ if types.names.len() > 1 => "members belong to one type, so declare each of these types on its own",
@@ -38,6 +43,10 @@ impl Lowerer<'_> {
 
     pub(super) fn instances(&mut self, type_name: &Name, names: &[Name]) {
         self.type_name(type_name);
+        self.record_instances(names);
+    }
+
+    fn record_instances(&mut self, names: &[Name]) {
         for name in names {
             if let Some(&Global::Object(id)) = self.symbols.values.get(&name.text) {
                 self.record(name.span, Symbol::Object(id), Access::Declaration);

@@ -51,6 +51,9 @@ impl Lowerer<'_> {
             ExprKind::InSet(left, members) => self.in_set(left, members, span).map(boolean),
             ExprKind::InRange(test) => self.in_range(test, span).map(boolean),
             ExprKind::Quantified(quantified) => self.quantifier(quantified).map(boolean),
+            ExprKind::Summation(_) | ExprKind::Conditional(_) => {
+                self.fail(&rules::UNSUPPORTED, span, "the planner does not take `sum` or `if`")
+            }
             ExprKind::Duration if self.in_action => Some(Typed { expr: Expr::Duration, domain: NUMBER }),
             ExprKind::Anchor(_) | ExprKind::AnchorOf(..) => self.time_as_value(span),
             _ => self.not_a_value(expr),

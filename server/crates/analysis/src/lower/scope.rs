@@ -53,6 +53,13 @@ impl Lowerer<'_> {
         })
     }
 
+    /// Whether the model gives a meaning of its own to a word such as `max` or `prefer`.
+    pub(super) fn is_declared(&self, word: &str) -> bool {
+        self.binding(word).is_some()
+            || self.symbols.values.contains_key(word)
+            || (self.signatures)().names.contains_key(word)
+    }
+
     pub(super) fn label_binding(&self, name: &str) -> Option<&Binding> {
         self.scope.iter().rev().find(|binding| binding.name == name && binding.is_label())
     }

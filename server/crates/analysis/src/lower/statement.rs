@@ -88,8 +88,19 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn statement(&mut self, statement: &Statement, context: &Context) {
+        if let Some(objective) = statement.as_objective(self.text, |word| self.is_declared(word)) {
+            return self.statement(&objective, context);
+        }
         let span = statement.span;
         match &statement.kind {
+            StatementKind::Objective(_) | StatementKind::Preference(_) => {
+                self.note(Report::new(
+                    &rules::UNSUPPORTED,
+                    span,
+                    "the planner does not take objectives or preferences",
+                ));
+                self.leave_out(span);
+            }
             StatementKind::Expression(expr) => {
                 let origin = self.statement_origin(span, context);
                 if self.expression_statement(expr, context, origin).is_none() {
@@ -393,6 +404,7 @@ impl Lowerer<'_> {
         let mut plain = true;
         statement.walk(&mut |inner| {
             plain &= match &inner.kind {
+                _ if inner.as_objective(self.text, |word| self.is_declared(word)).is_some() => false,
                 StatementKind::Expression(expr) => !matches!(expr.kind, ExprKind::Assignment(_)) && !self.is_task(expr),
                 other => matches!(other, StatementKind::Block(_) | StatementKind::Quantified(_)),
             };

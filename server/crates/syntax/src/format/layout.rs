@@ -10,6 +10,7 @@ use tree_sitter::Node;
 use super::line_breaks;
 use super::spacing::{Token, has_space};
 use crate::source::line_ending;
+use crate::syntax::unreserved::opens_objective;
 
 /// Deeper levels are not indented further, which keeps the output in line with the input.
 const MAX_LEVEL: usize = 40;
@@ -26,6 +27,7 @@ pub fn edits(root: Node<'_>, text: &str, unit: &str) -> Vec<(Range<usize>, Strin
         block: Block::default(),
         outer: Vec::new(),
         statement_ahead: false,
+        lead: Lead::Other,
     };
     let mut cursor = root.walk();
     let mut ancestors: Vec<Node<'_>> = Vec::new();
@@ -74,6 +76,16 @@ struct Layout<'t> {
     outer: Vec<Block>,
     /// Whether the next token is the first of a statement.
     statement_ahead: bool,
+    lead: Lead,
+}
+
+/// What the previous token is in `minimize (a + b);` or `minimize -a;`. These parse as a call and a subtraction, and
+/// may be meant as either, so the author's spacing stays.
+#[derive(Clone, Copy)]
+enum Lead {
+    Word,
+    Sign,
+    Other,
 }
 
 impl<'t> Layout<'t> {
@@ -94,7 +106,8 @@ impl<'t> Layout<'t> {
             _ if starts_statement && after_comment => written.min(2),
             _ if starts_statement => written.clamp(1, if after_opening { 1 } else { 2 }),
             _ if closes_block => usize::from(!after_opening),
-            ";" | "," | "else" if !after_comment => 0,
+            ";" | "," if !after_comment => 0,
+            "else" if token.parent == "when_statement" && !after_comment => 0,
             _ if opens_block && !after_comment => 0,
             _ => written.min(1),
         };
@@ -102,13 +115,18 @@ impl<'t> Layout<'t> {
             self.line_level = match self.block.brackets.last() {
                 _ if closes_block => self.block.level - 1,
                 Some(&level) => level + usize::from(!token.closes()),
-                None if starts_statement || in_list || token.kind == "else" => self.block.level,
+                None if starts_statement || in_list || (token.kind, token.parent) == ("else", "when_statement") => {
+                    self.block.level
+                }
                 None => self.block.level + 1,
             };
             let space = self.line_end.repeat(breaks) + &self.unit.repeat(self.line_level.min(MAX_LEVEL));
             self.replace(gap, &space);
         } else {
-            let spaced = self.previous.is_some_and(|left| has_space(left, token));
+            let spaced = match (self.lead, token.kind) {
+                (Lead::Word, "(") | (Lead::Sign, _) => !gap.is_empty(),
+                _ => self.previous.is_some_and(|left| has_space(left, token)),
+            };
             self.replace(gap, if spaced { " " } else { "" });
         }
 
@@ -126,6 +144,11 @@ impl<'t> Layout<'t> {
         } else if token.closes() {
             self.block.brackets.pop();
         }
+        self.lead = match (self.lead, token.kind) {
+            (_, word) if starts_statement && token.parent == "identifier" && opens_objective(word) => Lead::Word,
+            (Lead::Word, "-" | "+") if node.start_byte() > self.done => Lead::Sign,
+            _ => Lead::Other,
+        };
         (self.previous, self.done) = (Some(token), node.end_byte());
     }
 

@@ -152,3 +152,27 @@ fn any_spacing_keeps_the_tokens_and_settles_at_once() {
         assert_eq!(visible(&formatted(&text)), visible(&text));
     }
 }
+
+#[test]
+fn lays_out_objectives_and_their_terms() {
+    check(
+        "type Colour:={ red,green };minimize  sum(T x){a(x)}+max( a,b );maximize (a+b)*2;minimize -a;prefer(a);
+prefer[1]a:weight 2;prefer(0,1]a;x:=if(a)then-1
+else sum(T x){
+a(x)
+};",
+        expect![[r#"
+            type Colour := {red, green};
+            minimize sum (T x) { a(x) } + max(a, b);
+            maximize (a + b) * 2;
+            minimize -a;
+            prefer(a);
+            prefer [1] a :weight 2;
+            prefer (0, 1] a;
+            x := if (a) then -1
+               else sum (T x) {
+                  a(x)
+               };
+        "#]],
+    );
+}

@@ -77,15 +77,36 @@ pub enum StatementKind {
     Block(Vec<Statement>),
     When(Box<When>),
     Quantified(Box<Quantified>),
+    Objective(Box<Objective>),
+    Preference(Box<Preference>),
 }
 
-/// `type A, B < C < D with { … }`.
+/// `minimize value` or `maximize value`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Objective {
+    pub keyword: Span,
+    pub maximize: bool,
+    pub value: Expr,
+}
+
+/// `prefer goal` or `prefer goal :weight weight`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preference {
+    pub keyword: Span,
+    /// With its time, if it has one.
+    pub goal: Statement,
+    pub weight: Option<Expr>,
+}
+
+/// `type A, B < C < D with { … }` or `type A := {a, b}`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Types {
     pub names: Vec<Name>,
     /// Each is a parent of those before it.
     pub parents: Vec<Name>,
     pub members: Vec<Statement>,
+    /// The instances of an enumerated type.
+    pub values: Vec<Name>,
 }
 
 /// A `fluent`, `constant`, `variable`, `function` or `predicate` declaration.
@@ -208,7 +229,25 @@ pub enum ExprKind {
     InSet(Box<Expr>, Vec<Expr>),
     InRange(Box<InRange>),
     Quantified(Box<Quantified>),
+    Summation(Box<Summation>),
+    Conditional(Box<Conditional>),
     Labelled(Name, Box<Expr>),
+}
+
+/// `sum (T x) { term }`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summation {
+    pub parameters: Vec<Parameter>,
+    pub term: Expr,
+    pub span: Span,
+}
+
+/// `if test then consequence else alternative`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Conditional {
+    pub test: Expr,
+    pub consequence: Expr,
+    pub alternative: Expr,
 }
 
 /// `name`, `name(a, b)`, `receiver.name` or `receiver.name(a, b)`.
@@ -283,6 +322,8 @@ impl Expr {
             ExprKind::Sum(terms) => terms.iter().map(|(_, term)| term).for_each(each),
             ExprKind::Binary(binary) => [&binary.left, &binary.right].into_iter().for_each(each),
             ExprKind::Assignment(binary) => [&binary.left, &binary.right].into_iter().for_each(each),
+            ExprKind::Summation(summation) => each(&summation.term),
+            ExprKind::Conditional(own) => [&own.test, &own.consequence, &own.alternative].into_iter().for_each(each),
             ExprKind::InSet(left, members) => std::iter::once(&**left).chain(members).for_each(each),
             ExprKind::InRange(test) => {
                 let base = test.base.iter().map(|(base, _)| base);
@@ -294,6 +335,15 @@ impl Expr {
 }
 
 impl Statement {
+    /// An expression as a statement. A quantifier on its own may hold timed statements.
+    pub(super) fn from_expression(expr: Expr) -> Statement {
+        let span = expr.span;
+        match expr.kind {
+            ExprKind::Quantified(quantified) => Statement { kind: StatementKind::Quantified(quantified), span },
+            _ => Statement { kind: StatementKind::Expression(expr), span },
+        }
+    }
+
     /// Calls `visit` on this statement, and on those inside it if `visit` returns true.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement) -> bool) {
         if !visit(self) {
@@ -305,6 +355,7 @@ impl Statement {
             StatementKind::Action(action) => action.body.iter().for_each(each),
             StatementKind::Decomposition(body) | StatementKind::Block(body) => body.iter().for_each(each),
             StatementKind::Goal(body) | StatementKind::Timed { body, .. } => each(body),
+            StatementKind::Preference(preference) => each(&preference.goal),
             StatementKind::When(when) => when.guards.iter().chain(&when.body).chain(&when.otherwise).for_each(each),
             StatementKind::Quantified(quantified) => quantified.body.iter().for_each(each),
             _ => {}

@@ -111,7 +111,7 @@ pub(super) fn statement(piece: &str, tokens: &[Token], at: usize) -> Option<Synt
         "≥" => Some(">="),
         "≠" => Some("!="),
         "−" | "–" => Some("-"),
-        "=" if declares && word(0) != "type" => Some(":="),
+        "=" if declares && (word(0) != "type" || word(at + 1) == "{") => Some(":="),
         "-" | ":" | "extends" if word(0) == "type" && !joined(at - 1) => Some("<"),
         _ => None,
     };

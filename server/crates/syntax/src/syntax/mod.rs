@@ -12,6 +12,7 @@ mod parser;
 mod piece;
 mod recovery;
 pub mod split;
+pub(crate) mod unreserved;
 
 pub use lexer::{KEYWORDS, Token, TokenKind, code_tokens, is_name, tokens};
 pub use parser::parse;

@@ -77,7 +77,8 @@ pub(super) fn parse_or_locate(line: &[u8]) -> Result<Tree, Failure> {
         parser.set_logger(Some(Box::new(move |kind, message| {
             if let (LogType::Parse, Ok(mut watch)) = (kind, shared.lock()) {
                 let (last_step, failed) = &mut *watch;
-                *failed |= message.starts_with("detect_error");
+                // One reading of an unreserved word may fail while another goes on. Recovery starts when none does.
+                *failed |= message.starts_with("resume version");
                 if !*failed && message.starts_with("process ") {
                     message.clone_into(last_step);
                 }

@@ -7,6 +7,7 @@ use super::ast::{Name, Span};
 use super::lexer::{Token, TokenKind, is_declaration_keyword, is_infix_word, starts_line, tokens};
 use super::parser::{Failure, parse_or_locate};
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
+use super::unreserved::opens_objective;
 use super::{convert, foreign};
 use crate::source::TextRange;
 
@@ -97,7 +98,31 @@ impl<'a> Recovery<'a> {
     fn starts_statement(&self, index: usize) -> bool {
         let word = self.word(index);
         let opens = matches!(word, "[" | "duration" | "motivated" | ":decomposition" | "when" | "goal");
-        (opens || is_declaration_keyword(word)) && self.starts_line(index)
+        (opens || opens_objective(word) || is_declaration_keyword(word)) && self.starts_line(index)
+    }
+
+    /// Whether the `{` at `brace` holds a set, an enumeration or the term of a sum, and not statements.
+    fn opens_values(&self, brace: usize) -> bool {
+        brace > 0 && matches!(self.word(brace - 1), "in" | ":in" | ":=") || self.opens_sum(brace)
+    }
+
+    fn opens_sum(&self, brace: usize) -> bool {
+        if brace < 5 || self.word(brace) != "{" || self.word(brace - 1) != ")" {
+            return false;
+        }
+        // `when sum(a) {` has an argument, where a sum has a type and a name.
+        let ends_type = self.tokens[brace - 3].kind == TokenKind::Word || matches!(self.word(brace - 3), "]" | ")");
+        let mut depth = 0;
+        let open = (1..brace).rev().find(|&index| {
+            match self.word(index) {
+                ")" | "]" => depth += 1,
+                "(" | "[" => depth -= 1,
+                ";" | "{" | "}" => depth = 0,
+                _ => {}
+            }
+            depth == 0
+        });
+        ends_type && open.is_some_and(|open| self.word(open - 1) == "sum")
     }
 
     fn surroundings(&self, at: usize) -> Surroundings {
@@ -105,7 +130,7 @@ impl<'a> Recovery<'a> {
         let mut outer = Vec::new();
         for index in 0..at {
             match self.word(index) {
-                "{" if index > 0 && matches!(self.word(index - 1), "in" | ":in") => here.brackets.push(index),
+                "{" if self.opens_values(index) => here.brackets.push(index),
                 "(" | "[" => here.brackets.push(index),
                 ")" | "]" => _ = here.brackets.pop(),
                 "}" if !here.brackets.is_empty() => _ = here.brackets.pop(),
@@ -120,6 +145,8 @@ impl<'a> Recovery<'a> {
                     let goes_on = !brackets.is_empty() || self.goes_on_after_block(statement, index + 1);
                     (here.statement, here.brackets) = (if goes_on { statement } else { index + 1 }, brackets);
                 }
+                ";" if self.word(index + 1) == "}"
+                    && here.brackets.last().is_some_and(|&open| self.opens_sum(open)) => {}
                 ";" => here.statement = index + 1,
                 _ => {}
             }
@@ -244,11 +271,17 @@ impl<'a> Recovery<'a> {
         let expected = failure.expected();
         let allows = |name: &str| expected.iter().any(|token| token == name);
         let bracket = around.brackets.last().map(|&open| self.word(open));
+        let innermost = around.brackets.last().copied().unwrap_or(around.statement)..at;
+        let count = |word: &str| innermost.clone().filter(|&index| self.word(index) == word).count();
+        let unmatched = |first: &str, second: &str| allows(second) && count(first) > count(second);
         let described = match bracket {
             _ if at == around.statement => "a statement",
             _ if allows("number") => "an expression",
             _ if allows("integer") => "a type",
             _ if allows("identifier") => "a name",
+            _ if allows("xor") && unmatched("if", "then") => "an operator or `then`",
+            _ if allows("xor") && unmatched("then", "else") => "an operator or `else`",
+            Some("{") if around.brackets.last().is_some_and(|&open| self.opens_sum(open)) => "an operator or `}`",
             Some("[") if allows("xor") => "`,` or `]`",
             Some("{") if allows("xor") => "`,` or `}`",
             Some(_) if allows("xor") => "`,` or `)`",

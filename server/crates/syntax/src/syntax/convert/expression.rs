@@ -4,7 +4,9 @@ use planner_core::model::{Anchor, Comparison};
 use tree_sitter::Node;
 
 use super::{Converter, Kind};
-use crate::syntax::ast::{AssignmentOperator, Binary, BinaryOperator, Expr, ExprKind, InRange, Path};
+use crate::syntax::ast::{
+    AssignmentOperator, Binary, BinaryOperator, Conditional, Expr, ExprKind, InRange, Path, Summation,
+};
 use crate::syntax::foreign;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,9 +59,24 @@ impl<'t> Converter<'t, '_> {
             Kind::Assignment => self.binary(&children, assignment_operator).map(ExprKind::Assignment),
             Kind::Membership => self.membership(&children),
             Kind::Quantified => self.quantified(&children, self.span(node)).map(ExprKind::Quantified),
+            Kind::Summation => self.summation(&children, node),
+            Kind::Conditional => self.conditional(&children),
             Kind::Labelled => self.boxed(children[2]).map(|value| ExprKind::Labelled(self.name(children[0]), value)),
             other => unreachable!("the grammar has no expression {other:?}"),
         }
+    }
+
+    fn summation(&mut self, children: &[Node<'t>], node: Node<'t>) -> Option<ExprKind> {
+        let (parameters, term) = (self.list(children[1], Self::parameter)?, self.expression(children[3])?);
+        Some(ExprKind::Summation(Box::new(Summation { parameters, term, span: self.span(node) })))
+    }
+
+    fn conditional(&mut self, children: &[Node<'t>]) -> Option<ExprKind> {
+        Some(ExprKind::Conditional(Box::new(Conditional {
+            test: self.expression(children[1])?,
+            consequence: self.expression(children[3])?,
+            alternative: self.expression(children[5])?,
+        })))
     }
 
     fn call(&mut self, function: Node<'t>, arguments: Node<'t>) -> Option<ExprKind> {

@@ -8,8 +8,8 @@ use tree_sitter::{Node, Tree, TreeCursor};
 
 use self::kind::Kind;
 use super::ast::{
-    Action, Declarator, Fluents, Name, Parameter, Quantified, Range, Span, Statement, StatementKind, Time, TimeKind,
-    Type, TypeKind, Types, When,
+    Action, Declarator, Fluents, Name, Objective, Parameter, Preference, Quantified, Range, Span, Statement,
+    StatementKind, Time, TimeKind, Type, TypeKind, Types, When,
 };
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
 use super::{MAX_DEPTH, foreign};
@@ -122,7 +122,7 @@ impl<'t, 'p> Converter<'t, 'p> {
             },
             Kind::Guard if children.len() == 1 => StatementKind::Expression(self.expression(last)?),
             Kind::Guard => self.timed_guard(children[0], last)?,
-            Kind::TypeDeclaration => self.types(children),
+            Kind::TypeDeclaration => self.types(children)?,
             Kind::InstanceDeclaration => StatementKind::Instances {
                 type_name: self.name(children[1]),
                 names: children[2..].iter().step_by(2).map(|&name| self.name(name)).collect(),
@@ -133,6 +133,8 @@ impl<'t, 'p> Converter<'t, 'p> {
             Kind::MotivatedStatement => StatementKind::Motivated,
             Kind::Annotation => self.annotation(children)?,
             Kind::GoalStatement => StatementKind::Goal(Box::new(self.statement(last)?)),
+            Kind::ObjectiveStatement => self.objective(children[0], last)?,
+            Kind::PreferenceStatement => self.preference(children)?,
             Kind::WhenStatement => self.when(children)?,
             Kind::Quantified => StatementKind::Quantified(self.quantified(children, span)?),
             other => unreachable!("the grammar has no statement {other:?}"),
@@ -157,6 +159,30 @@ impl<'t, 'p> Converter<'t, 'p> {
         Some(StatementKind::Timed { time: self.time(time)?, contains: false, body })
     }
 
+    fn objective(&mut self, keyword: Node<'t>, value: Node<'t>) -> Option<StatementKind> {
+        let (maximize, value) = (self.text(keyword) == "maximize", self.expression(value)?);
+        Some(StatementKind::Objective(Box::new(Objective { keyword: self.span(keyword), maximize, value })))
+    }
+
+    fn preference(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
+        let (written, weight) = match children {
+            [_, goal @ .., mark, weight] if mark.kind() == ":weight" => (goal, Some(self.expression(*weight)?)),
+            _ => (&children[1..], None),
+        };
+        let body = *written.last()?;
+        let mut goal = match Kind::of(body) {
+            Kind::Block => self.statement(body)?,
+            _ => Statement::from_expression(self.expression(body)?),
+        };
+        if Kind::of(written[0]) == Kind::Time {
+            let time = self.time(written[0])?;
+            let span = time.span.to(goal.span);
+            let kind = StatementKind::Timed { time, contains: written.len() == 3, body: Box::new(goal) };
+            goal = Statement { kind, span };
+        }
+        Some(StatementKind::Preference(Box::new(Preference { keyword: self.span(children[0]), goal, weight })))
+    }
+
     fn when(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
         let guards = match Kind::of(children[1]) {
             Kind::Block => self.block(children[1]),
@@ -176,16 +202,17 @@ impl<'t, 'p> Converter<'t, 'p> {
         Some(Box::new(Quantified { universal, parameters, body: self.block(children[2]), span }))
     }
 
-    fn types(&mut self, children: &[Node<'t>]) -> StatementKind {
-        let mut types = Types { names: Vec::new(), parents: Vec::new(), members: Vec::new() };
+    fn types(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
+        let mut types = Types { names: Vec::new(), parents: Vec::new(), members: Vec::new(), values: Vec::new() };
         for pair in children.chunks_exact(2) {
             match self.text(pair[0]) {
                 "<" => types.parents.push(self.name(pair[1])),
                 "with" => types.members = self.block(pair[1]),
+                ":=" => types.values = self.list(pair[1], |this, value| Some(this.name(value)))?,
                 _ => types.names.push(self.name(pair[1])),
             }
         }
-        StatementKind::Types(Box::new(types))
+        Some(StatementKind::Types(Box::new(types)))
     }
 
     fn fluents(&mut self, children: &[Node<'t>]) -> Option<StatementKind> {
