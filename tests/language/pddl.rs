@@ -115,7 +115,10 @@ fn what_is_not_supported_is_refused_by_name() {
         ("(:process flow :effect (increase (f) (* #t 2)))", "processes"),
         ("(:event burst :effect (p))", "events"),
         ("(:durative-action a :duration (= ?duration 1) :effect (increase (f) (* #t 2)))", "continuous effects"),
-        ("(:action a :precondition (preference nice (p)) :effect (q))", "preferences"),
+        (
+            "(:action a :precondition (preference nice (p)) :effect (q))",
+            "preferences in an action or inside another formula",
+        ),
         ("(:functions (owner) - place)", "object fluents"),
     ] {
         let found = diagnostics(&[&domain(item)]).join("\n");
@@ -137,8 +140,7 @@ fn each_mistake_is_marked_and_costs_only_itself() {
         pddl-unknown-name at pp: `pp` is not a declared predicate
         pddl-unknown-name at ?z: `?z` is not a declared variable
         pddl-duplicate at (= (f) 2): this is given two initial values, 1 and 2
-        pddl-unknown-name at hom: `hom` is not a declared object; did you mean `home`?
-        metric-not-optimised at (:metric maximize (f)): this metric is not optimised; only the total time is"#]]
+        pddl-unknown-name at hom: `hom` is not a declared object; did you mean `home`?"#]]
     .assert_eq(&diagnostics(&[&domain(actions), &problem(instance)]).join("\n"));
 }
 

@@ -63,10 +63,12 @@ fn a_part_that_has_no_effect_is_reported() {
         pddl-ignored at place: no name comes before this type, so it is ignored
         pddl-ignored at int: `int` is read as `number`, so values need not be whole"#]]
     .assert_eq(&of_domains(&domains));
-    let problems = ["(:goal (p)) (:length (:serial 3))", "(:goal (p)) (:metric minimize (total-time 2))"];
+    let problems =
+        ["(:goal (p)) (:length (:serial 3))", "(:goal (p)) (:metric minimize total-time) (:metric maximize 2)"];
     expect![[r#"
         pddl-ignored at (:length (:serial 3)): `:length` is ignored: a plan may have any number of steps
-        metric-not-optimised at (:metric minimize (total-time 2)): this metric is not optimised; only the total time is"#]].assert_eq(&of_problems(&problems));
+        metric-not-optimised at (:metric maximize 2): a problem has one metric, so only the first is optimised"#]]
+    .assert_eq(&of_problems(&problems));
 }
 
 #[test]

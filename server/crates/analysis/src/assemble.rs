@@ -1,11 +1,12 @@
 //! Puts the lowered pieces together as the planner's problem.
 
-use planner_core::model::{Action, Domain, Expr, FluentId, Parameter, Problem, terms};
+use planner_core::model::{Action, Domain, Expr, FluentId, Number, Parameter, Preference, Problem, terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::criteria::Criteria;
 use super::declarations::{Signatures, Symbols};
 use super::initial::InitialState;
-use super::lower::draft::Draft;
+use super::lower::draft::{Draft, QUANTIFIED};
 
 pub(super) fn problem<'a>(
     symbols: &Symbols,
@@ -13,6 +14,7 @@ pub(super) fn problem<'a>(
     actions: impl Iterator<Item = &'a Action>,
     initial: &InitialState,
     top_level: &Draft,
+    criteria: &Criteria,
 ) -> Problem {
     let mut problem = symbols.problem.clone();
     // Of two actions with one name, the first counts.
@@ -25,9 +27,22 @@ pub(super) fn problem<'a>(
         fluent.default = default.map(|(value, _)| value);
     }
     problem.initial = initial.entries().cloned().collect();
-    problem.body = top_level.clone().for_planning(&symbols.problem, 0, false);
+    // The preferences go along as goals until the locals, which they may read, have their final places.
+    let mut draft = top_level.clone();
+    let weighed = std::mem::take(&mut draft.preferences).into_iter().zip(&criteria.weights);
+    let (preferred, weights): (Vec<_>, Vec<Number>) =
+        weighed.filter_map(|(preference, &weight)| Some((preference.goal, weight?))).unzip();
+    draft.prepend(preferred);
+    problem.body = draft.for_planning(&symbols.problem, 0, false);
     for constant in open_constants(&problem) {
         leave_to_planner(&mut problem, constant);
+    }
+    let preferred = problem.body.conditions.drain(..weights.len());
+    problem.preferences = preferred.zip(weights).map(|(goal, weight)| Preference::new(goal, weight)).collect();
+    problem.objectives = top_level.objectives.clone();
+    let locals = problem.body.locals.len() as u32;
+    for objective in &mut problem.objectives {
+        terms::rewrite(&mut objective.value, &terms::renumbering(|place| place - QUANTIFIED + locals));
     }
     problem
 }

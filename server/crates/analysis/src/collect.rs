@@ -67,6 +67,7 @@ impl<'a> Model<'a> {
             &self.signatures().reports,
             &queries::initial_state(db, key).reports,
             &queries::top_level(db, key).1,
+            &queries::criteria(db, key).reports,
         ];
         let own = self
             .pieces()

@@ -12,6 +12,7 @@ pub mod aliasing;
 mod assemble;
 mod catalog;
 mod collect;
+mod criteria;
 mod cursor;
 mod declarations;
 mod diagnostic;
@@ -34,6 +35,7 @@ pub mod rules;
 mod suppression;
 mod symbol;
 pub mod timing;
+mod valueless;
 mod variable_index;
 mod workspace;
 

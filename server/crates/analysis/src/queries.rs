@@ -9,6 +9,7 @@ use planner_core::model::{Body, FluentId, Origin, Problem, Value};
 use rustc_hash::FxHashMap;
 use salsa::Database;
 
+use super::criteria::Criteria;
 use super::declarations::{self, Outline, Signatures, Site, Symbols};
 use super::fingerprint::{Stretch, of_files};
 use super::initial::InitialState;
@@ -145,11 +146,23 @@ pub(super) fn top_level<'db>(db: &'db dyn Database, model: Files<'db>) -> (Draft
     (draft, reports)
 }
 
+/// Only a model with objectives or preferences makes this depend on its facts and actions.
+#[salsa::tracked(no_eq)]
+pub(super) fn criteria<'db>(db: &'db dyn Database, model: Files<'db>) -> Criteria {
+    let (top_level, _) = top_level(db, model);
+    if !top_level.has_criteria() {
+        return Criteria::default();
+    }
+    let actions = pieces(db, model).flat_map(|piece| &lowered(db, model, piece).actions).map(|own| &own.action.body);
+    Criteria::new(&symbols(db, model).problem, initial_state(db, model), top_level, actions)
+}
+
 #[salsa::tracked(no_eq)]
 pub(super) fn problem<'db>(db: &'db dyn Database, model: Files<'db>) -> Arc<Problem> {
     let actions = pieces(db, model).flat_map(|piece| &lowered(db, model, piece).actions).map(|own| &own.action);
     let (symbols, signatures) = (symbols(db, model), signatures(db, model));
-    Arc::new(assemble::problem(symbols, signatures, actions, initial_state(db, model), &top_level(db, model).0))
+    let (initial, top_level) = (initial_state(db, model), &top_level(db, model).0);
+    Arc::new(assemble::problem(symbols, signatures, actions, initial, top_level, criteria(db, model)))
 }
 
 /// It asks for the initial state only when a constant is read, so other actions do not depend on the facts.

@@ -44,6 +44,9 @@ crate::declare_rules! {
     DUPLICATE_INITIAL_VALUE("duplicate-initial-value", Error, "fluent boolean lit;\n[start] lit := true;\n[start] lit := false;");
     /// An initial value is worked out from a variable that has none.
     UNDEFINED_INITIAL_VALUE("undefined-initial-value", Error, "constant integer full;\nfluent integer charge := full;");
+    /// An objective reads a variable that can never have a value, or a preference's weight or time has none, or its
+    /// weight is negative or can change.
+    INVALID_OBJECTIVE("invalid-objective", Error, "fluent integer cost;\nminimize cost;");
     /// The planner does not plan with this construct. The rest of the model is still checked, and `anml solve`
     /// reports it as an error and exits 2.
     UNSUPPORTED("unsupported", Warning, "fluent float fuel := 9;\naction fly() {\n   [all] fuel :decrease 2;\n};");

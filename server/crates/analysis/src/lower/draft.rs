@@ -4,8 +4,8 @@
 //! is known only at the end, so a draft numbers each of the three from a base of its own.
 
 use planner_core::model::{
-    Anchor, Body, Comparison, Condition, Domain, DurationBound, Expr, Interval, Number, Operator, Origin, Parameter,
-    Problem, Time, terms,
+    Anchor, Body, Comparison, Condition, Domain, DurationBound, Expr, Interval, Number, Objective, Operator, Origin,
+    Parameter, Problem, Time, terms,
 };
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,7 @@ use crate::report::Report;
 use crate::rules;
 
 pub(super) const LOCAL: u32 = 1 << 28;
-pub(super) const QUANTIFIED: u32 = 1 << 30;
+pub(crate) const QUANTIFIED: u32 = 1 << 30;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Draft {
@@ -26,6 +26,30 @@ pub struct Draft {
     pub(super) uncontrollable: Option<Origin>,
     /// Whether it has tasks or labels, whose time-points may lie outside it.
     pub(super) hierarchical: bool,
+    /// They read no locals.
+    pub objectives: Vec<Objective>,
+    pub preferences: Vec<DraftPreference>,
+}
+
+/// One instance of a `prefer`. What it needs of the constants is worked out once all their values are known.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DraftPreference {
+    pub goal: Condition,
+    /// The tests on constants of the `when`s around it.
+    pub applies: Expr,
+    pub weight: Expr,
+}
+
+impl DraftPreference {
+    pub(super) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let Condition { interval, test, .. } = &self.goal;
+        [&interval.from.offset, &interval.to.offset, test, &self.applies, &self.weight].into_iter()
+    }
+
+    pub(super) fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let Condition { interval, test, .. } = &mut self.goal;
+        [&mut interval.from.offset, &mut interval.to.offset, test, &mut self.applies, &mut self.weight].into_iter()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -90,6 +114,10 @@ pub(super) fn uses_duration(expr: &Expr) -> bool {
     terms::mentions(expr, |part| *part == Expr::Duration)
 }
 
+pub(crate) fn uses_locals(expr: &Expr) -> bool {
+    terms::mentions(expr, |part| matches!(part, Expr::Bound(LOCAL..QUANTIFIED)))
+}
+
 impl Constraint {
     /// The same as a bound on the duration, if it compares a time from the end with one from the start.
     pub fn on_duration(&self) -> Option<DurationBound> {
@@ -114,15 +142,29 @@ impl Draft {
         self.constraints.push(Constraint { left, comparison, right, origin });
     }
 
-    /// One for each condition, effect, hold and constraint.
+    /// One for each condition, effect, hold, constraint and preference.
     pub fn origins(&self) -> impl Iterator<Item = Origin> {
         let Body { conditions, effects, holds, .. } = &self.body;
         let timed = conditions.iter().map(|own| own.origin).chain(effects.iter().map(|own| own.origin));
-        timed.chain(holds.iter().map(|own| own.origin)).chain(self.constraints.iter().map(|own| own.origin))
+        let hard = timed.chain(holds.iter().map(|own| own.origin)).chain(self.constraints.iter().map(|own| own.origin));
+        hard.chain(self.preferences.iter().map(|own| own.goal.origin))
     }
 
     pub fn has_goals(&self) -> bool {
-        !self.body.conditions.is_empty()
+        !self.body.conditions.is_empty() || self.has_criteria()
+    }
+
+    pub fn has_criteria(&self) -> bool {
+        !(self.objectives.is_empty() && self.preferences.is_empty())
+    }
+
+    pub fn body(&self) -> &Body {
+        &self.body
+    }
+
+    /// Makes these the first of its conditions.
+    pub fn prepend(&mut self, conditions: Vec<Condition>) {
+        self.body.conditions.splice(..0, conditions);
     }
 
     pub(super) fn has_points(&self) -> bool {
@@ -134,6 +176,9 @@ impl Draft {
         let times = self.constraints.iter_mut().flat_map(|constraint| [&mut constraint.left, &mut constraint.right]);
         for time in times {
             terms::rewrite(&mut time.offset, change);
+        }
+        for expr in self.preferences.iter_mut().flat_map(DraftPreference::expressions_mut) {
+            terms::rewrite(expr, change);
         }
     }
 
@@ -166,6 +211,8 @@ impl Draft {
             merged.body.effects.append(&mut part.body.effects);
             merged.body.holds.append(&mut part.body.holds);
             merged.constraints.append(&mut part.constraints);
+            merged.objectives.append(&mut part.objectives);
+            merged.preferences.append(&mut part.preferences);
             merged.hierarchical |= part.hierarchical;
         }
         merged

@@ -1,6 +1,6 @@
 //! Checks the types of expressions and lowers them.
 
-use planner_core::model::{ArithmeticError, Comparison, Domain, Expr, Number, Operator, Value, terms};
+use planner_core::model::{Anchor, ArithmeticError, Comparison, Domain, Expr, Number, Operator, Value, terms};
 
 use super::names::Use;
 use super::{Lowerer, Typed};
@@ -55,6 +55,10 @@ impl Lowerer<'_> {
                 self.fail(&rules::UNSUPPORTED, span, "the planner does not take `sum` or `if`")
             }
             ExprKind::Duration if self.in_action => Some(Typed { expr: Expr::Duration, domain: NUMBER }),
+            ExprKind::Duration | ExprKind::Anchor(Anchor::End) if self.in_objective => {
+                Some(Typed { expr: Expr::Duration, domain: NUMBER })
+            }
+            ExprKind::Anchor(Anchor::Start) if self.in_objective => Some(numeric(Expr::number(0), true)),
             ExprKind::Anchor(_) | ExprKind::AnchorOf(..) => self.time_as_value(span),
             _ => self.not_a_value(expr),
         }

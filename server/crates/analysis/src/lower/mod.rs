@@ -6,6 +6,7 @@
 mod action;
 mod changes;
 mod constants;
+mod criteria;
 mod declarations;
 pub(super) mod draft;
 mod expression;
@@ -158,6 +159,8 @@ struct Lowerer<'a> {
     /// The top-level statement that is being lowered.
     top: Span,
     in_action: bool,
+    /// Whether `end` is a number: the makespan.
+    in_objective: bool,
     /// The body that statements are added to.
     draft: Draft,
     /// Where the draft holds each of the problem's own time-points that it uses.
@@ -184,6 +187,7 @@ pub(super) fn lower(environment: Environment<'_>, parsed: &Parsed, text: &str, p
         out: Lowered::default(),
         top: Span::default(),
         in_action: false,
+        in_objective: false,
         draft: Draft::default(),
         shared_points: FxHashMap::default(),
         scope: Vec::new(),

@@ -20,13 +20,13 @@ pub(super) struct Context {
     pub contains: bool,
     pub goal: bool,
     pub forall: Vec<Parameter>,
-    guards: Vec<PendingGuard>,
+    pub guards: Vec<PendingGuard>,
     /// Whether something around it has an error, so that it is checked and then left out.
     pub broken: bool,
 }
 
 #[derive(Clone)]
-struct PendingGuard {
+pub(super) struct PendingGuard {
     /// `None` if it is read at the time of the statement that it guards.
     time: Option<Time>,
     test: Expr,
@@ -93,13 +93,15 @@ impl Lowerer<'_> {
         }
         let span = statement.span;
         match &statement.kind {
-            StatementKind::Objective(_) | StatementKind::Preference(_) => {
-                self.note(Report::new(
-                    &rules::UNSUPPORTED,
-                    span,
-                    "the planner does not take objectives or preferences",
-                ));
-                self.leave_out(span);
+            StatementKind::Objective(objective) => {
+                if self.objective(objective, span, context).is_none() {
+                    self.leave_out(span);
+                }
+            }
+            StatementKind::Preference(preference) => {
+                if self.preference(preference, span, context).is_none() {
+                    self.leave_out(span);
+                }
             }
             StatementKind::Expression(expr) => {
                 let origin = self.statement_origin(span, context);

@@ -83,7 +83,7 @@ impl Reader {
         }
         let [parameters, condition, effect, duration] = parts;
         let parameters = parameters.map(|node| self.variables(node)).transpose()?.unwrap_or_default();
-        let scope = Scope { names: parameters.clone(), has_duration: durative };
+        let scope = Scope { names: parameters.clone(), has_duration: durative, has_total_time: false };
         let mut action = Action::new(name, parameters, self.origin(name_node));
         let anchor = (!durative).then_some(Anchor::Start);
         if durative {
@@ -181,7 +181,7 @@ impl Reader {
                 let inner = self.timed_parts(inner, None)?.into_iter();
                 parts.extend(inner.map(|part| Timed { quantified: [&names[..], &part.quantified].concat(), ..part }));
             } else if node.head() == Some("preference") {
-                return refuse(node, "preferences");
+                return refuse(node, "preferences in an action");
             } else {
                 return fail(
                     &rules::SYNTAX,

@@ -11,11 +11,16 @@ use crate::plural::count;
 pub(super) struct Scope {
     pub names: Vec<Parameter>,
     pub has_duration: bool,
+    pub has_total_time: bool,
 }
 
 impl Scope {
+    pub fn of_metric() -> Scope {
+        Scope { has_total_time: true, ..Scope::default() }
+    }
+
     pub fn with(&self, names: &[Parameter]) -> Scope {
-        Scope { names: [&self.names, names].concat(), has_duration: self.has_duration }
+        Scope { names: [&self.names, names].concat(), ..*self }
     }
 
     fn find(&self, atom: &str) -> Option<usize> {
@@ -72,7 +77,9 @@ impl Reader {
                 let inner = Box::new(self.condition(inner, &scope.with(&names))?);
                 if quantifier == "forall" { Expr::Forall(names, inner) } else { Expr::Exists(names, inner) }
             }
-            Some("preference") if !self.predicates.contains_key("preference") => return refuse(node, "preferences"),
+            Some("preference") if !self.predicates.contains_key("preference") => {
+                return refuse(node, "preferences in an action or inside another formula");
+            }
             _ if super::action::timed(node).is_some() => {
                 return fail(
                     &rules::SYNTAX,
@@ -104,6 +111,9 @@ impl Reader {
             (Some("#t"), _) => return refuse(node, "continuous effects"),
             (Some("?duration"), _) if scope.has_duration => return Ok(Expr::Duration),
             (Some("?duration"), _) => return fail(&rules::SYNTAX, node, "`?duration` has no meaning here"),
+            (Some("total-time"), _) | (_, Some("total-time")) if scope.has_total_time => {
+                return node.operands::<0>().map(|_| Expr::Duration);
+            }
             (_, Some("+")) => Operator::Add,
             (_, Some("-")) => Operator::Subtract,
             (_, Some("*")) => Operator::Multiply,

@@ -6,7 +6,9 @@
 mod action;
 mod declarations;
 mod formula;
+mod metric;
 mod names;
+mod preferences;
 mod problem;
 pub mod rules;
 mod sections;

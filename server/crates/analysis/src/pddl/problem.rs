@@ -1,17 +1,15 @@
-//! The initial state, timed initial literals, the goal and the metric.
+//! The initial state and timed initial literals.
 
-use planner_core::model::{
-    Anchor, Change, Condition, Effect, Expr, FluentId, InitialValue, Interval, Number, Time, Value,
-};
+use planner_core::model::{Anchor, Change, Effect, Expr, FluentId, InitialValue, Number, Time, Value};
 use rustc_hash::FxHashMap;
 
 use super::formula::{Scope, literal};
 use super::tree::Node;
-use super::{Reader, Result, Sections, fail, refuse, rules};
+use super::{Reader, Result, Sections, fail, rules};
 use crate::diagnostic::Diagnostic;
 
 /// The place in the problem's initial values of each variable that has one.
-type Given = FxHashMap<(FluentId, Vec<Expr>), usize>;
+pub(super) type Given = FxHashMap<(FluentId, Vec<Expr>), usize>;
 
 impl Reader {
     pub(super) fn instance(&mut self, sections: &Sections) {
@@ -20,17 +18,8 @@ impl Reader {
             let result = self.initial(node, &mut given);
             self.keep(result);
         }
-        for node in sections.items(&[":goal"]).flat_map(Node::conjuncts) {
-            let test = self.condition(node, &Scope::default());
-            if let Some(test) = self.keep(test) {
-                let origin = self.origin(node);
-                self.problem.body.conditions.push(Condition { interval: Interval::point(Time::end()), test, origin });
-            }
-        }
-        for node in sections.named(&[":metric"]) {
-            let result = metric(node);
-            self.keep(result);
-        }
+        let preferences = self.goals(sections);
+        self.metric(sections, preferences, &given);
     }
 
     fn initial(&mut self, node: &Node, given: &mut Given) -> Result<()> {
@@ -108,18 +97,5 @@ impl Reader {
             _ => (self.fact(node, &scope)?, Expr::boolean(true)),
         };
         Ok(Effect::new(time, target, Change::Assign, value, self.origin(node)))
-    }
-}
-
-fn metric(node: &Node) -> Result<()> {
-    let [direction, measure] = node.operands()?;
-    let is_total_time = measure.atom().or(measure.head()) == Some("total-time") && measure.rest().is_empty();
-    match direction.atom() {
-        _ if measure.mentions("is-violated") => refuse(measure, "preferences"),
-        Some("minimize") if is_total_time => Ok(()),
-        Some("minimize" | "maximize") => {
-            fail(&rules::METRIC, node, "this metric is not optimised; only the total time is")
-        }
-        _ => fail(&rules::SYNTAX, direction, "expected `minimize` or `maximize`"),
     }
 }

@@ -11,8 +11,9 @@ crate::declare_rules! {
     /// A PDDL action, parameter, predicate or function is declared twice, or a function is given two initial values.
     /// Objects and types may be declared more than once; see [`pddl-ambiguous`](#pddl-ambiguous).
     DUPLICATE("pddl-duplicate", Error, "");
-    /// A PDDL file uses continuous effects, derived predicates, processes, events, preferences, trajectory
-    /// constraints, object fluents, an open world, or a conditional effect whose condition is `over all`.
+    /// A PDDL file uses continuous effects, derived predicates, processes, events, trajectory constraints, object
+    /// fluents, an open world, a conditional effect whose condition is `over all`, a preference outside the goal, or a
+    /// metric in which `is-violated` has no fixed cost.
     UNSUPPORTED("pddl-unsupported", Error, "");
     /// PDDL declarations may not mean what their author did. Two names differ only in letter case and so are one, an
     /// object is declared with two unrelated types and so has both, or `object` is given a parent. The message says
@@ -23,7 +24,7 @@ crate::declare_rules! {
     IGNORED("pddl-ignored", Warning, "");
     /// A PDDL problem's `(:domain NAME)` is not the domain that it was given with.
     OTHER_DOMAIN("pddl-other-domain", Warning, "");
-    /// A PDDL problem's metric is something else than `minimize (total-time)`. Plans are valid all the same, and
-    /// `--optimize` shortens the makespan.
+    /// A PDDL problem has a second metric, or a named preference that its metric does not count. Plans are valid all
+    /// the same, and the planner does not aim at it.
     METRIC("metric-not-optimised", Warning, "");
 }

@@ -140,7 +140,7 @@ fn check_keyword(section: &Node, allowed: &[&str]) -> Result<()> {
         Some(":derived" | ":axiom") => refuse(keyword, "derived predicates"),
         Some(":process") => refuse(keyword, "processes"),
         Some(":event") => refuse(keyword, "events"),
-        Some(":constraints") => refuse(keyword, "trajectory constraints and preferences"),
+        Some(":constraints") => refuse(keyword, "trajectory constraints and preferences about them"),
         _ => {
             fail(&rules::SYNTAX, keyword, format!("expected a section that starts with one of {}", allowed.join(", ")))
         }

@@ -34,7 +34,9 @@ impl Renumbering {
 /// Those of every declaration and statement, but for the initial values.
 pub fn origins(problem: &Problem) -> impl Iterator<Item = Origin> {
     let actions = problem.actions.iter().flat_map(|action| statements(&action.body).chain([action.origin]));
-    actions.chain(statements(&problem.body)).chain(problem.fluents.iter().map(|fluent| fluent.origin))
+    let objectives = problem.objectives.iter().map(|objective| objective.origin);
+    let criteria = objectives.chain(problem.preferences.iter().map(|preference| preference.goal.origin));
+    actions.chain(statements(&problem.body)).chain(criteria).chain(problem.fluents.iter().map(|fluent| fluent.origin))
 }
 
 fn all_origins(problem: &Problem) -> impl Iterator<Item = Origin> {

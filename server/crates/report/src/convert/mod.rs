@@ -1,5 +1,6 @@
 //! Translates models between PDDL and ANML.
 
+mod criteria;
 mod names;
 mod to_anml;
 mod to_pddl;

@@ -2,6 +2,7 @@
 
 mod judge;
 mod print;
+mod quality;
 mod read;
 mod report;
 mod svg;
@@ -13,6 +14,7 @@ mod text_chart;
 pub use anml_analysis::plural::count;
 pub use judge::judge;
 pub use print::{is_plan_line, print_plan, print_step};
+pub use quality::{Measure, MeasureKind, Quality, describe_objective, describe_preference};
 pub use read::{ReadPlan, read_plan};
 pub use report::*;
 pub use svg::svg;

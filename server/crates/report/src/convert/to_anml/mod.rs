@@ -1,15 +1,17 @@
 //! Writes a model that was read from PDDL as ANML. Every plan for the result is valid for the original.
 
+mod metric;
 mod simultaneity;
 mod types;
 
 use planner_core::model::terms;
 use planner_core::model::{
-    Action, Anchor, Body, Comparison, Domain, Effect, Expr, Interval, Parameter, Problem, TypeId, Value,
+    Action, Anchor, Body, Comparison, Domain, Effect, Expr, Interval, Parameter, Problem, Semantics, TypeId, Value,
 };
 use planner_core::validate::{Term, describe, describe_effect, describe_interval, describe_time};
 
 use super::Refusal;
+use super::criteria::among_goals;
 use super::names::Namespace;
 use anml_syntax::syntax::{KEYWORDS, is_name};
 use simultaneity::KEEPS_APART;
@@ -23,8 +25,9 @@ pub fn to_anml(original: &Problem) -> Result<String, Refusal> {
         simultaneity::make_explicit(original, &action.parameters, &mut action.body, true)?;
     }
     simultaneity::make_explicit(original, &[], &mut problem.body, false)?;
-    let declared = types::make_tree(&mut problem);
-    rename(&mut problem);
+    let declared = among_goals(&mut problem, types::make_tree);
+    among_goals(&mut problem, rename);
+    problem.semantics = Semantics::Anml;
 
     let type_line = |&id: &TypeId| match problem[id].parents.first() {
         Some(&parent) => format!("type {} < {};", problem[id].name, problem[parent].name),
@@ -45,6 +48,7 @@ pub fn to_anml(original: &Problem) -> Result<String, Refusal> {
     paragraphs.extend([true, false].map(|constant| initial_values(&problem, constant)));
     paragraphs.push(problem.body.effects.iter().flat_map(|effect| effect_lines(&problem, effect, &[])).collect());
     paragraphs.push(condition_lines(&problem, &problem.body, &[], |_| true));
+    paragraphs.push(metric::lines(&problem)?);
     let paragraphs: Vec<String> =
         paragraphs.iter().filter(|lines| !lines.is_empty()).map(|lines| lines.join("\n") + "\n").collect();
     Ok(paragraphs.join("\n"))

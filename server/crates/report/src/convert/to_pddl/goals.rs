@@ -1,15 +1,18 @@
 //! Goals. One at a fixed time or over a fixed interval becomes an action that has to span it.
 
-use planner_core::model::terms::{conjuncts, literal};
-use planner_core::model::{Anchor, Condition, Interval, Number, Problem, Time, Value};
+use planner_core::model::terms::{conjuncts, literal, mentions};
+use planner_core::model::{Anchor, Condition, Expr, Interval, Number, Problem, Time, Value};
 
 use super::formula::Translator;
+use super::metric::preference_name;
 use super::operator::{ANY_DURATION, Operator, Slot};
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Vocabulary, form};
 use crate::convert::{Refusal, refuse};
 
 /// Until when the watch over a goal from time 0 may start.
 const AT_ONCE: &str = "0.001";
+
+type Tests = Result<Vec<String>, Refusal>;
 
 #[derive(Default)]
 pub(super) struct Goals {
@@ -31,22 +34,32 @@ pub(super) fn encode(problem: &Problem, vocabulary: &mut Vocabulary) -> Result<G
     }
     let mut goals = Goals::default();
     for goal in &body.conditions {
-        let mut translator = Translator::new(problem, vocabulary, &[], goal.origin);
-        let tests = conjuncts(&goal.test)
-            .into_iter()
-            .map(|part| translator.condition(part, true))
-            .collect::<Result<Vec<_>, _>>()?;
-        if goal.interval == Interval::point(Time::end()) {
-            goals.tests.extend(tests);
-        } else {
-            goals.watch(vocabulary, goal, &tests)?;
+        let tests = goals.tests_for(problem, vocabulary, goal)?;
+        goals.tests.extend(tests);
+    }
+    for (place, preference) in problem.preferences.iter().enumerate() {
+        if mentions(&preference.goal.test, |part| *part == Expr::Duration) {
+            return refuse(preference.goal.origin, "a preference about the makespan");
         }
+        let test = match &goals.tests_for(problem, vocabulary, &preference.goal)?[..] {
+            [only] => only.clone(),
+            tests => form("and", tests),
+        };
+        goals.tests.push(form("preference", &[preference_name(place), test]));
     }
     Ok(goals)
 }
 
 impl Goals {
-    fn watch(&mut self, vocabulary: &mut Vocabulary, goal: &Condition, tests: &[String]) -> Result<(), Refusal> {
+    /// What must hold at the end for `goal` to have been met.
+    fn tests_for(&mut self, problem: &Problem, vocabulary: &mut Vocabulary, goal: &Condition) -> Tests {
+        let mut translator = Translator::new(problem, vocabulary, &[], goal.origin);
+        let tests =
+            conjuncts(&goal.test).into_iter().map(|part| translator.condition(part, true)).collect::<Tests>()?;
+        if goal.interval == Interval::point(Time::end()) { Ok(tests) } else { self.watch(vocabulary, goal, &tests) }
+    }
+
+    fn watch(&mut self, vocabulary: &mut Vocabulary, goal: &Condition, tests: &[String]) -> Tests {
         let fixed = |time: &Time| match (time.anchor, literal(&time.offset)) {
             (Anchor::Start, Some(Value::Number(time))) if time >= Number::ZERO && !time.to_string().contains('/') => {
                 Ok(time)
@@ -56,7 +69,7 @@ impl Goals {
         };
         let (from, to) = (fixed(&goal.interval.from)?, fixed(&goal.interval.to)?);
         if from > to || (from == to && (goal.interval.from_open || goal.interval.to_open)) {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let name = format!("watch-{}", self.watches.len() + 1);
         let [early, late, done] = ["early", "late", "done"].map(|purpose| format!("({name}-{purpose})"));
@@ -73,8 +86,7 @@ impl Goals {
         let from = if from == Number::ZERO { AT_ONCE.to_owned() } else { from.to_string() };
         self.facts.extend([early.clone(), format!("(at {from} (not {early}))"), format!("(at {to} {late})")]);
         vocabulary.predicates.extend([early, late, done.clone()]);
-        self.tests.push(done);
         self.watches.push(watch);
-        Ok(())
+        Ok(vec![done])
     }
 }

@@ -8,6 +8,7 @@ mod cases;
 mod chain;
 mod formula;
 mod goals;
+mod metric;
 mod operator;
 mod state;
 mod timeline;
@@ -16,6 +17,7 @@ mod vocabulary;
 use planner_core::model::terms::literal;
 use planner_core::model::{ActionId, Anchor, Change, Domain, Number, Problem, Value};
 
+use super::criteria::among_goals;
 use super::{Refusal, refuse};
 use chain::Chain;
 use vocabulary::Vocabulary;
@@ -44,8 +46,8 @@ pub struct Pddl {
 pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> {
     let mut problem = original.clone();
     let initial = state::initial_state(original)?;
-    let originals = cases::make_offsets_literal(&mut problem, &initial)?;
-    let mut vocabulary = Vocabulary::of(&problem, &initial)?;
+    let originals = among_goals(&mut problem, |problem| cases::make_offsets_literal(problem, &initial))?;
+    let mut vocabulary = among_goals(&mut problem, |problem| Vocabulary::of(problem, &initial))?;
     let mut chains = Vec::new();
     let mut operators = String::new();
     for (place, action) in problem.actions.iter().enumerate() {
@@ -56,6 +58,7 @@ pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> 
     let goals = goals::encode(&problem, &mut vocabulary)?;
     operators.extend(goals.watches.iter().map(operator::Operator::text));
     let constants = vocabulary.mentioned.take();
+    let metric = metric::encode(&problem, &vocabulary)?;
     let mut facts: Vec<String> =
         initial.iter().flat_map(|entry| vocabulary.facts(entry.fluent, &entry.arguments, entry.value)).collect();
     facts.extend(vocabulary.integer_values());
@@ -76,7 +79,7 @@ pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> 
     Ok(Pddl {
         domain: format!("(define (domain model)\n{})\n", domain.concat()),
         problem: format!(
-            "(define (problem instance)\n  (:domain model)\n{objects}  (:init{facts})\n  (:goal (and{goals}))\n  (:metric minimize (total-time))\n)\n"
+            "(define (problem instance)\n  (:domain model)\n{objects}  (:init{facts})\n  (:goal (and{goals}))\n  (:metric {metric})\n)\n"
         ),
         chains,
         vocabulary,
@@ -108,6 +111,7 @@ fn requirements(text: &str, vocabulary: &Vocabulary, timed: bool) -> String {
         (":conditional-effects", uses(&["(when ", "(forall "])),
         (":fluents", !vocabulary.functions.is_empty()),
         (":timed-initial-literals", timed),
+        (":preferences", uses(&["(preference "])),
     ];
     all.iter().filter(|(_, used)| *used).map(|(name, _)| *name).collect::<Vec<_>>().join(" ")
 }
