@@ -141,6 +141,12 @@ fn kind_of(problem: &Problem, expr: &Expr, scope: &[Kind]) -> Kind {
         Expr::Forall(names, inner) | Expr::Exists(names, inner) => {
             (kind_of(problem, inner, &extended(scope, names)) == Kind::Boolean, Kind::Boolean)
         }
+        Expr::Sum(names, term) => (kind_of(problem, term, &extended(scope, names)) == Kind::Number, Kind::Number),
+        Expr::Call(_, arguments) => (arguments.iter().all(|part| of(part) == Kind::Number), Kind::Number),
+        Expr::If(parts) => {
+            let [test, consequence, alternative] = parts.each_ref().map(of);
+            (test == Kind::Boolean && consequence == alternative, consequence)
+        }
         other => panic!("the front end does not make {other:?}"),
     };
     assert!(sound, "{expr:?} is not well typed");

@@ -191,6 +191,7 @@ impl<'a> Model<'a> {
                 }
             }
             Term::Cases(_) => self.one_of(when, term, point, step),
+            Term::Call(..) => Err(Refusal::Unsupported),
         }
     }
 

@@ -30,6 +30,14 @@ struct Supposition<'a> {
     arguments: &'a [Value],
 }
 
+/// What a read is part of.
+enum Around<'a> {
+    /// A conjunction or a disjunction.
+    Junction(&'a Expr),
+    /// One result of an `if`.
+    Branch { test: &'a Expr, picked_by: bool },
+}
+
 impl<'a> GuardedReads<'a> {
     pub fn new(problem: &'a Problem) -> GuardedReads<'a> {
         let mut reads = GuardedReads { problem, sites: FxHashMap::default(), constants: Constants::new(problem) };
@@ -79,12 +87,12 @@ impl<'a> GuardedReads<'a> {
         })
     }
 
-    /// Whether `expr` may need the variable. `around` holds the conjunctions and disjunctions that it is part of.
+    /// Whether `expr` may need the variable. `around` holds the tests that may settle the whole without it.
     fn needs<'e>(
         &self,
         site: &Site,
         expr: &'e Expr,
-        around: &mut Vec<&'e Expr>,
+        around: &mut Vec<Around<'e>>,
         fluent: FluentId,
         arguments: &[Value],
     ) -> bool {
@@ -95,25 +103,35 @@ impl<'a> GuardedReads<'a> {
             return true;
         }
         let depth = around.len();
-        if matches!(expr, Expr::And(_) | Expr::Or(_)) {
-            around.push(expr);
-        }
-        let needed = terms::children(expr).any(|child| self.needs(site, child, around, fluent, arguments));
-        around.truncate(depth);
-        needed
+        terms::children(expr).enumerate().any(|(place, child)| {
+            match expr {
+                Expr::And(_) | Expr::Or(_) => around.push(Around::Junction(expr)),
+                Expr::If(parts) if place > 0 => around.push(Around::Branch { test: &parts[0], picked_by: place == 1 }),
+                _ => {}
+            }
+            let needed = self.needs(site, child, around, fluent, arguments);
+            around.truncate(depth);
+            needed
+        })
     }
 
-    fn is_harmless(&self, supposition: &Supposition, around: &[&Expr]) -> bool {
+    fn is_harmless(&self, supposition: &Supposition, around: &[Around]) -> bool {
         let Supposition { site, read, arguments } = *supposition;
         let differs = |(argument, &value): (&Expr, &Value)| terms::literal(argument).is_some_and(|own| own != value);
         let fails = |test: &Expr, when: &Interval| {
             self.value_under(supposition, test, covers(when, &site.when)) == Some(Value::Boolean(false))
         };
+        let is_settled = |outer: &Around| match *outer {
+            Around::Junction(junction) => self.value_under(supposition, junction, true).is_some(),
+            Around::Branch { test, picked_by } => {
+                self.value_under(supposition, test, true) == Some(Value::Boolean(!picked_by))
+            }
+        };
         // Another interval may be empty, and then its condition rules nothing out.
         let is_always_read =
             |when: &Interval| covers(when, &site.when) || covers(when, &Interval::point(when.from.clone()));
         read.arguments.iter().zip(arguments).any(differs)
-            || around.iter().any(|junction| self.value_under(supposition, junction, true).is_some())
+            || around.iter().any(is_settled)
             || site.guards.iter().any(|guard| fails(&guard.test, &Interval::point(guard.time.clone())))
             || site.conditions.iter().any(|own| is_always_read(&own.interval) && fails(&own.test, &own.interval))
     }

@@ -69,6 +69,6 @@ fn can_be_undefined(task: &Task, term: &Term) -> bool {
         Term::Variable(variable) => can_be_unset(task, *variable),
         Term::Apply(Operator::Divide, sides, _) if sides[1].constant().is_none_or(|by| by == 0.into()) => true,
         Term::Apply(_, sides, _) => sides.iter().any(|side| can_be_undefined(task, side)),
-        Term::Undefined | Term::Cases(_) => true,
+        Term::Undefined | Term::Cases(_) | Term::Call(..) => true,
     }
 }

@@ -12,7 +12,7 @@ pub(super) fn each_needed_variable(term: &Term, visit: &mut impl FnMut(VarId)) {
                 each_needed_variable(side, visit);
             }
         }
-        Term::Undefined | Term::Constant(_) | Term::Cases(_) => {}
+        Term::Undefined | Term::Constant(_) | Term::Cases(_) | Term::Call(..) => {}
     }
 }
 

@@ -101,6 +101,10 @@ impl<'a> Words<'a> {
             Term::Apply(operator, sides, _) => {
                 format!("({} {} {})", self.term(&sides[0]), operator.symbol(), self.term(&sides[1]))
             }
+            Term::Call(function, arguments) => {
+                let arguments: Vec<String> = arguments.iter().map(|argument| self.term(argument)).collect();
+                format!("{}({})", function.name(), arguments.join(", "))
+            }
             Term::Undefined | Term::Cases(_) => "…".to_owned(),
         }
     }

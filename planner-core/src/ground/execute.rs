@@ -114,6 +114,9 @@ impl Task {
                 self.evaluate_wide(&sides[0], values)?.apply(*operator, &self.evaluate_wide(&sides[1], values)?),
                 *origin,
             ),
+            Term::Call(function, arguments) => {
+                function.apply(arguments.iter().map(|own| self.evaluate_wide(own, values)).collect::<Option<Vec<_>>>()?)
+            }
             Term::Cases(cases) => {
                 self.evaluate_wide(&cases.iter().find(|(test, _)| self.holds(test, values))?.1, values)
             }

@@ -2,7 +2,7 @@
 //! variable with no value is false, which gives the model's three-valued logic.
 
 use super::vocabulary::{FactId, Symbol, VarId, Vocabulary};
-use crate::model::{Comparison, Number, Operator, Origin, Wide};
+use crate::model::{Comparison, Function, Number, Operator, Origin, Wide};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Test {
@@ -36,6 +36,8 @@ pub(crate) enum Term {
     Apply(Operator, Box<[Term; 2]>, Origin),
     /// At most one of the tests holds. With none, there is no value.
     Cases(Box<[(Test, Term)]>),
+    /// A function whose arguments are too involved to be copied into cases. [`Term::call`] makes cases of most.
+    Call(Function, Box<[Term]>),
 }
 
 impl Test {
@@ -243,6 +245,9 @@ impl Term {
             Term::Apply(operator, sides, _) => {
                 sides[0].wide_constant()?.apply(*operator, &sides[1].wide_constant()?).ok()
             }
+            Term::Call(function, arguments) => {
+                function.apply(arguments.iter().map(Term::wide_constant).collect::<Option<Vec<_>>>()?)
+            }
             Term::Undefined | Term::Variable(_) | Term::Cases(_) => None,
         }
     }
@@ -252,7 +257,7 @@ impl Term {
             Term::Constant(constant) => Some(Line { variable: None, slope: Number::ZERO, constant: *constant }),
             Term::Variable(id) => Some(Line { variable: Some(*id), slope: Number::ONE, constant: Number::ZERO }),
             Term::Apply(operator, sides, _) => sides[0].line()?.combined(*operator, sides[1].line()?),
-            Term::Undefined | Term::Cases(_) => None,
+            Term::Undefined | Term::Cases(_) | Term::Call(..) => None,
         }
     }
 
@@ -263,6 +268,9 @@ impl Term {
             Term::Variable(id) => vocabulary.variables[*id].bounds().0,
             Term::Apply(Operator::Add, sides, _) => sides[0].least(vocabulary)?.plus(sides[1].least(vocabulary)?).ok(),
             Term::Cases(cases) => cases.iter().map(|(_, term)| term.least(vocabulary)).min()?,
+            Term::Call(Function::Min, arguments) => arguments.iter().map(|own| own.least(vocabulary)).min()?,
+            Term::Call(Function::Max, arguments) => arguments.iter().map(|own| own.least(vocabulary)).max()?,
+            Term::Call(Function::Abs, _) => Some(Number::ZERO),
             Term::Undefined | Term::Apply(..) => None,
         }
     }
@@ -274,6 +282,11 @@ impl Term {
             Term::Apply(_, sides, _) => {
                 for side in sides.iter() {
                     side.each_variable(vocabulary, visit);
+                }
+            }
+            Term::Call(_, arguments) => {
+                for argument in arguments.iter() {
+                    argument.each_variable(vocabulary, visit);
                 }
             }
             Term::Cases(cases) => {
@@ -294,6 +307,9 @@ impl Term {
             Term::Apply(operator, sides, origin) => {
                 let [left, right] = sides.map(|side| side.given(vocabulary, known));
                 Term::apply(operator, left, right, origin)
+            }
+            Term::Call(function, arguments) => {
+                Term::whole_call(function, arguments.into_iter().map(|own| own.given(vocabulary, known)).collect())
             }
             Term::Cases(cases) => Term::cases(
                 cases.into_iter().map(|(test, term)| (test.given(vocabulary, known), term.given(vocabulary, known))),

@@ -138,7 +138,12 @@ impl<'a> Lowering<'a> {
                     Place::State(_) => None,
                 }
             }
-            Expr::Arithmetic(..) => match self.term(expr) {
+            Expr::If(parts) => match self.branches(parts)[..] {
+                [] => Some(Symbol::UNDEFINED),
+                [(Test::True, result)] => self.constant(result),
+                _ => None,
+            },
+            Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => match self.term(expr) {
                 Term::Constant(number) => Some(self.vocabulary.symbol(Value::Number(number))),
                 Term::Undefined => Some(Symbol::UNDEFINED),
                 _ => None,
@@ -235,7 +240,7 @@ impl<'a> Lowering<'a> {
             let test = match (value, &term, &places) {
                 (Value::Number(n), Some(term), _) => Test::compare(Comparison::Equal, term.clone(), Term::Constant(n)),
                 (_, _, Some(places)) => self.places_match(places, symbol, true),
-                _ => self.test(expr, symbol == Symbol::TRUE),
+                _ => self.matches(expr, symbol, true),
             };
             self.nodes += 1;
             if test != Test::False {
@@ -264,6 +269,9 @@ impl<'a> Lowering<'a> {
         if !value.is_value() {
             return Test::False;
         }
+        if let Expr::If(parts) = expr {
+            return self.branch_passes(parts, |this, result| this.matches(result, value, equal));
+        }
         match (self.constant(expr), expr) {
             (Some(known), _) => Test::known(known.is_value() && (known == value) == equal),
             (None, Expr::Read(variable)) => {
@@ -281,7 +289,9 @@ impl<'a> Lowering<'a> {
             return Test::False;
         }
         match expr {
-            Expr::Value(_) | Expr::Bound(_) | Expr::Read(_) => self.matches(expr, Symbol::boolean(wanted), true),
+            Expr::Value(_) | Expr::Bound(_) | Expr::Read(_) | Expr::If(_) => {
+                self.matches(expr, Symbol::boolean(wanted), true)
+            }
             Expr::Not(inner) => self.test(inner, !wanted),
             Expr::And(parts) | Expr::Or(parts) => {
                 join(Junction::of(expr).to_be(wanted), parts.iter().map(|part| self.test(part, wanted)))
@@ -308,13 +318,16 @@ impl<'a> Lowering<'a> {
             Expr::Compare(comparison, left, right) => {
                 self.comparison(if wanted { *comparison } else { comparison.negated() }, left, right)
             }
-            Expr::Duration | Expr::Arithmetic(..) => Test::False,
+            Expr::Duration | Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => Test::False,
         }
     }
 
     fn comparison(&mut self, comparison: Comparison, left: &Expr, right: &Expr) -> Test {
         if self.is_number(left) {
             return Test::compare(comparison, self.term(left), self.term(right));
+        }
+        if let Expr::If(parts) = left {
+            return self.branch_passes(parts, |this, result| this.comparison(comparison, result, right));
         }
         let equal = comparison == Comparison::Equal;
         if let Some(value) = self.constant(right) {
@@ -351,6 +364,11 @@ impl<'a> Lowering<'a> {
             Expr::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.term(left), self.term(right));
                 self.arithmetic(*operator, left, right)
+            }
+            Expr::Sum(names, term) => self.sum(names, term),
+            Expr::Call(function, arguments) => self.call(*function, arguments),
+            Expr::If(parts) => {
+                Term::cases(self.branches(parts).into_iter().map(|(test, result)| (test, self.term(result))))
             }
             _ => self.constant(expr).map_or(Term::Undefined, |value| of(&self.vocabulary, value)),
         }

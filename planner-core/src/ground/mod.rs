@@ -5,6 +5,7 @@ mod agenda;
 pub(crate) mod binding;
 mod execute;
 mod formula;
+mod functions;
 mod initial;
 mod instance;
 mod join;

@@ -162,6 +162,11 @@ impl Source<'_> {
                     self.replace_in_term(side);
                 }
             }
+            (Term::Call(_, arguments), _) => {
+                for argument in arguments.iter_mut() {
+                    self.replace_in_term(argument);
+                }
+            }
             (Term::Cases(cases), _) => {
                 for (test, term) in cases.iter_mut() {
                     self.replace_in_test(test);

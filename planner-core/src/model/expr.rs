@@ -1,6 +1,6 @@
 //! Values, and the expressions that compute them.
 
-use super::{FluentId, Number, ObjectId, Parameter};
+use super::{FluentId, Number, ObjectId, Parameter, Wide};
 
 /// What a variable or a parameter can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -53,6 +53,24 @@ pub enum Expr {
     Forall(Vec<Parameter>, Box<Expr>),
     /// True for some value of the names, whose domains are finite.
     Exists(Vec<Parameter>, Box<Expr>),
+    /// The total over every value of the names, whose domains are finite. With no such values it is 0.
+    Sum(Vec<Parameter>, Box<Expr>),
+    /// A function of numbers, all of which must have values.
+    Call(Function, Vec<Expr>),
+    /// A test, the result if it is true, and the result if it is false. The result that is not picked needs no value.
+    If(Box<[Expr; 3]>),
+}
+
+/// A built-in function of numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Function {
+    /// The least of two or more numbers.
+    Min,
+    /// The greatest of two or more numbers.
+    Max,
+    /// One number without its sign.
+    Abs,
 }
 
 /// How two values are compared.
@@ -156,6 +174,41 @@ impl Operator {
     }
 }
 
+impl Function {
+    /// The function that ANML spells this way.
+    pub fn named(name: &str) -> Option<Function> {
+        [Function::Min, Function::Max, Function::Abs].into_iter().find(|function| function.name() == name)
+    }
+
+    /// The function as ANML spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Function::Min => "min",
+            Function::Max => "max",
+            Function::Abs => "abs",
+        }
+    }
+
+    /// Whether it takes this many arguments.
+    pub fn takes(self, arguments: usize) -> bool {
+        if self == Function::Abs { arguments == 1 } else { arguments >= 2 }
+    }
+
+    /// Its result, or `None` if there are no arguments.
+    pub(crate) fn apply(self, arguments: impl IntoIterator<Item = Wide>) -> Option<Wide> {
+        let mut arguments = arguments.into_iter();
+        match self {
+            Function::Min => arguments.min(),
+            Function::Max => arguments.max(),
+            Function::Abs => {
+                let number = arguments.next()?;
+                let opposite = Wide::from(Number::ZERO).apply(Operator::Subtract, &number).ok()?;
+                Some(number.max(opposite))
+            }
+        }
+    }
+}
+
 impl Expr {
     /// A numeric literal.
     pub fn number(value: impl Into<Number>) -> Expr {
@@ -175,6 +228,11 @@ impl Expr {
     /// `left` combined with `right`.
     pub fn arithmetic(operator: Operator, left: Expr, right: Expr) -> Expr {
         Expr::Arithmetic(operator, Box::new(left), Box::new(right))
+    }
+
+    /// `if test then consequence else alternative`.
+    pub fn conditional(test: Expr, consequence: Expr, alternative: Expr) -> Expr {
+        Expr::If(Box::new([test, consequence, alternative]))
     }
 
     /// Calls `visit` on this expression and on every one inside it, outermost first.

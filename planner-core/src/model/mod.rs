@@ -14,7 +14,7 @@ mod well_formed;
 mod wide;
 
 pub use body::{Anchor, Body, Change, Condition, DurationBound, Effect, Guard, Hold, Interval, Time};
-pub use expr::{Comparison, Expr, Operator, Value, Variable};
+pub use expr::{Comparison, Expr, Function, Operator, Value, Variable};
 pub use number::{ArithmeticError, Number, ParseNumberError};
 pub use objective::{Criterion, Direction, Objective, Preference, Score};
 pub use plan::{Plan, Step};

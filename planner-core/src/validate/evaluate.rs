@@ -6,7 +6,8 @@ use super::context::Context;
 use super::history::{History, Moment};
 use super::instance::Instance;
 use crate::model::{
-    Anchor, ArithmeticError, Expr, FluentId, Number, Parameter, Time, Value, Variable, Wide, WideValue,
+    Anchor, ArithmeticError, Expr, FluentId, Function, Number, Operator, Parameter, Time, Value, Variable, Wide,
+    WideValue,
 };
 
 pub(super) type Arguments = SmallVec<[Value; 3]>;
@@ -66,7 +67,9 @@ impl<'a> Evaluator<'a> {
                 let (place, scope) = (*place as usize, &self.instance.scope);
                 *scope.get(place).or_else(|| self.quantified.get(place - scope.len())).ok_or(Undefined::NoValue)?
             }
-            Expr::Read(_) | Expr::Arithmetic(..) => self.exact(expr)?.approximate(),
+            Expr::Read(_) | Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) | Expr::If(_) => {
+                self.exact(expr)?.approximate()
+            }
             Expr::Duration => Value::Number(self.instance.duration),
             Expr::Not(inner) => Value::Boolean(!self.truth(inner)?),
             Expr::And(parts) | Expr::Or(parts) => {
@@ -100,8 +103,38 @@ impl<'a> Evaluator<'a> {
                 let (left, right) = both(self.number(left), self.number(right))?;
                 Ok(WideValue::Number(left.apply(*operator, &right)?))
             }
+            Expr::Sum(names, term) => {
+                let mut total = Ok(Wide::from(Number::ZERO));
+                self.for_each(names, &mut |evaluator| {
+                    let terms = both(total.clone(), evaluator.number(term));
+                    total = terms.and_then(|(so_far, term)| Ok(so_far.apply(Operator::Add, &term)?));
+                    true
+                });
+                total.map(WideValue::Number)
+            }
+            Expr::Call(function, arguments) => self.call(*function, arguments).map(WideValue::Number),
+            Expr::If(parts) => {
+                let [test, consequence, alternative] = &**parts;
+                let truth = self.truth(test);
+                if self.log.is_some() {
+                    let (consequence, alternative) = (self.exact(consequence), self.exact(alternative));
+                    return if truth? { consequence } else { alternative };
+                }
+                self.exact(if truth? { consequence } else { alternative })
+            }
             _ => self.value(expr).map(WideValue::from),
         }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expr]) -> Result<Wide, Undefined> {
+        let (first, rest) = arguments.split_first().ok_or(Undefined::NoValue)?;
+        let mut result = self.number(first);
+        for argument in rest {
+            let pair = both(result, self.number(argument));
+            result = pair.map(|(one, other)| if function == Function::Min { one.min(other) } else { one.max(other) });
+        }
+        let (result, zero) = (result?, Wide::from(Number::ZERO));
+        Ok(if function == Function::Abs && result < zero { zero.apply(Operator::Subtract, &result)? } else { result })
     }
 
     pub fn truth(&mut self, expr: &Expr) -> Result<bool, Undefined> {

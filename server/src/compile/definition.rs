@@ -87,6 +87,9 @@ impl Writer<'_> {
             Expr::Arithmetic(operator, left, right) => binary(left, operator.symbol(), right),
             Expr::Forall(names, inner) => format!("forall({}) {}", self.parameters(names), self.expr(inner)),
             Expr::Exists(names, inner) => format!("exists({}) {}", self.parameters(names), self.expr(inner)),
+            Expr::Sum(names, term) => format!("sum({}) {}", self.parameters(names), self.expr(term)),
+            Expr::Call(function, parts) => format!("{}({})", function.name(), list(parts, |part| self.expr(part))),
+            Expr::If(parts) => format!("if({})", list(&parts[..], |part| self.expr(part))),
             other => format!("{other:?}"),
         }
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Junction, combination_count, combinations};
 use crate::model::{
-    ArithmeticError, Domain, Expr, FluentId, Number, Parameter, Problem, Value, Variable, Wide, WideValue,
+    ArithmeticError, Domain, Expr, FluentId, Number, Operator, Parameter, Problem, Value, Variable, Wide, WideValue,
 };
 
 /// What is known of a state.
@@ -42,7 +42,7 @@ pub enum NoValue {
 pub struct Evaluator<'a> {
     problem: &'a Problem,
     state: &'a dyn Valuation,
-    names: &'a [Option<Value>],
+    pub(super) names: &'a [Option<Value>],
     /// Whether the two sides of `x == x` are taken to have a value.
     assumes_values: bool,
 }
@@ -51,6 +51,14 @@ impl<'a> Evaluator<'a> {
     /// `names` has the known values of the names in scope. It may end early if `state` expands no quantifier.
     pub fn new(problem: &'a Problem, state: &'a dyn Valuation, names: &'a [Option<Value>]) -> Evaluator<'a> {
         Evaluator { problem, state, names, assumes_values: false }
+    }
+
+    /// The same in another scope.
+    pub(super) fn with_names<'n>(self, names: &'n [Option<Value>]) -> Evaluator<'n>
+    where
+        'a: 'n,
+    {
+        Evaluator { names, ..self }
     }
 
     /// The value of `expr`, whatever the unknown parts turn out to be.
@@ -71,7 +79,8 @@ impl<'a> Evaluator<'a> {
             Expr::Compare(comparison, left, right) => {
                 Value::Boolean(comparison.holds(self.wide(left)?, self.wide(right)?))
             }
-            Expr::Arithmetic(..) => {
+            Expr::If(parts) => self.value(self.branch(parts)?)?,
+            Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => {
                 Value::Number(self.number(expr)?.to_number().ok_or(NoValue::Arithmetic(ArithmeticError::Overflow))?)
             }
         })
@@ -113,8 +122,30 @@ impl<'a> Evaluator<'a> {
     }
 
     fn wide(self, expr: &Expr) -> Result<WideValue, NoValue> {
-        let Expr::Arithmetic(operator, left, right) = expr else { return self.value(expr).map(WideValue::from) };
-        self.number(left)?.apply(*operator, &self.number(right)?).map(WideValue::Number).map_err(NoValue::Arithmetic)
+        let number = match expr {
+            Expr::Arithmetic(operator, left, right) => {
+                self.number(left)?.apply(*operator, &self.number(right)?).map_err(NoValue::Arithmetic)?
+            }
+            Expr::Sum(names, term) => {
+                let mut total = Wide::from(Number::ZERO);
+                for names in self.scopes(names)? {
+                    let term = self.with_names(&names).number(term)?;
+                    total = total.apply(Operator::Add, &term).map_err(NoValue::Arithmetic)?;
+                }
+                total
+            }
+            Expr::Call(function, arguments) => {
+                let arguments = arguments.iter().map(|own| self.number(own)).collect::<Result<Vec<_>, _>>()?;
+                function.apply(arguments).ok_or(NoValue::Unknown)?
+            }
+            Expr::If(parts) => return self.wide(self.branch(parts)?),
+            _ => return self.value(expr).map(WideValue::from),
+        };
+        Ok(WideValue::Number(number))
+    }
+
+    fn branch(self, [test, consequence, alternative]: &[Expr; 3]) -> Result<&Expr, NoValue> {
+        Ok(if self.truth(test)? { consequence } else { alternative })
     }
 
     fn read(self, variable: &Variable) -> Result<Value, NoValue> {
@@ -129,15 +160,18 @@ impl<'a> Evaluator<'a> {
     }
 
     fn quantifier(self, junction: Junction, names: &[Parameter], inner: &Expr) -> Result<Value, NoValue> {
+        join(junction, self.scopes(names)?.map(|names| self.with_names(&names).truth(inner)))
+    }
+
+    /// The scope with each choice of values for further names.
+    fn scopes(self, names: &[Parameter]) -> Result<impl Iterator<Item = Vec<Option<Value>>>, NoValue> {
         let domains: Vec<Domain> = names.iter().map(|name| name.domain).collect();
         if !self.state.may_expand(combination_count(self.problem, &domains)) {
             return Err(NoValue::Unknown);
         }
-        let instance = |values: Vec<Value>| {
-            let names: Vec<_> = self.names.iter().copied().chain(values.into_iter().map(Some)).collect();
-            Evaluator { names: &names, ..self }.truth(inner)
-        };
-        join(junction, combinations(self.problem, &domains).map(instance))
+        let extended =
+            move |values: Vec<Value>| self.names.iter().copied().chain(values.into_iter().map(Some)).collect();
+        Ok(combinations(self.problem, &domains).map(extended))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Constant folding. It keeps an expression's meaning, so a part that has no value stays as it is.
 
-use super::{Evaluator, children, literal, number, partial_arithmetic, rewrite};
-use crate::model::Expr;
+use super::{Evaluator, children, children_mut, declared_names, literal, number, partial_arithmetic};
+use crate::model::{Expr, Value};
 
 /// A change for `rewrite` that works out arithmetic on two numbers.
 pub fn fold_arithmetic(expr: &mut Expr) {
@@ -17,14 +17,23 @@ impl Evaluator<'_> {
     ///
     /// Comparisons and logic keep their shape, so that the result can be shown as the user's own statement.
     pub fn fold(self, expr: &mut Expr) {
-        rewrite(expr, &|part| {
-            if !is_test(part)
-                && children(part).all(|child| literal(child).is_some())
-                && let Ok(value) = self.value(part)
-            {
-                *part = Expr::Value(value);
-            }
-        });
+        let own = declared_names(expr).len();
+        let scope: Vec<_> = if own == 0 { Vec::new() } else { [self.names, &vec![None; own]].concat() };
+        let inside = if own == 0 { self } else { self.with_names(&scope) };
+        for child in children_mut(expr) {
+            inside.fold(child);
+        }
+        if let Expr::If(parts) = expr
+            && let Ok(truth) = self.value(&parts[0])
+        {
+            let picked = if truth == Value::Boolean(true) { 1 } else { 2 };
+            *expr = std::mem::replace(&mut parts[picked], Expr::boolean(false));
+        } else if !is_test(expr)
+            && (own > 0 || children(expr).all(|child| literal(child).is_some()))
+            && let Ok(value) = self.value(expr)
+        {
+            *expr = Expr::Value(value);
+        }
     }
 }
 

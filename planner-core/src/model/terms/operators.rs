@@ -1,6 +1,6 @@
 //! The rules of the operators where some operands are not known. Evaluation, folding and grounding share them.
 
-use crate::model::{ArithmeticError, Expr, Number, Operator, Wide};
+use crate::model::{ArithmeticError, Expr, Function, Number, Operator, Wide};
 
 /// How the truths of several parts make one, in three-valued logic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,4 +52,9 @@ pub fn partial_arithmetic(
         }
         (None, _) => None,
     }
+}
+
+/// The result of a function on numbers.
+pub fn call(function: Function, arguments: impl IntoIterator<Item = Number>) -> Option<Number> {
+    function.apply(arguments.into_iter().map(Wide::from))?.to_number()
 }

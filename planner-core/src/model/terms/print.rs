@@ -30,7 +30,7 @@ impl Term<'_> {
 
 /// An expression, such as `at(r0) == depot and not busy(r0)`.
 pub fn describe(problem: &Problem, expr: &Expr, scope: &[Term]) -> String {
-    Printer::print(problem, scope, [expr], |printer| printer.expr(expr, Level::Or))
+    Printer::print(problem, scope, [expr], |printer| printer.expr(expr, Level::If))
 }
 
 /// A variable, such as `at(r0)`. A fluent named `Robot.at` is a member of its first argument: `r0.at`.
@@ -75,7 +75,7 @@ pub fn describe_effect(problem: &Problem, effect: &Effect, scope: &[Term]) -> St
             Change::Increase => " :increase ",
             Change::Decrease => " :decrease ",
         };
-        printer.expr(&effect.value, Level::Or);
+        printer.expr(&effect.value, Level::If);
     })
 }
 
@@ -98,6 +98,7 @@ pub(crate) fn describe_domain(problem: &Problem, domain: Domain) -> String {
 /// How tightly an expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    If,
     Or,
     And,
     Not,
@@ -159,7 +160,7 @@ impl<'a> Printer<'a> {
         self.text += name;
         if !arguments.is_empty() {
             self.text += "(";
-            self.list(arguments, ", ", Level::Or);
+            self.list(arguments, ", ", Level::If);
             self.text += ")";
         }
     }
@@ -186,6 +187,7 @@ impl<'a> Printer<'a> {
                 Level::Product
             }
             (Expr::And(parts) | Expr::Or(parts), _) if parts.len() < 2 => Level::Atom,
+            (Expr::If(_), _) => Level::If,
             (Expr::Or(_), _) => Level::Or,
             (Expr::And(_), _) => Level::And,
             (Expr::Not(_), _) => Level::Not,
@@ -236,8 +238,22 @@ impl<'a> Printer<'a> {
                     self.expr(right, tighter);
                 }
             },
-            Expr::Forall(names, inner) => self.quantifier("forall", names, inner),
-            Expr::Exists(names, inner) => self.quantifier("exists", names, inner),
+            Expr::Forall(names, inner) => self.quantifier("forall", names, inner, "; }"),
+            Expr::Exists(names, inner) => self.quantifier("exists", names, inner, "; }"),
+            Expr::Sum(names, term) => self.quantifier("sum", names, term, " }"),
+            Expr::Call(function, arguments) => {
+                self.text += function.name();
+                self.text += "(";
+                self.list(arguments, ", ", Level::If);
+                self.text += ")";
+            }
+            Expr::If(parts) => {
+                let words = [("if ", Level::Or), (" then ", Level::Or), (" else ", Level::If)];
+                for (part, (word, least)) in parts.iter().zip(words) {
+                    self.text += word;
+                    self.expr(part, least);
+                }
+            }
         }
         self.text += if level < least { ")" } else { "" };
     }
@@ -246,14 +262,14 @@ impl<'a> Printer<'a> {
         self.text += &format!(" {symbol} ");
     }
 
-    fn quantifier(&mut self, keyword: &str, names: &'a [Parameter], inner: &'a Expr) {
+    fn quantifier(&mut self, keyword: &str, names: &'a [Parameter], inner: &'a Expr, closing: &str) {
         let declare = |name: &Parameter| format!("{} {}", describe_domain(self.problem, name.domain), name.name);
         let declared: Vec<String> = names.iter().map(declare).collect();
         self.text += &format!("{keyword} ({}) {{ ", declared.join(", "));
         self.scope.extend(Term::names(names));
-        self.expr(inner, Level::Or);
+        self.expr(inner, Level::If);
         self.scope.truncate(self.scope.len() - names.len());
-        self.text += "; }";
+        self.text += closing;
     }
 }
 

@@ -7,7 +7,11 @@ pub fn children_mut(expr: &mut Expr) -> impl Iterator<Item = &mut Expr> {
     let (first, last): (&mut [Expr], Option<&mut Expr>) = match expr {
         Expr::Value(_) | Expr::Bound(_) | Expr::Duration => (&mut [], None),
         Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => (parts, None),
-        Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => (&mut [], Some(inner)),
+        Expr::Call(_, parts) => (parts, None),
+        Expr::If(parts) => (&mut parts[..], None),
+        Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) | Expr::Sum(_, inner) => {
+            (&mut [], Some(inner))
+        }
         Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => (std::slice::from_mut(left), Some(right)),
     };
     first.iter_mut().chain(last)

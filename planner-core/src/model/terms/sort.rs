@@ -34,14 +34,19 @@ impl Sort {
         }
     }
 
-    /// The sort of an expression, by its outermost part alone. An unknown name or fluent has none.
+    /// The sort of an expression, by its outermost part alone, or for an `if` by its first result. An unknown name or fluent has none.
     #[inline]
     pub fn of(problem: &Problem, expr: &Expr, sort_of_name: impl Fn(usize) -> Option<Sort>) -> Option<Sort> {
+        let mut expr = expr;
+        while let Expr::If(parts) = expr {
+            expr = &parts[1];
+        }
         Some(match expr {
             Expr::Value(value) => Sort::of_value(*value),
             Expr::Bound(place) => sort_of_name(*place as usize)?,
             Expr::Read(variable) => Sort::of_domain(problem.fluents.get(variable.fluent.index())?.domain),
-            Expr::Duration | Expr::Arithmetic(..) => Sort::Number,
+            Expr::Duration | Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => Sort::Number,
+            Expr::If(_) => unreachable!("the loop above has left each `if`"),
             Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Compare(..) | Expr::Forall(..) | Expr::Exists(..) => {
                 Sort::Boolean
             }

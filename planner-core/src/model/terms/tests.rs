@@ -67,9 +67,16 @@ fn random_state(random: &mut Rng) -> Problem {
 
 /// An expression in a scope of `names` objects.
 fn random_expr(random: &mut Rng, sort: Sort, names: u32, depth: u32) -> Expr {
-    let choice = if depth == 0 { 0 } else { random.u8(0..10) };
+    let choice = if depth == 0 { 0 } else { random.u8(0..13) };
     let part = |random: &mut Rng, sort| random_expr(random, sort, names, depth - 1);
     match (sort, choice) {
+        (_, 10) => Expr::conditional(part(random, Sort::Boolean), part(random, sort), part(random, sort)),
+        (Sort::Number, 11) => Expr::Sum(vec![name(THINGS)], Box::new(random_expr(random, sort, names + 1, depth - 1))),
+        (Sort::Number, 12) => {
+            let function = [Function::Min, Function::Max, Function::Abs][random.usize(0..3)];
+            let count = if function == Function::Abs { 1 } else { random.usize(2..4) };
+            Expr::Call(function, (0..count).map(|_| part(random, sort)).collect())
+        }
         (Sort::Object, 0..6) if names > 0 && random.bool() => Expr::Bound(random.u32(0..names)),
         (Sort::Object, 0..6) => Expr::Value(object(random.u32(0..2))),
         (Sort::Object, _) => read(NEXT, part(random, Sort::Object)),
@@ -203,6 +210,62 @@ fn grounding_agrees_with_evaluation() {
         let state = Initial { problem: &problem, unknown: None };
         let holds = Evaluator::new(&problem, &state, &[]).value(&goal) == Ok(Value::Boolean(true));
         assert_eq!(is_solved(&with_goal(&problem, goal)), holds, "seed {seed}");
+    }
+}
+
+/// The same values, but brought about by timed effects, so that grounding cannot fold them away.
+fn reached_later(problem: &Problem, random: &mut Rng) -> Problem {
+    let mut later = problem.clone();
+    for entry in &mut later.initial {
+        let arguments = entry.arguments.iter().flatten().copied().map(Expr::Value).collect();
+        let (time, target) =
+            (Time { anchor: Anchor::Start, offset: Expr::number(1) }, Variable { fluent: entry.fluent, arguments });
+        later.body.effects.push(Effect::new(time, target, Change::Assign, Expr::Value(entry.value), Origin(0)));
+        entry.value = match entry.value {
+            Value::Boolean(_) => Value::Boolean(random.bool()),
+            Value::Object(_) => object(random.u32(0..2)),
+            Value::Number(_) => Value::Number(random.i64(0..3).into()),
+        };
+    }
+    later
+}
+
+#[test]
+fn the_planner_computes_the_same_values_from_a_state_that_changes() {
+    for seed in 0..600 {
+        let random = &mut Rng::with_seed(seed);
+        let problem = random_state(random);
+        let sort = [Sort::Boolean, Sort::Object, Sort::Number, Sort::Number][random.usize(0..4)];
+        let expr = random_expr(random, sort, 0, 4);
+        let value = Evaluator::new(&problem, &Initial { problem: &problem, unknown: None }, &[]).value(&expr);
+        let text = format!("seed {seed}: {}", validate::describe(&problem, &expr, &[]));
+        let problem = reached_later(&problem, random);
+        let right = value.clone().map_or(expr.clone(), Expr::Value);
+        let same = Expr::compare(Comparison::Equal, expr, right);
+        assert_eq!(is_solved(&with_goal(&problem, same.clone())), value.is_ok(), "{text}");
+        assert!(!is_solved(&with_goal(&problem, not(same))), "{text}");
+    }
+}
+
+#[test]
+fn nested_functions_and_long_sums_stay_small_and_shallow() {
+    let mut problem = declarations();
+    let (one, argument) = (Value::Number(Number::ONE), Value::Number(Number::ZERO));
+    problem.initial.push(InitialValue {
+        fluent: COUNT,
+        arguments: vec![Some(argument)],
+        value: one,
+        origin: Origin(0),
+    });
+    let problem = reached_later(&problem, &mut Rng::with_seed(0));
+    let count = || read(COUNT, Expr::number(0));
+    let nested = (0..40).fold(count(), |inner, _| {
+        let difference = Expr::arithmetic(Operator::Subtract, inner, Expr::number(2));
+        Expr::Call(Function::Max, vec![count(), Expr::Call(Function::Abs, vec![difference])])
+    });
+    let many = name(Domain::Integer(Some(Number::ONE), Some(50_000.into())));
+    for (expr, total) in [(nested, 1), (Expr::Sum(vec![many], Box::new(count())), 50_000)] {
+        assert!(is_solved(&with_goal(&problem, Expr::compare(Comparison::Equal, expr, Expr::number(total)))));
     }
 }
 

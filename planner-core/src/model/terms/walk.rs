@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::model::{Body, Expr, Problem, Time, Variable};
+use crate::model::{Body, Expr, Parameter, Problem, Time, Variable};
 
 /// The expressions directly inside `expr`, from left to right.
 #[inline]
@@ -10,10 +10,20 @@ pub fn children(expr: &Expr) -> impl DoubleEndedIterator<Item = &Expr> {
     let (first, last): (&[Expr], Option<&Expr>) = match expr {
         Expr::Value(_) | Expr::Bound(_) | Expr::Duration => (&[], None),
         Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => (parts, None),
-        Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) => (&[], Some(inner)),
+        Expr::Call(_, parts) => (parts, None),
+        Expr::If(parts) => (&parts[..], None),
+        Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) | Expr::Sum(_, inner) => (&[], Some(inner)),
         Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => (std::slice::from_ref(left), Some(right)),
     };
     first.iter().chain(last)
+}
+
+/// The names that `expr` itself brings into scope for the expression inside it.
+pub fn declared_names(expr: &Expr) -> &[Parameter] {
+    match expr {
+        Expr::Forall(names, _) | Expr::Exists(names, _) | Expr::Sum(names, _) => names,
+        _ => &[],
+    }
 }
 
 /// Whether `expr` or anything inside it passes `test`.

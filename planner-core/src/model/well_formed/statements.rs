@@ -209,6 +209,12 @@ impl<'a> TypeChecker<'a> {
             return defect(IllFormedKind::TooDeep, cause);
         }
         self.recursion_depth = self.recursion_depth.max(level + self.scope.len());
+        if let Expr::If(parts) = expr {
+            let child = Operand { level: level + 1, ..operand };
+            let sorted = parts.iter().zip([Sort::Boolean, wanted, wanted]);
+            self.pending.extend(sorted.rev().map(|(expr, sort)| Operand { expr, sort, ..child }));
+            return Ok(());
+        }
         let sort = self.sort(expr)?;
         if sort != wanted {
             return defect(IllFormedKind::Type, format!("{} is {sort}, where {wanted} is needed", self.outline(expr)));
@@ -228,8 +234,13 @@ impl<'a> TypeChecker<'a> {
             }
             Expr::Value(_) | Expr::Bound(_) | Expr::Duration => return Ok(()),
             Expr::Read(variable) => return self.push_arguments(variable, level + 1, endless_parameter),
-            Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Arithmetic(..) => sort,
-            Expr::Forall(names, _) | Expr::Exists(names, _) => {
+            Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Arithmetic(..) | Expr::If(_) => sort,
+            Expr::Call(function, arguments) if !function.takes(arguments.len()) => {
+                let cause = format!("`{}` cannot take {}", function.name(), count(arguments.len(), "argument"));
+                return defect(IllFormedKind::Arity, cause);
+            }
+            Expr::Call(..) => sort,
+            Expr::Forall(names, _) | Expr::Exists(names, _) | Expr::Sum(names, _) => {
                 self.quantify(names)?;
                 sort
             }
@@ -264,6 +275,10 @@ impl<'a> TypeChecker<'a> {
     }
 
     fn sort(&self, expr: &Expr) -> Checked<Sort> {
+        let mut expr = expr;
+        while let Expr::If(parts) = expr {
+            expr = &parts[1];
+        }
         if let Expr::Read(variable) = expr {
             check_fluent_id(self.problem, variable.fluent)?;
         }
@@ -293,6 +308,8 @@ impl<'a> TypeChecker<'a> {
             Expr::Duration => "`duration`".to_owned(),
             Expr::Compare(comparison, ..) => format!("the result of `{}`", comparison.symbol()),
             Expr::Arithmetic(operator, ..) => format!("the result of `{}`", operator.symbol()),
+            Expr::Call(function, _) => format!("the result of `{}`", function.name()),
+            Expr::Sum(..) => "the result of `sum`".to_owned(),
             _ => "a formula".to_owned(),
         }
     }

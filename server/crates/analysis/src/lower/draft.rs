@@ -118,6 +118,19 @@ pub(crate) fn uses_locals(expr: &Expr) -> bool {
     terms::mentions(expr, |part| matches!(part, Expr::Bound(LOCAL..QUANTIFIED)))
 }
 
+/// Puts `value` in the place of `duration`, in an expression that stands under `quantified` names.
+fn replace_duration(expr: &mut Expr, value: &Expr, quantified: usize) {
+    if *expr == Expr::Duration {
+        *expr = terms::shifted(value, QUANTIFIED as usize, quantified);
+        return;
+    }
+    let inside = quantified + terms::declared_names(expr).len();
+    for child in terms::children_mut(expr) {
+        replace_duration(child, value, inside);
+    }
+    terms::fold_arithmetic(expr);
+}
+
 impl Constraint {
     /// The same as a bound on the duration, if it compares a time from the end with one from the start.
     pub fn on_duration(&self) -> Option<DurationBound> {
@@ -290,12 +303,13 @@ impl Draft {
         let usable =
             |value| terms::is_static(problem, value) && !uses_duration(value) && terms::size(value) <= LARGEST_FORMULA;
         if let Some(fixed) = bounds.iter().find(|bound| bound.comparison == Comparison::Equal && usable(&bound.value)) {
-            let replace = |part: &mut Expr| match part {
-                Expr::Duration => *part = fixed.value.clone(),
-                other => terms::fold_arithmetic(other),
-            };
+            for effect in &mut self.body.effects {
+                for guard in &mut effect.guards {
+                    replace_duration(&mut guard.time.offset, &fixed.value, effect.forall.len());
+                }
+            }
             for time in terms::times_mut(&mut self.body) {
-                terms::rewrite(&mut time.offset, &replace);
+                replace_duration(&mut time.offset, &fixed.value, 0);
             }
             return Vec::new();
         }

@@ -17,12 +17,12 @@ fn boolean(expr: Expr) -> Typed {
     Typed { expr, domain: Domain::Boolean }
 }
 
-fn numeric(expr: Expr, whole: bool) -> Typed {
+pub(super) fn numeric(expr: Expr, whole: bool) -> Typed {
     let whole = terms::number(&expr).map_or(whole, Number::is_integer);
     Typed { expr, domain: if whole { INTEGER } else { NUMBER } }
 }
 
-fn is_whole(typed: &Typed) -> bool {
+pub(super) fn is_whole(typed: &Typed) -> bool {
     matches!(typed.domain, Domain::Integer(..))
 }
 
@@ -51,9 +51,8 @@ impl Lowerer<'_> {
             ExprKind::InSet(left, members) => self.in_set(left, members, span).map(boolean),
             ExprKind::InRange(test) => self.in_range(test, span).map(boolean),
             ExprKind::Quantified(quantified) => self.quantifier(quantified).map(boolean),
-            ExprKind::Summation(_) | ExprKind::Conditional(_) => {
-                self.fail(&rules::UNSUPPORTED, span, "the planner does not take `sum` or `if`")
-            }
+            ExprKind::Summation(summation) => self.summation(summation),
+            ExprKind::Conditional(conditional) => self.conditional(conditional, expected),
             ExprKind::Duration if self.in_action => Some(Typed { expr: Expr::Duration, domain: NUMBER }),
             ExprKind::Duration | ExprKind::Anchor(Anchor::End) if self.in_objective => {
                 Some(Typed { expr: Expr::Duration, domain: NUMBER })
@@ -281,7 +280,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn quantifier(&mut self, quantified: &ast::Quantified) -> Option<Expr> {
-        self.with_quantified(quantified, |this, names| {
+        self.with_quantified(&quantified.parameters, quantified.span, |this, names| {
             let body = Box::new(this.conjunction(&quantified.body)?);
             Some(if quantified.universal { Expr::Forall(names, body) } else { Expr::Exists(names, body) })
         })

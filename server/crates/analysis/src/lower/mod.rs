@@ -10,6 +10,7 @@ mod criteria;
 mod declarations;
 pub(super) mod draft;
 mod expression;
+mod functions;
 mod hierarchy;
 mod names;
 mod scope;

@@ -37,6 +37,9 @@ impl Lowerer<'_> {
         if let Some(receiver) = &path.receiver {
             return self.member(receiver, path, span, purpose);
         }
+        if let Some((function, arguments)) = self.built_in(path) {
+            return self.call(function, arguments, span);
+        }
         let name = &path.name;
         let global = self.symbols.values.get(&name.text).copied();
         let called = path.arguments.is_some() && matches!(global, Some(Global::Fluent(_)));

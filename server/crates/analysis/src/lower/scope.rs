@@ -144,12 +144,12 @@ impl Lowerer<'_> {
     /// Runs `inside` with a quantifier's names in scope.
     pub(super) fn with_quantified<T>(
         &mut self,
-        quantified: &ast::Quantified,
+        parameters: &[ast::Parameter],
+        visible: Span,
         inside: impl FnOnce(&mut Self, Vec<Parameter>) -> T,
     ) -> T {
         let (names, depth) = (self.scope.len(), self.quantified);
-        let bound =
-            self.bind_parameters(&quantified.parameters, SymbolKind::Variable, quantified.span, QUANTIFIED + depth);
+        let bound = self.bind_parameters(parameters, SymbolKind::Variable, visible, QUANTIFIED + depth);
         self.quantified += bound.len() as u32;
         let result = inside(self, bound);
         self.scope.truncate(names);

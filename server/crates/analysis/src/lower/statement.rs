@@ -66,6 +66,16 @@ impl Context {
         self.guards.iter().map(|guard| terms::size(&guard.test)).sum()
     }
 
+    /// Goes under a `forall`. The names of a `sum` in its times make room for the new ones.
+    fn quantify(&mut self, names: Vec<Parameter>) {
+        let own = QUANTIFIED + self.forall.len() as u32;
+        let ends = self.interval.iter_mut().flat_map(|interval| [&mut interval.from, &mut interval.to]);
+        for time in ends.chain(self.guards.iter_mut().filter_map(|guard| guard.time.as_mut())) {
+            time.offset = terms::shifted(&time.offset, own as usize, names.len());
+        }
+        self.forall.extend(names);
+    }
+
     fn shared(&self) -> Context {
         Context { site: self.site.map(|site| TimeSite { shared: true, ..site }), ..self.clone() }
     }
@@ -384,8 +394,8 @@ impl Lowerer<'_> {
                     "under `forall` or `when`, the planner takes `exists` only around conditions with no times";
                 inside.broken |= self.fail::<()>(&rules::UNSUPPORTED, quantified.span, message).is_none();
             }
-            self.with_quantified(quantified, |this, names| {
-                inside.forall.extend(names);
+            self.with_quantified(&quantified.parameters, quantified.span, |this, names| {
+                inside.quantify(names);
                 this.statements(&quantified.body, &inside);
             });
         } else {

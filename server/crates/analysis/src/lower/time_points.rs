@@ -23,8 +23,10 @@ pub(super) fn substitute_tied(draft: &mut Draft, problem: &Problem) {
             _ => return true,
         };
         let offset = terms::offset(other, Operator::Subtract, own);
-        let usable =
-            terms::is_static(problem, &offset) && terms::size(&offset) <= LARGEST_OFFSET && !uses_duration(&offset);
+        let usable = terms::is_static(problem, &offset)
+            && !has_own_names(&offset)
+            && terms::size(&offset) <= LARGEST_OFFSET
+            && !uses_duration(&offset);
         if usable {
             ties[point as usize] = Some((base, offset));
         }
@@ -40,6 +42,11 @@ pub(super) fn substitute_tied(draft: &mut Draft, problem: &Problem) {
     draft.move_locals(&places);
     let mut tied = ties.iter().map(Option::is_some);
     draft.locals.retain(|_| tied.next() == Some(false));
+}
+
+/// The names of a `sum` are numbered for one scope, and a time-point may be used in several.
+fn has_own_names(offset: &Expr) -> bool {
+    terms::mentions(offset, |part| !terms::declared_names(part).is_empty())
 }
 
 fn resolve(locals: &[DraftLocal], ties: &[Option<(Base, Expr)>], time: &Time) -> (Base, Expr) {

@@ -85,7 +85,7 @@ impl<'a> Unknowns<'a> {
         match expr {
             Expr::Value(Value::Number(number)) => return Some(Linear::number(*number)),
             Expr::Duration => return Some(Linear::unknown(DURATION)),
-            Expr::Bound(_) | Expr::Read(_) => {}
+            Expr::Bound(_) | Expr::Read(_) | Expr::Sum(..) | Expr::Call(..) | Expr::If(_) => {}
             Expr::Arithmetic(operator, left, right) => {
                 let (left, right) = (self.sum(left)?, self.sum(right)?);
                 let scaled = |factor, sum| Linear::default().plus_times(factor, sum);

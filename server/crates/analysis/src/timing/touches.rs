@@ -126,7 +126,9 @@ impl<'a> Gatherer<'a> {
     fn reads(&mut self, expr: &'a Expr) {
         match expr {
             // What these read depends on names that a touch does not have.
-            Expr::Forall(..) | Expr::Exists(..) => return,
+            Expr::Forall(..) | Expr::Exists(..) | Expr::Sum(..) => return,
+            // Either result may go unread.
+            Expr::If(parts) => return self.reads(&parts[0]),
             Expr::Read(variable) if !self.problem[variable.fluent].constant => self.add(variable, Usage::Reads),
             _ => {}
         }

@@ -64,6 +64,8 @@ impl<'a> Translator<'a> {
         match *expr {
             Expr::Value(Value::Object(id)) => Domain::Object(self.problem[id].declared_type),
             Expr::Value(Value::Number(_)) | Expr::Duration | Expr::Arithmetic(..) => Domain::Rational(None, None),
+            Expr::Sum(..) | Expr::Call(..) => Domain::Rational(None, None),
+            Expr::If(ref parts) => self.domain(&parts[1]),
             Expr::Bound(place) => self.scope[place as usize].domain,
             Expr::Read(Variable { fluent, .. }) => self.problem[fluent].domain,
             _ => Domain::Boolean,
@@ -91,6 +93,12 @@ impl<'a> Translator<'a> {
                         format!("(forall {declarations} (imply {} {inner}))", junction("and", tests))
                     })
                 })
+            }
+            Expr::If(parts) => {
+                let mut case = |truth, result| {
+                    Ok(form("and", &[self.condition(&parts[0], truth)?, self.condition(result, positive)?]))
+                };
+                Ok(form("or", &[case(true, &parts[1])?, case(false, &parts[2])?]))
             }
             Expr::Compare(comparison, left, right) if self.domain(left) == Domain::Boolean => {
                 let same = (*comparison == Comparison::Equal) == positive;
@@ -196,6 +204,7 @@ impl<'a> Translator<'a> {
                 self.binders.push(Binder { declaration, fact });
                 Ok(name)
             }
+            (Expr::If(_), _) => refuse(self.origin, "an `if` that picks an object or an argument"),
             _ => refuse(self.origin, "an integer argument that is computed"),
         }
     }
@@ -211,6 +220,9 @@ impl<'a> Translator<'a> {
             Expr::Arithmetic(operator, left, right) => {
                 Ok(form(operator.symbol(), &[self.number(left)?, self.number(right)?]))
             }
+            Expr::Sum(..) => refuse(self.origin, "a `sum`"),
+            Expr::Call(function, _) => refuse(self.origin, format!("`{}`", function.name())),
+            Expr::If(_) => refuse(self.origin, "an `if` that picks a number"),
             _ => refuse(self.origin, "this kind of number"),
         }
     }
