@@ -158,7 +158,7 @@ impl Lowerer<'_> {
 
     fn quantified_goal(&mut self, quantified: &Quantified, context: &Context, origin: Origin) -> Option<Goal> {
         let own_names = QUANTIFIED + self.quantified;
-        self.with_quantified(quantified, |this, names| {
+        self.with_quantified(&quantified.parameters, quantified.span, |this, names| {
             let Goal { interval, test } = this.all_of(&quantified.body, context, quantified.span, origin)?;
             let is_own = |part: &Expr| matches!(*part, Expr::Bound(place) if place >= own_names);
             if [&interval.from, &interval.to].iter().any(|time| varies(time) && terms::mentions(&time.offset, is_own)) {
