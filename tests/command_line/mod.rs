@@ -8,6 +8,7 @@ mod convert;
 mod fmt;
 mod no_length;
 mod numbers;
+pub mod objectives;
 mod solve;
 pub mod support;
 mod validate;

@@ -97,7 +97,7 @@ fn pddl_gets_a_plan_in_its_own_form() {
         .run("solve p.pddl d.pddl")
         .exits(0)
         .says(": (drive van1 hub shop) [1.428571429]\n")
-        .says("not optimised");
+        .says("steps, trips ");
     folder.write("a.plan", run.stdout);
     folder.run("validate d.pddl p.pddl --plan a.plan").exits(0);
 }

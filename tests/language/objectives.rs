@@ -110,12 +110,17 @@ fn an_objective_is_a_number_that_can_have_a_value() {
          minimize tab;
          minimize spent * rate(b);
          minimize spent / (price(a) - 2);
-         minimize set_later;",
+         minimize set_later;
+         minimize sum (Order o) { max(spent, rate(o)) };
+         minimize sum (Order o) { if urgent(o) then spent + rate(o) else 0 };
+         minimize sum (Order o) { if done(o) then 0 else rate(o) };",
         expect![[r#"
             12 «done(a)» error[type-mismatch]: `done(a)` is a Boolean, but `minimize` needs a number
             13 «minimize tab» error[invalid-objective]: this objective reads `tab`, which has no value; give it an initial value
             14 «minimize spent * rate(b)» error[invalid-objective]: this objective reads `rate(b)`, which has no value; give it an initial value
             15 «minimize spent / (price(a) - 2)» error[invalid-objective]: this objective cannot be worked out: division by zero
+            17 «minimize sum (Order o) { max(spent, rate(o)) }» error[invalid-objective]: this objective reads `rate(a)`, which has no value; give it an initial value
+            18 «minimize sum (Order o) { if urgent(o) then spent + rate(o) else 0 }» error[invalid-objective]: this objective reads `rate(b)`, which has no value; give it an initial value
         "#]],
     );
 }

@@ -12,7 +12,7 @@ end
 
 for name, command in pairs({
   AnmlSolve = { 'solve', 'Solve the model' },
-  AnmlShorten = { 'shorten', 'Solve the model and go on shortening its schedule' },
+  AnmlShorten = { 'shorten', 'Solve the model and go on improving its schedule: its objectives, then its makespan' },
   AnmlCancel = { 'cancel', 'Stop solving' },
   AnmlClear = { 'clear', 'Remove the schedule' },
   AnmlSchedule = { 'schedule', 'Show the schedule as a Gantt chart' },
@@ -28,6 +28,7 @@ end
 for group, link in pairs({
   AnmlHint = 'DiagnosticVirtualTextOk',
   AnmlHintSummary = 'DiagnosticVirtualTextOk',
+  AnmlHintMissed = 'DiagnosticVirtualTextWarn',
   AnmlHintStale = 'Comment',
   AnmlChartTitle = 'Title',
   AnmlChartAxis = 'Comment',

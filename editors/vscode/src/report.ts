@@ -23,6 +23,11 @@ export interface Goal extends Condition {
   initially: boolean;
 }
 
+export interface Preference extends Goal {
+  weight: number;
+  missed: boolean;
+}
+
 export interface Effect {
   time: number;
   until: number | null;
@@ -66,6 +71,8 @@ export interface Report {
   steps: Step[];
   timed_effects: Effect[];
   goals: Goal[];
+  /** An older server sends none. */
+  preferences?: Preference[];
   timelines: Timeline[];
 }
 
@@ -74,6 +81,7 @@ function sources(report: Report): (Source | null)[] {
     ...report.steps.flatMap((step) => [step, ...step.conditions, ...step.effects]),
     ...report.timed_effects,
     ...report.goals,
+    ...(report.preferences ?? []),
     ...report.timelines.flatMap((timeline) => [timeline, ...timeline.changes]),
   ].map((part) => part.source);
 }

@@ -130,7 +130,7 @@ pub struct SolveArguments {
     /// Which search runs
     #[arg(long, value_enum, default_value = "portfolio")]
     pub search: SearchName,
-    /// Go on shortening the plan until the time limit, Ctrl-C, or a proof that none is shorter
+    /// Go on improving the plan, by its objectives and then its makespan, until the time limit, Ctrl-C, or a proof that none is better
     #[arg(long)]
     pub optimize: bool,
     /// How to print the plan
@@ -161,6 +161,9 @@ pub struct ValidateArguments {
     /// Give up after this many seconds
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
+    /// How the verdict is printed
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: ValidateFormat,
 }
 
 #[derive(Debug, Args)]
@@ -225,6 +228,14 @@ pub enum SolveFormat {
     Svg,
     /// A Gantt chart for the terminal
     Chart,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum ValidateFormat {
+    /// The verdict, then the objectives' values and the missed preferences
+    Text,
+    /// The report that `solve` gives
+    Json,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -9,6 +9,7 @@ mod input;
 mod message;
 mod output;
 mod progress;
+mod quality;
 mod render;
 mod solve;
 mod uncontrollable;

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use planner_core::Progress;
+use planner_core::model::Problem;
 
 use super::output::remark;
-use crate::schedule::summary;
+use crate::schedule::Quality;
 
 /// A solve that ends sooner than this shows no progress line.
 const QUIET: Duration = Duration::from_secs(1);
@@ -29,11 +30,11 @@ impl ProgressLine {
         self.on_terminal
     }
 
-    pub fn show(&self, progress: Progress<'_>) {
+    pub fn show(&self, problem: &Problem, progress: Progress<'_>) {
         let elapsed = self.started.elapsed();
         let activity = match progress {
             Progress::Improved(solution) => {
-                let plan = summary(solution.plan.steps.len(), solution.makespan, solution.optimal);
+                let plan = Quality::of_solution(problem, solution).summary(solution.plan.steps.len());
                 let say = || remark(format_args!("after {}: {plan}", in_words(elapsed)));
                 return self.spinner.get().map_or_else(say, |spinner| spinner.suspend(say));
             }

@@ -12,15 +12,16 @@ use super::input::Input;
 use super::message::Message;
 use super::output::{self, remark};
 use super::progress::{ProgressLine, in_words};
+use super::quality::missed_lines;
 use super::{Ending, Exit, uncontrollable};
 use crate::analysis::Severity;
 use crate::logging::timed;
 use crate::pddl;
-use crate::schedule::{self, Report, Status, count, gave_up_message};
+use crate::schedule::{self, Quality, Report, Status, count, gave_up_message};
 
 /// A model smaller than this is read in far less than the time limit's margin, and needs no watching.
 const QUICKLY_READ_BYTES: u64 = 32 << 10;
-/// How many goals of each kind are listed after giving up.
+/// How many goals of each kind are listed after giving up, and how many missed preferences.
 const MOST_GOALS: usize = 10;
 const CHART_WIDTH: usize = 100;
 /// What shells report for a process that Ctrl-C ends.
@@ -40,7 +41,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
     let input = Input::read_with_problem(&arguments.files)?;
     let problem = input.problem();
     drop(watchdog);
-    let problem = problem.or_else(|errors| refuse(arguments, &input, &errors))?;
+    let problem = problem.or_else(|errors| refuse(&input, &errors, arguments.format == SolveFormat::Json))?;
     let problem = uncontrollable::widen(problem, &arguments.uncontrollable)?;
     if input.is_pddl() {
         input.show(&Vec::from_iter(
@@ -52,7 +53,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
     if arguments.optimize || progress.is_on_terminal() {
         cancel_on_interrupt(options.limits.cancel.clone());
     }
-    let mut outcome = timed("solving", || planner(&problem, &options, &|news| progress.show(news)));
+    let mut outcome = timed("solving", || planner(&problem, &options, &|news| progress.show(&problem, news)));
     progress.clear();
     if let Answer::Solved(solution) = &mut outcome.answer
         && input.is_pddl()
@@ -75,7 +76,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
         }
         _ => {}
     }
-    let exit = explain(&input, &outcome, started);
+    let exit = explain(&input, &problem, &outcome, started);
     std::mem::forget(problem);
     Ok(exit)
 }
@@ -94,8 +95,9 @@ fn options(arguments: &SolveArguments, started: Instant) -> Options {
     options
 }
 
-fn refuse<T>(arguments: &SolveArguments, input: &Input, errors: &[Message]) -> Ending<T> {
-    if arguments.format == SolveFormat::Json {
+/// Shows a model's errors, and if asked, prints them as a report too.
+pub(super) fn refuse<T>(input: &Input, errors: &[Message], as_json: bool) -> Ending<T> {
+    if as_json {
         let reasons = errors.iter().map(|error| error.to_reason(&input.sources)).collect();
         output::json(&Report::without_plan(
             Status::Refused,
@@ -175,15 +177,25 @@ fn has_gap_within(problem: &Problem, plan: &Plan, margin: Number) -> bool {
 }
 
 /// Says on standard error how the solve ended, and why.
-fn explain(input: &Input, outcome: &Outcome, started: Instant) -> Exit {
+fn explain(input: &Input, problem: &Problem, outcome: &Outcome, started: Instant) -> Exit {
     let message = |severity, finding| Message::of_finding(severity, finding, |origin| input.locate(origin));
     let statistics = outcome.statistics;
     let (actions, states) =
         (count(statistics.ground_actions as usize, "ground action"), count(statistics.expanded as usize, "state"));
     let cost = format!("{}, {actions}, {states}", in_words(started.elapsed()));
     match &outcome.answer {
-        Answer::Solved(Solution { plan, makespan, optimal, .. }) => {
-            remark(format_args!("solved: {} ({cost})", schedule::summary(plan.steps.len(), *makespan, *optimal)));
+        Answer::Solved(solution) => {
+            let quality = Quality::of_solution(problem, solution);
+            for line in missed_lines(input, problem, &quality).take(MOST_GOALS) {
+                remark(line);
+            }
+            if quality.missed.len() > MOST_GOALS {
+                remark(format_args!(
+                    "{} more missed; `--format json` lists them all",
+                    quality.missed.len() - MOST_GOALS
+                ));
+            }
+            remark(format_args!("solved: {} ({cost})", quality.summary(solution.plan.steps.len())));
             Exit::Yes
         }
         Answer::NoPlan(findings) => {

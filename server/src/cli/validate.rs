@@ -3,21 +3,24 @@
 use std::time::Instant;
 
 use planner_core::Limits;
-use planner_core::model::ArithmeticError;
+use planner_core::model::{ArithmeticError, Plan, Problem};
 use planner_core::validate::{Settings, Violation, ViolationKind};
 
-use super::arguments::ValidateArguments;
+use super::arguments::{ValidateArguments, ValidateFormat};
 use super::input::Input;
 use super::message::Message;
+use super::quality::{missed_lines, objective_lines};
+use super::solve::refuse;
 use super::{Ending, Exit, output, render, uncontrollable};
 use crate::analysis::Severity;
 use crate::logging::timed;
-use crate::schedule::{self, summary};
+use crate::schedule::{self, Quality, Report, Status};
 use crate::source::Location;
 
 pub fn validate(arguments: &ValidateArguments, started: Instant) -> Ending {
     let mut input = Input::read_with_problem(&arguments.files)?;
-    let problem = input.problem().map_err(|errors| input.refuse(&errors))?;
+    let as_json = arguments.format == ValidateFormat::Json;
+    let problem = input.problem().or_else(|errors| refuse(&input, &errors, as_json))?;
     let problem = std::mem::ManuallyDrop::new(uncontrollable::widen(problem, &arguments.uncontrollable)?);
     let (read, file) = input.read_plan(&arguments.plan, &problem)?;
     if let Some(step) = read.ignored_durations().next() {
@@ -31,22 +34,47 @@ pub fn validate(arguments: &ValidateArguments, started: Instant) -> Ending {
     settings.tolerance = arguments.tolerance;
     // The plan may have been made for the fixed durations, to see whether it survives their widening.
     settings.any_listed_duration = !arguments.uncontrollable.is_empty();
-    let Err(violation) = timed("validating", || schedule::judge(&problem, &read.plan, &settings).map_err(Box::new))
-    else {
-        let makespan = read.plan.makespan().unwrap_or_default();
-        output::result(format!("valid: {}\n", summary(read.plan.steps.len(), makespan, false)))?;
-        return Ok(Exit::Yes);
-    };
-    let message = message(&input, &violation, |step| Some(Location::new(file, read.steps[step].span.clone())));
+    match timed("validating", || schedule::judge(&problem, &read.plan, &settings).map_err(Box::new)) {
+        Ok(score) => accept(&input, &problem, &read.plan, &Quality::of_score(&problem, &score), as_json),
+        Err(violation) => {
+            let message = message(&input, &violation, |step| Some(Location::new(file, read.steps[step].span.clone())));
+            reject(&input, &violation, message, as_json)
+        }
+    }
+}
+
+fn accept(input: &Input, problem: &Problem, plan: &Plan, quality: &Quality, as_json: bool) -> Ending {
+    if as_json {
+        output::json(&Report::of_scored_plan(problem, plan, quality, &|origin| input.place(origin)))?;
+    } else {
+        let verdict = format!("valid: {}", quality.summary(plan.steps.len()));
+        let details = objective_lines(input, quality).chain(missed_lines(input, problem, quality));
+        output::result([verdict].into_iter().chain(details).map(|line| line + "\n").collect::<String>())?;
+    }
+    Ok(Exit::Yes)
+}
+
+fn reject(input: &Input, violation: &Violation, message: Message, as_json: bool) -> Ending {
+    let report =
+        |status, verdict: String| Report::without_plan(status, verdict, vec![message.to_reason(&input.sources)]);
     if violation.kind == ViolationKind::Undecided {
-        output::remark(format_args!("gave up, and the plan may be valid: {violation}"));
+        let verdict = format!("gave up, and the plan may be valid: {violation}");
+        if as_json {
+            output::json(&report(Status::GaveUp, verdict.clone()))?;
+        }
+        output::remark(verdict);
         return Ok(Exit::GaveUp);
     } else if violation.arithmetic == Some(ArithmeticError::Overflow) {
-        return Err(input.refuse(&[message]));
+        return refuse(input, &[message], as_json);
     }
     let when = violation.time.map(|time| format!(" at time {time}")).unwrap_or_default();
     let place = violation.step.map(|step| format!(", in step {}", step + 1)).unwrap_or_default();
-    output::styled_result(&format!("{}invalid{when}{place}\n", render::render(&[message], &input.sources)))?;
+    let verdict = format!("invalid{when}{place}");
+    if as_json {
+        output::json(&report(Status::Invalid, verdict))?;
+    } else {
+        output::styled_result(&format!("{}{verdict}\n", render::render(&[message], &input.sources)))?;
+    }
     Ok(Exit::No)
 }
 

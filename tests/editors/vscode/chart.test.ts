@@ -156,3 +156,30 @@ await test("plans with no steps, no length or an uncertain end are drawn with re
     assert.doesNotMatch(svgOf(plan), /NaN|Infinity/);
   assert.match(svgOf(uncertain), /class="uncertain"/);
 });
+
+await test("met preferences get a lane, and missed ones are marked where they were due", () => {
+  const preference = (due: number, reached: number | null) => ({
+    ...condition(due, due),
+    reached,
+    initially: false,
+    weight: 3,
+    missed: reached === null,
+  });
+  const plan = report([step("a", [], 0, 10)], {
+    preferences: [preference(12, 10), preference(4, null), preference(90, null)],
+  });
+  const lanes = layOut(plan, "action").lanes.flatMap(({ label, events }) =>
+    events ? [[label, events.marks.map(({ time, tip }) => [time, ...tip])]] : [],
+  );
+  assert.deepEqual(lanes, [
+    ["preferences", [[10, "reached [10] y"]]],
+    [
+      "missed",
+      [
+        [4, "missed [4] y, at a cost of 3"],
+        [12, "missed [90] y, at a cost of 3"],
+      ],
+    ],
+  ]);
+  assert.equal(svgOf(plan).match(/class="missed"/g)?.length, 2);
+});

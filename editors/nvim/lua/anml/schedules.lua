@@ -11,11 +11,14 @@ local M = {}
 ---@field files string[]
 ---@field stale boolean
 ---@field text string
----@field hints { uri: string, line: integer, kind: 'summary'|'action'|'goal', text: string }[]
+---@field hints { uri: string, line: integer, kind: 'summary'|'action'|'goal'|'objective'|'missed', text: string }[]
 ---@field chart anml.ChartLine[]
 
 local namespace = vim.api.nvim_create_namespace('anml.schedule')
 local SETTLE_MS = 300
+
+---@type table<string, string>
+local HINT_GROUPS = { summary = 'AnmlHintSummary', missed = 'AnmlHintMissed' }
 
 ---By buffer. A domain shows the schedule of whichever of its problems came last.
 ---@type table<integer, { model: string, client_id: integer }>
@@ -39,7 +42,7 @@ local function draw(schedule, client_id)
   end
   for _, hint in ipairs(schedule.hints) do
     local bufnr = vim.uri_to_bufnr(hint.uri)
-    local group = schedule.stale and 'AnmlHintStale' or hint.kind == 'summary' and 'AnmlHintSummary' or 'AnmlHint'
+    local group = schedule.stale and 'AnmlHintStale' or HINT_GROUPS[hint.kind] or 'AnmlHint'
     if hint.line < vim.api.nvim_buf_line_count(bufnr) then
       -- At the line's end, the mark stays with its text when a line is opened above.
       local column = #vim.api.nvim_buf_get_lines(bufnr, hint.line, hint.line + 1, true)[1]

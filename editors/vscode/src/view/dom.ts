@@ -72,6 +72,7 @@ export function themePalette(): Palette {
     muted: read("descriptionForeground", PAPER.muted),
     accent: read("textLink-foreground", PAPER.accent),
     good: read("charts-green", PAPER.good),
+    bad: read("charts-red", PAPER.bad),
   };
 }
 

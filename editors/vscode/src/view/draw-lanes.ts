@@ -137,6 +137,13 @@ function tick({ palette }: Frame, x: number, y: number, target?: Target): Shape 
   return shape("g", { class: "goal" }, [disc, check], target);
 }
 
+function cross({ palette }: Frame, x: number, y: number, target?: Target): Shape {
+  const disc = shape("circle", { cx: x, cy: y, r: 6, fill: palette.bad, stroke: palette.background });
+  const d = `M${(x - 2.5).toFixed(1)} ${y - 2.5}l5 5m0 -5l-5 5`;
+  const strokes = shape("path", { d, fill: "none", stroke: palette.background, "stroke-width": 1.5 });
+  return shape("g", { class: "missed" }, [disc, strokes], target);
+}
+
 function drawEvents(frame: Frame, { events, top, height }: Lane): Shape[] {
   if (!events) return [];
   const y = top + height / 2;
@@ -148,19 +155,20 @@ function drawEvents(frame: Frame, { events, top, height }: Lane): Shape[] {
     const style = { y, small: true, fill: frame.palette.muted, target };
     const before = x - (placed[index - 1]?.x ?? frame.gutter - 8) - 18;
     const after = (placed[index + 1]?.x ?? frame.width) - x - 18;
-    return events.kind === "goal"
+    return events.kind !== "effect"
       ? label(frame, [text, ""], { ...style, x: x - 9, room: before, anchor: "end" })
       : label(frame, [text, ""], { ...style, x: x + 9, room: after });
   });
   const crowded = placed.filter(({ x }, index) => x - (placed[index - 1]?.x ?? -Infinity) < CROWDED).length > 3;
   if (crowded) {
-    const fill = events.kind === "goal" ? frame.palette.good : frame.palette.text;
+    const fill = { effect: frame.palette.text, goal: frame.palette.good, missed: frame.palette.bad }[events.kind];
     return placed.map(({ x, target }) =>
       shape("rect", { x: x - 1, y: y - 5, width: 2, height: 10, fill }, undefined, target),
     );
   }
+  const icon = events.kind === "goal" ? tick : cross;
   const icons = placed.map(({ x, target }) =>
-    events.kind === "goal" ? tick(frame, x, y, target) : diamond(frame, x, y, 5.5, target),
+    events.kind === "effect" ? diamond(frame, x, y, 5.5, target) : icon(frame, x, y, target),
   );
   return [...icons, ...names];
 }

@@ -1,7 +1,7 @@
 // Lays a plan out in lanes and rows. Nothing here depends on the zoom or the width.
 
-import type { Condition, Report, Source, Step } from "../report.ts";
-import { formatInterval, formatNumber } from "./time.ts";
+import type { Condition, Goal, Report, Source, Step } from "../report.ts";
+import { extent, formatInterval, formatNumber } from "./time.ts";
 
 export type Grouping = "action" | "object";
 
@@ -45,7 +45,7 @@ export interface Lane {
   height: number;
   rows: Row[];
   /** The problem's own lanes have marks and no bars. */
-  events?: { kind: "effect" | "goal"; marks: Mark[] };
+  events?: { kind: "effect" | "goal" | "missed"; marks: Mark[] };
 }
 
 export interface Layout {
@@ -146,11 +146,31 @@ function byObject(bars: Bar[]): { label: string; bars: Bar[] }[] {
   ];
 }
 
+/** The missed preferences where they were due, or at the chart's end if that is earlier. */
+function missed(plan: Report): Mark[] {
+  const { to } = extent(plan);
+  const preferences = (plan.preferences ?? []).filter((preference) => preference.missed);
+  return groups(preferences, (preference) => Math.min(preference.to, to))
+    .map((group) => ({
+      time: Math.min(group[0].to, to),
+      label: group.map((preference) => preference.text).join(", "),
+      tip: group.map((it) => `missed ${formatInterval(it)} ${it.text}, at a cost of ${formatNumber(it.weight)}`),
+      source: group[0].source,
+    }))
+    .sort((a, b) => a.time - b.time);
+}
+
 function problemLanes(plan: Report): Pick<Lane, "label" | "events">[] {
-  const reached = plan.goals.flatMap((goal) => (goal.reached === null ? [] : [{ ...goal, time: goal.reached }]));
+  const reached = (goals: Goal[]): Mark[] =>
+    marks(
+      goals.flatMap((goal) => (goal.reached === null ? [] : [{ ...goal, time: goal.reached }])),
+      "reached ",
+    );
   return [
     { label: "timed effects", events: { kind: "effect" as const, marks: marks(plan.timed_effects) } },
-    { label: "goals", events: { kind: "goal" as const, marks: marks(reached, "reached ") } },
+    { label: "goals", events: { kind: "goal" as const, marks: reached(plan.goals) } },
+    { label: "preferences", events: { kind: "goal" as const, marks: reached(plan.preferences ?? []) } },
+    { label: "missed", events: { kind: "missed" as const, marks: missed(plan) } },
   ].filter((lane) => lane.events.marks.length > 0);
 }
 

@@ -8,6 +8,7 @@ export interface Palette {
   muted: string;
   accent: string;
   good: string;
+  bad: string;
 }
 
 /** For exported charts, which end up on paper and slides. */
@@ -19,6 +20,7 @@ export const PAPER: Palette = {
   muted: "#595959",
   accent: "#005fb8",
   good: "#1a7f37",
+  bad: "#cf222e",
 };
 
 const HUES = [212, 30, 152, 278, 352, 186, 56, 318, 96, 244];

@@ -13,8 +13,9 @@ const DEEPEST_ZOOM = 1e6;
 
 /** All the time that the chart covers. */
 export function extent(plan: Report): Span {
-  const end = plan.goals.reduce((latest, goal) => Math.max(latest, goal.reached ?? 0), plan.makespan ?? 0);
-  const later = [...plan.timed_effects.map((effect) => effect.time), ...plan.goals.map((goal) => goal.to)];
+  const goals = [...plan.goals, ...(plan.preferences ?? [])];
+  const end = goals.reduce((latest, goal) => Math.max(latest, goal.reached ?? 0), plan.makespan ?? 0);
+  const later = [...plan.timed_effects.map((effect) => effect.time), ...goals.map((goal) => goal.to)];
   const to = later.reduce((latest, time) => (time <= end * AFTERMATH ? Math.max(latest, time) : latest), end);
   return { from: 0, to: to || 1 };
 }
@@ -50,7 +51,7 @@ export function happenings(plan: Report): number[] {
     0,
     ...plan.steps.flatMap((step) => [step.start, step.end, ...step.conditions.flatMap(ends)]),
     ...plan.timelines.flatMap((timeline) => timeline.changes.map((change) => change.time)),
-    ...plan.goals.flatMap(ends),
+    ...[...plan.goals, ...(plan.preferences ?? [])].flatMap(ends),
   ];
   const { to } = extent(plan);
   return [...new Set(times)].filter((time) => time <= to).sort((a, b) => a - b);

@@ -23,5 +23,5 @@ pub use fold::fold_arithmetic;
 pub use operators::{Junction, call, partial_arithmetic};
 pub use rewrite::{children_mut, expressions_mut, rewrite, rewrite_body, times_mut};
 pub use sort::Sort;
-pub use substitute::{combination_count, combinations, renumbering, shifted, substituted};
+pub use substitute::{combination_count, combinations, instantiated, renumbering, shifted, substituted};
 pub use walk::{children, conjuncts, declared_names, depth, expressions, is_static, mentions, size, times};

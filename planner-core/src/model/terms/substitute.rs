@@ -16,6 +16,14 @@ pub fn substituted(expr: &Expr, replacement: impl Fn(u32) -> Option<Expr>) -> Ex
     expr
 }
 
+/// `expr` with these values for the first names of its scope, which leave the scope.
+pub fn instantiated(expr: &Expr, values: &[Value]) -> Expr {
+    substituted(expr, |place| {
+        let later = || Expr::Bound(place - values.len() as u32);
+        Some(values.get(place as usize).map_or_else(later, |&value| Expr::Value(value)))
+    })
+}
+
 /// A change for `rewrite` that moves bound names to other places.
 pub fn renumbering(new_place: impl Fn(u32) -> u32) -> impl Fn(&mut Expr) {
     move |part| {

@@ -132,6 +132,8 @@ impl Model<'_> {
             "==" | "!=" | "=" | ":=" => typed.domain(end - 1),
             ":->" => typed.domain((0..end).rfind(|&place| typed.before(place + 1) == "==")?),
             "not" | "and" | "or" | "xor" | "implies" | "iff" => Some(Domain::Boolean),
+            "minimize" | "maximize" if end == 1 => Some(Domain::Rational(None, None)),
+            "weight" if typed.before(end - 1) == ":" => Some(Domain::Rational(None, None)),
             "<" if typed.before(1) == "type" => None,
             "<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/" | ":increase" | ":decrease" | ":+=" | ":-="
             | ":consume" | ":produce" | ":use" => Some(Domain::Rational(None, None)),

@@ -244,6 +244,20 @@ impl Model<'_> {
         holding.map(|(index, _)| Source::Statement { piece: placed.piece.key(self.db()), index }.into()).collect()
     }
 
+    /// Where a file's `minimize`, `maximize` and `prefer` statements are, in order.
+    pub fn criteria_in(self, file: FileId) -> Vec<TextRange> {
+        let drafts = self.pieces().filter(|placed| placed.file == file).map(|placed| &self.lowered(placed).draft);
+        let mut origins: Vec<Origin> = Vec::new();
+        for draft in drafts {
+            origins.extend(draft.objectives.iter().map(|objective| objective.origin));
+            origins.extend(draft.preferences.iter().map(|preference| preference.goal.origin));
+        }
+        origins.dedup();
+        let mut ranges: Vec<_> = origins.into_iter().filter_map(|origin| Some(self.locate(origin)?.range)).collect();
+        ranges.sort_by_key(|range| range.start);
+        ranges
+    }
+
     pub fn domain_name(self, domain: Domain) -> String {
         self.symbols().domain_name(domain)
     }

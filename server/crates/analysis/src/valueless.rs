@@ -3,7 +3,9 @@
 use std::cell::Cell;
 
 use planner_core::model::terms::{self, Evaluator, NoValue, Valuation};
-use planner_core::model::{ArithmeticError, Body, Change, Expr, FluentId, Number, Operator, Problem, Value, Variable};
+use planner_core::model::{
+    ArithmeticError, Body, Change, Domain, Expr, FluentId, Number, Operator, Problem, Value, Variable,
+};
 
 use super::initial::spell_variable;
 use super::limits::MAX_DERIVED_VALUES;
@@ -84,7 +86,27 @@ impl<'a> Unchanging<'a> {
             {
                 Some(NoValue::Arithmetic(ArithmeticError::DivisionByZero))
             }
-            Expr::Arithmetic(..) | Expr::Compare(..) | Expr::Not(_) => in_a_part().or_else(in_the_whole),
+            Expr::Arithmetic(..) | Expr::Compare(..) | Expr::Not(_) | Expr::Call(..) => {
+                in_a_part().or_else(in_the_whole)
+            }
+            Expr::Sum(bound, term) => {
+                let domains: Vec<Domain> = bound.iter().map(|name| name.domain).collect();
+                if !self.may_expand(terms::combination_count(self.problem, &domains)) {
+                    return None;
+                }
+                terms::combinations(self.problem, &domains).find_map(|values| {
+                    self.fault(term, &names.iter().copied().chain(values.into_iter().map(Some)).collect::<Vec<_>>())
+                })
+            }
+            Expr::If(parts) => {
+                let [test, consequence, alternative] = &**parts;
+                self.fault(test, names).or_else(|| match evaluator.value(test) {
+                    Ok(truth) => {
+                        self.fault(if truth == Value::Boolean(true) { consequence } else { alternative }, names)
+                    }
+                    Err(_) => self.fault(alternative, names).and(self.fault(consequence, names)),
+                })
+            }
             _ => in_the_whole(),
         }
     }

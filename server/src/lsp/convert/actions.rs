@@ -61,12 +61,17 @@ fn commands(cx: &Context) -> impl Iterator<Item = lsp::Command> {
     use Command::*;
     let (has_schedule, is_fresh) = (cx.results.schedule.is_some(), cx.schedule.is_some());
     let has_failure = cx.results.fresh_failure(cx.model()).is_some();
+    let has_objectives = cx.schedule.as_ref().is_some_and(|it| it.quality.has_objectives());
     let offers = match cx.is_plan() {
         true => vec![(ShowChart, "Show chart", cx.link.fault.is_none())],
         false => vec![
             (Solve, "Solve", true),
             (Cancel, "Cancel", cx.is_solving),
-            (Shorten, "Shorten", !cx.is_solving && cx.schedule.as_ref().is_some_and(|it| !it.is_optimal())),
+            (
+                Shorten,
+                if has_objectives { "Improve" } else { "Shorten" },
+                !cx.is_solving && cx.schedule.as_ref().is_some_and(|it| !it.is_optimal()),
+            ),
             (ShowChart, "Show chart", has_schedule),
             (WriteSchedule, "Write schedule into file", is_fresh),
             (SavePlan, "Save plan", is_fresh),

@@ -111,9 +111,9 @@ pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
         let Location { uri, range } = location(origin)?;
         Some(Place { file: uri.into(), line: range.start.line + 1, column: range.start.character + 1 })
     };
-    let report = match &solved.search {
-        Some((solution, statistics)) => Report::of_solution(&solved.problem, solution, *statistics, &place),
-        None => Report::of_plan(&solved.problem, &solved.plan, &place),
+    let report = Report {
+        statistics: solved.statistics.unwrap_or_default().into(),
+        ..Report::of_scored_plan(&solved.problem, &solved.plan, &solved.quality, &place)
     };
     let actions = solved.plan.steps.iter().map(|step| &solved.problem[step.action]);
     let hints = if cx.settings.schedule_hints && !cx.is_plan() { hints::hints(model, &solved) } else { Vec::new() };

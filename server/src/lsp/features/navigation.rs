@@ -54,7 +54,17 @@ pub fn document_symbols(cx: &Context, _: DocumentSymbolParams) -> Option<Documen
         let children = item.children.into_iter().map(|child| outline_symbol(cx, child, Vec::new())).collect();
         outline_symbol(cx, item.declaration, children)
     };
-    Some(DocumentSymbolResponse::Nested(language::outline(cx.model(), cx.file).into_iter().map(item).collect()))
+    let criteria = language::criteria_outline(cx.model(), cx.file).into_iter();
+    let criteria = criteria.map(|(text, range)| criterion_symbol(text, cx.range(cx.file, range)));
+    let mut symbols: Vec<_> = language::outline(cx.model(), cx.file).into_iter().map(item).chain(criteria).collect();
+    symbols.sort_by_key(|symbol| symbol.selection_range.start);
+    Some(DocumentSymbolResponse::Nested(symbols))
+}
+
+#[allow(deprecated, reason = "the struct cannot be built without its `deprecated` field")]
+fn criterion_symbol(name: String, range: Range) -> DocumentSymbol {
+    let (kind, selection_range) = (SymbolKind::PROPERTY, range);
+    DocumentSymbol { name, detail: None, kind, tags: None, deprecated: None, range, selection_range, children: None }
 }
 
 #[allow(deprecated, reason = "the struct cannot be built without its `deprecated` field")]

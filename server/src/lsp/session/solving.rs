@@ -77,8 +77,10 @@ fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
 /// An empty plan for a domain with no goals would be true, and no help.
 fn lone_domain(cx: &Context, subject: &Subject) -> Option<Ending> {
     let path = cx.path(cx.main_file());
-    let name =
-        path.file_name().filter(|_| pairing::is_domain_name(path) && subject.problem.body.conditions.is_empty())?;
+    let problem = &subject.problem;
+    let asks_nothing =
+        problem.body.conditions.is_empty() && problem.preferences.is_empty() && problem.objectives.is_empty();
+    let name = path.file_name().filter(|_| pairing::is_domain_name(path) && asks_nothing)?;
     let message =
         format!("Cannot solve: no problem goes with {0}. Start one with `// anml: domain {0}`", name.display());
     Some(Ending::Stopped(Status::new(State::Refused, message)))
@@ -142,7 +144,12 @@ impl Session {
         self.abandon_solve(key);
         self.favour(key);
         let number = self.tick();
-        let verb = if solve.purpose == Purpose::Shorten { "Shortening" } else { "Solving" };
+        let shown = self.units.get(&key).and_then(|unit| unit.results.schedule.as_ref());
+        let verb = match solve.purpose {
+            Purpose::Shorten if shown.is_some_and(|shown| !shown.quality.has_objectives()) => "Shortening",
+            Purpose::Shorten => "Improving",
+            Purpose::Solve | Purpose::OnSave => "Solving",
+        };
         let title = format!("{verb} {}", self.files.path(key).file_name().unwrap_or_default().display());
         solve.number = number;
         self.start_progress(key, &solve, title);
@@ -213,13 +220,13 @@ impl Session {
         self.report(key, solve.progress.as_ref(), &status);
     }
 
-    /// Shows a schedule of a running Shorten, unless the one on show is shorter.
+    /// Shows a schedule of a running Shorten, unless the one on show is better.
     fn improve(&mut self, key: FileId, number: u64, solved: Solved) {
         if self.running(key, number).is_some()
             && let Some(unit) = self.touch(key)
         {
             let is_better = |old: &Arc<Solved>| {
-                old.fingerprint() == solved.fingerprint() && old.trace.makespan < solved.trace.makespan
+                old.fingerprint() == solved.fingerprint() && old.quality.is_better_than(&solved.quality)
             };
             if solved.is_optimal() || !unit.results.schedule.as_ref().is_some_and(is_better) {
                 unit.results.schedule = Some(Arc::new(solved));

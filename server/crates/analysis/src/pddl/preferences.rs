@@ -74,10 +74,7 @@ impl Reader {
             return fail(&LIMIT_EXCEEDED, node, message);
         }
         let instances = terms::combinations(&self.problem, &domains).map(|values| {
-            let test = terms::substituted(&test, |place| {
-                let inner = || Expr::Bound(place - values.len() as u32);
-                Some(values.get(place as usize).map_or_else(inner, |&value| Expr::Value(value)))
-            });
+            let test = terms::instantiated(&test, &values);
             Condition { interval: Interval::point(Time::end()), test, origin }
         });
         Ok(GoalPreference { node, name, instances: instances.collect() })

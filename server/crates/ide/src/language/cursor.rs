@@ -123,20 +123,32 @@ impl<'a> Cursor<'a> {
         before.is_empty() || before.ends_with(['\n', '\r'])
     }
 
+    pub fn is_in_objective(&self) -> bool {
+        matches!(self.token(0), "minimize" | "maximize")
+    }
+
     /// Whether the statement so far ends with a name, a number or a call.
     pub fn follows_operand(&self) -> bool {
         const BEFORE_OPERAND: &[&str] =
             &["and", "or", "xor", "not", "implies", "iff", "in", "when", "goal", "contains"];
         match self.statement.last().map(|token| token.kind) {
+            Some(TokenKind::Word)
+                if self.statement.len() == 1 && (self.is_in_objective() || self.token(0) == "prefer") =>
+            {
+                false
+            }
+            Some(TokenKind::Word) if self.previous() == "weight" => {
+                self.token(self.statement.len().wrapping_sub(2)) != ":"
+            }
             Some(TokenKind::Word) => !BEFORE_OPERAND.contains(&self.previous()),
             Some(TokenKind::Number) => true,
             _ => self.previous() == ")" && self.after_time() != self.statement.len(),
         }
     }
 
-    /// The place in `statement` after its leading `goal` or `when` and its time.
+    /// The place in `statement` after its leading `goal`, `when` or `prefer`, and its time.
     pub fn after_time(&self) -> usize {
-        let first = usize::from(matches!(self.token(0), "goal" | "when"));
+        let first = usize::from(matches!(self.token(0), "goal" | "when" | "prefer"));
         let (mut depth, mut is_time) = (0, self.token(first) == "[");
         for place in first..self.statement.len() {
             match self.token(place) {
@@ -153,7 +165,7 @@ impl<'a> Cursor<'a> {
 
     /// Whether the cursor is between the brackets of its statement's time.
     pub fn in_time(&self) -> bool {
-        let first = usize::from(matches!(self.token(0), "goal" | "when"));
+        let first = usize::from(matches!(self.token(0), "goal" | "when" | "prefer"));
         self.brackets.first() == Some(&first)
             && (self.token(first) == "[" || matches!(self.token(first + 1), "start" | "end"))
     }

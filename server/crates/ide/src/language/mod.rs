@@ -21,4 +21,4 @@ pub use rename::{prepare_rename, rename};
 pub use semantic::{Highlight, highlights_in};
 pub use signature::{Signature, signature};
 pub use structure::{Fold, folds, selections};
-pub use symbols::{OutlineItem, matching_symbols, outline};
+pub use symbols::{OutlineItem, criteria_outline, matching_symbols, outline};

@@ -1,7 +1,7 @@
 //! A file's declarations, as an outline and for search.
 
 use anml_analysis::{Access, Declaration, Model, Symbol, SymbolKind};
-use anml_syntax::source::FileId;
+use anml_syntax::source::{FileId, TextRange};
 
 pub struct OutlineItem {
     pub declaration: Declaration,
@@ -29,6 +29,18 @@ pub fn outline(model: Model<'_>, file: FileId) -> Vec<OutlineItem> {
         }
     }
     items
+}
+
+/// The objectives and preferences in the order written, each with its text on one line.
+pub fn criteria_outline(model: Model<'_>, file: FileId) -> Vec<(String, TextRange)> {
+    const LONGEST: usize = 80;
+    let source = model.snapshot().text(file).as_str();
+    let item = |range: TextRange| {
+        let text = source[range.clone()].split_whitespace().collect::<Vec<_>>().join(" ");
+        let shown = &text[..text.floor_char_boundary(LONGEST)];
+        (format!("{shown}{}", if shown.len() < text.len() { "…" } else { "" }), range)
+    };
+    model.criteria_in(file).into_iter().map(item).collect()
 }
 
 /// An action's local constants, time-points and labels.

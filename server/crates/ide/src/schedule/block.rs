@@ -37,13 +37,20 @@ fn find(text: &Text) -> Option<Block<'_>> {
         let content = source[range.clone()].trim();
         match content.strip_prefix("//").map(str::trim_start) {
             Some(step) if is_plan_line(step) => block.steps.push(step),
-            Some(summary) if line == first + 1 && summary.starts_with("makespan ") => {}
+            Some(summary) if line == first + 1 && is_summary(summary) => {}
             _ if content == END => return Some(Block { range: start..range.end, ..block }),
             _ => break,
         }
         block.range.end = range.end;
     }
     Some(block)
+}
+
+/// Whether a line has the shape of [`Solved::summary`], in which the objectives come before the makespan.
+fn is_summary(line: &str) -> bool {
+    let ending = line.strip_suffix(", optimal").unwrap_or(line);
+    line.starts_with("makespan ")
+        || (line.contains(", makespan ") && (ending.ends_with(" step") || ending.ends_with(" steps")))
 }
 
 fn stamp(fingerprint: u64) -> String {

@@ -4,14 +4,14 @@ use planner_core::model::{Number, Origin, Problem, Step};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::Solved;
+use super::{Solved, preferences};
 use anml_analysis::Model;
 use anml_report::schedule::print_step;
 use anml_syntax::source::FileId;
 
 /// Runs are listed while the hint stays within this many characters. The tooltip has the rest.
 const WIDTH: usize = 64;
-const TOOLTIP_STEPS: usize = 40;
+const TOOLTIP_LINES: usize = 40;
 
 pub struct Hint {
     pub file: FileId,
@@ -27,6 +27,9 @@ pub enum HintKind {
     Summary,
     Action,
     Goal,
+    Objective,
+    /// A `prefer` of which the schedule misses something.
+    Missed,
 }
 
 /// The hints for every file of the model, in order of file and line.
@@ -55,6 +58,17 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     for (origin, reached) in goal_times(solved) {
         let text = reached.map_or_else(|| "true from the start".to_owned(), |time| format!("reached at {time}"));
         add(origin, HintKind::Goal, text, None);
+    }
+    for statement in preferences::statements(&solved.problem) {
+        let missed = statement.missed(solved);
+        let kind = if missed.is_empty() { HintKind::Goal } else { HintKind::Missed };
+        let lines = missed.iter().map(|&place| format!("missed {}", preferences::with_weight(&solved.problem, place)));
+        add(statement.origin, kind, statement.outcome(solved), (!missed.is_empty()).then(|| first_lines(lines)));
+    }
+    for (place, measure) in solved.quality.measures.iter().enumerate() {
+        if let Some(origin) = measure.origin {
+            add(origin, HintKind::Objective, format!("is {}", solved.quality.standing(place)), None);
+        }
     }
 
     if solved.is_stale(model) {
@@ -105,11 +119,13 @@ fn run(problem: &Problem, step: &Step) -> String {
 }
 
 fn listing(problem: &Problem, steps: &[&Step]) -> String {
-    let mut lines: Vec<_> = steps.iter().take(TOOLTIP_STEPS).map(|step| print_step(problem, step, None)).collect();
-    match steps.len() {
-        0 => lines.push("The goals hold with no step.".to_owned()),
-        count if count > TOOLTIP_STEPS => lines.push(format!("and {} more", count - TOOLTIP_STEPS)),
-        _ => {}
+    if steps.is_empty() {
+        return "The goals hold with no step.".to_owned();
     }
-    lines.join("\n")
+    first_lines(steps.iter().map(|step| print_step(problem, step, None)))
+}
+
+fn first_lines(lines: impl ExactSizeIterator<Item = String>) -> String {
+    let rest = (lines.len() > TOOLTIP_LINES).then(|| format!("and {} more", lines.len() - TOOLTIP_LINES));
+    lines.take(TOOLTIP_LINES).chain(rest).collect::<Vec<_>>().join("\n")
 }

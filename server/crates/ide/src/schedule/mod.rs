@@ -5,6 +5,7 @@ pub mod block;
 mod failure;
 pub mod hints;
 pub mod plan;
+pub(crate) mod preferences;
 mod renumbering;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use planner_core::{Consistency, Solution, Statistics};
 use anchors::Anchors;
 pub use anml_analysis::plan_rules as rules;
 use anml_analysis::{Diagnostic, Model};
+use anml_report::schedule::{Quality, count};
 use anml_syntax::source::Location;
 pub use failure::{Failure, Reason};
 use renumbering::Renumbering;
@@ -48,26 +50,28 @@ pub struct Solved {
     pub problem: Arc<Problem>,
     pub plan: Plan,
     pub trace: Trace,
-    /// What the planner said of it. A plan that was read from text has none.
-    pub search: Option<(Solution, Statistics)>,
+    pub quality: Quality,
+    /// What the search cost. A plan that was read from text has none.
+    pub statistics: Option<Statistics>,
     subject: Arc<Subject>,
 }
 
 impl Solved {
     pub fn found(subject: &Arc<Subject>, solution: &Solution, statistics: Statistics) -> Solved {
-        Solved { search: Some((solution.clone(), statistics)), ..Solved::new(subject, solution.plan.clone()) }
+        let quality = Quality::of_solution(&subject.problem, solution);
+        Solved { statistics: Some(statistics), ..Solved::new(subject, solution.plan.clone(), quality) }
     }
 
     /// The plan that a text holds, if it is valid.
     pub fn read(subject: &Arc<Subject>, text: &str) -> Option<Solved> {
         let read = anml_report::schedule::read_plan(&subject.problem, text);
-        let valid = read.errors.is_empty() && plan::judge(&subject.problem, &read.plan).is_ok();
-        valid.then(|| Solved::new(subject, read.plan))
+        let score = read.errors.is_empty().then(|| plan::judge(&subject.problem, &read.plan))?.ok()?;
+        Some(Solved::new(subject, read.plan, Quality::of_score(&subject.problem, &score)))
     }
 
-    fn new(subject: &Arc<Subject>, plan: Plan) -> Solved {
+    fn new(subject: &Arc<Subject>, plan: Plan, quality: Quality) -> Solved {
         let trace = validate::trace(&subject.problem, &plan);
-        Solved { problem: subject.problem.clone(), plan, trace, search: None, subject: subject.clone() }
+        Solved { problem: subject.problem.clone(), plan, trace, quality, statistics: None, subject: subject.clone() }
     }
 
     pub fn fingerprint(&self) -> u64 {
@@ -79,14 +83,13 @@ impl Solved {
     }
 
     pub fn is_optimal(&self) -> bool {
-        self.search.as_ref().is_some_and(|(solution, _)| solution.optimal)
+        self.quality.optimal
     }
 
-    /// `makespan 42.03, 7 steps`.
+    /// `driven 183, makespan 42.03, 7 steps, optimal`.
     pub fn summary(&self) -> String {
-        let steps = self.plan.steps.len();
-        let (plural, optimal) = (if steps == 1 { "" } else { "s" }, if self.is_optimal() { ", optimal" } else { "" });
-        format!("makespan {}, {steps} step{plural}{optimal}", self.trace.makespan)
+        let optimal = if self.is_optimal() { ", optimal" } else { "" };
+        format!("{}, {}{optimal}", self.quality.in_words(), count(self.plan.steps.len(), "step"))
     }
 
     pub fn text(&self) -> String {

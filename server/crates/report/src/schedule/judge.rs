@@ -1,15 +1,15 @@
-//! Validates a user's plan, and says so if it fails only because its planner rounded the times.
+//! Validates and scores a user's plan, and says so if it fails only because its planner rounded the times.
 
-use planner_core::model::{Number, Plan, Problem};
-use planner_core::validate::{Settings, Violation, ViolationKind, validate_with};
+use planner_core::model::{Number, Plan, Problem, Score};
+use planner_core::validate::{Settings, Violation, ViolationKind, score_with, validate_with};
 
 /// Times with fewer decimals than this were more likely chosen than rounded.
 const TELLING_DECIMALS: u32 = 4;
 const MOST_DECIMALS: u32 = 18;
 
 #[allow(clippy::result_large_err, reason = "it is returned once for a whole plan")]
-pub fn judge(problem: &Problem, plan: &Plan, settings: &Settings) -> Result<(), Violation> {
-    validate_with(problem, plan, settings).map_err(|mut violation| {
+pub fn judge(problem: &Problem, plan: &Plan, settings: &Settings) -> Result<Score, Violation> {
+    score_with(problem, plan, settings).map_err(|mut violation| {
         if let Some(tolerance) = sufficient_tolerance(problem, plan, settings, &violation) {
             violation.message +=
                 &format!("; the plan fails only by rounding, and is valid with `--tolerance {tolerance}`");

@@ -9,10 +9,8 @@ use serde::Serialize;
 
 use super::count;
 
-/// An objective with a longer text is called "objective" in a summary.
+/// An objective whose text is longer, or is more than a variable, is called "objective" in a summary.
 const LONGEST_NAME: usize = 32;
-/// A bound that is further off than this, in percent, says too little to be worth its words.
-const WIDEST_GAP: i64 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -68,7 +66,16 @@ impl Quality {
         for (measure, &bound) in quality.measures.iter_mut().zip(&solution.bounds) {
             measure.bound = bound;
         }
+        // It is the plan's as it is printed, which for PDDL may have decimals in the place of fractions.
+        if let Some(makespan) = quality.measures.last_mut() {
+            makespan.value = Some(solution.makespan);
+        }
         quality
+    }
+
+    /// Whether there is more to it than the makespan.
+    pub fn has_objectives(&self) -> bool {
+        self.measures.len() > 1
     }
 
     /// Whether this plan ranks above another of the same problem. Of two that measure alike, neither does.
@@ -82,19 +89,21 @@ impl Quality {
 
     /// `driven 183, makespan 8`, and after the first value that may not be the best, how far from that it can be.
     pub fn in_words(&self) -> String {
-        let open = self.measures.iter().position(|measure| !measure.meets_bound()).filter(|_| !self.optimal);
-        let words = self.measures.iter().enumerate().map(|(place, measure)| {
-            let value = format!("{} {}", self.name(place), measure.value_in_words());
-            match measure.gap_in_words() {
-                Some(gap) if open == Some(place) => format!("{value}, {gap}"),
-                _ if measure.origin.is_some() || measure.kind == MeasureKind::MissedWeight => {
-                    let is_settled = open.is_some_and(|open| place < open);
-                    if is_settled { format!("{value}, the best possible") } else { value }
-                }
-                _ => value,
-            }
-        });
+        let words = (0..self.measures.len()).map(|place| format!("{} {}", self.name(place), self.standing(place)));
         words.collect::<Vec<_>>().join(", ")
+    }
+
+    /// The value of the measure at this place, with what is known of the best: `183, the best possible`.
+    pub fn standing(&self, place: usize) -> String {
+        let measure = &self.measures[place];
+        // A bound says nothing of the plans that are better by an earlier measure.
+        let remark = match self.measures.iter().position(|measure| !measure.meets_bound()) {
+            _ if self.optimal => None,
+            Some(open) if place < open => Some("the best possible".to_owned()),
+            Some(open) if place == open => measure.gap_in_words(),
+            _ => None,
+        };
+        remark.into_iter().fold(measure.value_in_words(), |value, remark| format!("{value}, {remark}"))
     }
 
     /// `3 steps, makespan 12 (optimal)`.
@@ -120,7 +129,7 @@ impl Measure {
         self.value.map_or_else(|| "undefined".to_owned(), |value| value.to_string())
     }
 
-    pub fn meets_bound(&self) -> bool {
+    fn meets_bound(&self) -> bool {
         self.shortfall().is_some_and(|shortfall| shortfall <= Number::ZERO)
     }
 
@@ -130,17 +139,15 @@ impl Measure {
     }
 
     /// `at most 2% over the best possible`, if a bound says so. It is rounded up, so that it stays true.
-    pub fn gap_in_words(&self) -> Option<String> {
+    fn gap_in_words(&self) -> Option<String> {
         let shortfall = self.shortfall().filter(|&shortfall| shortfall > Number::ZERO)?;
-        // A share of the best possible value is largest at the bound only if all the values are positive.
-        let bound = self.bound.filter(|&bound| bound > Number::ZERO && self.value >= Some(Number::ZERO))?;
-        let percent = shortfall.times(100.into()).ok()?.divided_by(bound).ok()?;
-        let is_gain = self.kind == MeasureKind::Maximize;
-        if percent >= WIDEST_GAP.into() {
-            return Some(format!("the best possible is at {} {bound}", if is_gain { "most" } else { "least" }));
+        let (bound, is_gain) = (self.bound?, self.kind == MeasureKind::Maximize);
+        // A share means something only among positive values.
+        if bound <= Number::ZERO || self.value? < Number::ZERO {
+            let side = if is_gain { "most" } else { "least" };
+            return (bound != Number::ZERO).then(|| format!("the best possible is at {side} {bound}"));
         }
-        let per_unit = Number::integer(if percent < Number::ONE { 10 } else { 1 });
-        let rounded = percent.times(per_unit).ok()?.ceil().divided_by(per_unit).ok()?;
+        let rounded = shortfall.times(100.into()).ok()?.divided_by(bound).ok()?.ceil();
         Some(format!("at most {rounded}% {} the best possible", if is_gain { "under" } else { "over" }))
     }
 }
@@ -177,4 +184,61 @@ pub fn describe_preference(problem: &Problem, place: usize) -> String {
     let goal = &problem.preferences[place].goal;
     let time = describe_interval(problem, &goal.interval, &Term::names(&problem.body.locals));
     format!("{time} {}", describe_objective(problem, &goal.test))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::MeasureKind::*;
+    use super::*;
+
+    /// Each measure as its kind, its value and its bound. One that does not parse is missing.
+    fn quality(measures: &[(MeasureKind, &str, &str)]) -> Quality {
+        let measure = |&(kind, value, bound): &(MeasureKind, &str, &str)| Measure {
+            kind,
+            text: if kind == Makespan { "makespan" } else { "gold" }.to_owned(),
+            value: value.parse().ok(),
+            bound: bound.parse().ok(),
+            origin: (kind != Makespan).then(Origin::default),
+        };
+        Quality { measures: measures.iter().map(measure).collect(), missed: Vec::new(), optimal: false }
+    }
+
+    #[test]
+    fn a_gap_is_rounded_up_and_given_only_where_it_means_something() {
+        for (measure, expected) in [
+            ((Makespan, "945", "935"), "makespan 945, at most 2% over the best possible"),
+            ((Makespan, "102", "100"), "makespan 102, at most 2% over the best possible"),
+            ((Makespan, "945.01", "945"), "makespan 945.01, at most 1% over the best possible"),
+            ((Maximize, "90", "101"), "gold 90, at most 11% under the best possible"),
+            ((Makespan, "945", "0"), "makespan 945"),
+            ((Minimize, "7", "?"), "gold 7"),
+            ((Minimize, "-7", "-9"), "gold -7, the best possible is at least -9"),
+            ((Maximize, "-7", "9"), "gold -7, the best possible is at most 9"),
+            ((Minimize, "?", "3"), "gold undefined"),
+        ] {
+            assert_eq!(quality(&[measure]).in_words(), expected);
+        }
+    }
+
+    #[test]
+    fn only_the_first_measure_that_may_be_bettered_has_a_gap() {
+        let open = quality(&[(Minimize, "11", "10"), (Makespan, "9", "6")]);
+        assert_eq!(open.in_words(), "gold 11, at most 10% over the best possible, makespan 9");
+        let settled = quality(&[(Minimize, "10", "10"), (Makespan, "9", "6")]);
+        assert_eq!(settled.in_words(), "gold 10, the best possible, makespan 9, at most 50% over the best possible");
+        let optimal = Quality { optimal: true, ..quality(&[(Minimize, "10", "10"), (Makespan, "945.3", "945")]) };
+        assert_eq!(optimal.summary(2), "2 steps, gold 10, makespan 945.3 (optimal)");
+    }
+
+    #[test]
+    fn plans_rank_by_each_measure_in_turn() {
+        let plan = |gold, makespan| quality(&[(Maximize, gold, "?"), (Makespan, makespan, "?")]);
+        let best_first = [plan("5", "20"), plan("5", "30"), plan("-4", "1"), plan("?", "0")];
+        for (place, one) in best_first.iter().enumerate() {
+            for (other_place, other) in best_first.iter().enumerate() {
+                assert_eq!(one.is_better_than(other), place < other_place);
+            }
+        }
+        assert!(quality(&[(Minimize, "9", "?")]).is_better_than(&quality(&[(Minimize, "?", "?")])));
+    }
 }

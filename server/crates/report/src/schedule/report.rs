@@ -1,11 +1,11 @@
 //! The result of a solve as plain data: the structure that `docs/json.md` describes.
 
-use planner_core::model::{Domain, Number, Origin, Plan, Problem, Step, Value};
+use planner_core::model::{Domain, Number, Origin, Plan, Preference, Problem, Step, Value};
 use planner_core::validate::{self, StepTrace, TimedCondition, TimedEffect, Timeline};
 use planner_core::{Answer, Finding, Limit, Note, Outcome, Solution, Statistics};
 use serde::{Serialize, Serializer};
 
-use super::count;
+use super::{Measure, MeasureKind, Quality, count};
 
 /// Raised only when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
@@ -48,6 +48,8 @@ pub enum Status {
     NoPlan,
     Refused,
     GaveUp,
+    /// Only `validate` says this.
+    Invalid,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -58,14 +60,26 @@ pub struct Report {
     pub makespan: Option<Exact>,
     pub makespan_exact: Option<String>,
     pub optimal: bool,
+    pub objectives: Vec<ReportObjective>,
     pub limit: Option<&'static str>,
     pub statistics: ReportStatistics,
     pub steps: Vec<ReportStep>,
     pub timed_effects: Vec<ReportEffect>,
     pub goals: Vec<ReportGoal>,
+    pub preferences: Vec<ReportPreference>,
     pub timelines: Vec<ReportTimeline>,
     pub reasons: Vec<Reason>,
     pub partial: Option<ReportPartial>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ReportObjective {
+    pub kind: MeasureKind,
+    pub text: String,
+    pub value: Option<Exact>,
+    pub value_exact: Option<String>,
+    pub bound: Option<Exact>,
+    pub source: Option<Place>,
 }
 
 /// After giving up, a valid plan for the goals that could be met.
@@ -151,6 +165,14 @@ pub struct ReportGoal {
 }
 
 #[derive(Clone, Debug, Serialize)]
+pub struct ReportPreference {
+    #[serde(flatten)]
+    pub goal: ReportGoal,
+    pub weight: Exact,
+    pub missed: bool,
+}
+
+#[derive(Clone, Debug, Serialize)]
 pub struct ReportTimeline {
     pub variable: String,
     pub fluent: String,
@@ -199,11 +221,6 @@ fn limit_words(limit: Limit) -> (&'static str, &'static str) {
     }
 }
 
-/// `3 steps, makespan 12`.
-pub fn summary(steps: usize, makespan: Number, optimal: bool) -> String {
-    format!("{}, makespan {makespan}{}", count(steps, "step"), if optimal { " (optimal)" } else { "" })
-}
-
 impl Report {
     /// A report that has no plan.
     pub fn without_plan(status: Status, message: String, reasons: Vec<Reason>) -> Report {
@@ -214,11 +231,13 @@ impl Report {
             makespan: None,
             makespan_exact: None,
             optimal: false,
+            objectives: Vec::new(),
             limit: None,
             statistics: ReportStatistics::default(),
             steps: Vec::new(),
             timed_effects: Vec::new(),
             goals: Vec::new(),
+            preferences: Vec::new(),
             timelines: Vec::new(),
             reasons,
             partial: None,
@@ -259,15 +278,36 @@ impl Report {
     }
 
     pub fn of_solution(problem: &Problem, solution: &Solution, statistics: Statistics, locate: Locate) -> Report {
-        Report {
-            message: summary(solution.plan.steps.len(), solution.makespan, solution.optimal),
-            optimal: solution.optimal,
-            statistics: statistics.into(),
-            ..Report::of_plan(problem, &solution.plan, locate)
-        }
+        let quality = Quality::of_solution(problem, solution);
+        Report { statistics: statistics.into(), ..Report::of_scored_plan(problem, &solution.plan, &quality, locate) }
     }
 
-    /// The report of a plan that the validator has accepted.
+    /// The report of a plan that the validator has accepted and scored.
+    pub fn of_scored_plan(problem: &Problem, plan: &Plan, quality: &Quality, locate: Locate) -> Report {
+        let objective = |measure: &Measure| ReportObjective {
+            kind: measure.kind,
+            text: measure.text.clone(),
+            value: measure.value.map(Exact),
+            value_exact: measure.value.map(|value| value.to_string()),
+            bound: measure.bound.map(Exact),
+            source: measure.origin.and_then(locate),
+        };
+        let mut report = Report {
+            message: quality.summary(plan.steps.len()),
+            optimal: quality.optimal,
+            objectives: quality.measures.iter().map(objective).collect(),
+            ..Report::of_plan(problem, plan, locate)
+        };
+        for (place, preference) in report.preferences.iter_mut().enumerate() {
+            preference.missed = quality.missed.binary_search(&place).is_ok();
+            if preference.missed {
+                (preference.goal.reached, preference.goal.initially) = (None, false);
+            }
+        }
+        report
+    }
+
+    /// What happens in a plan, with the durations that it lists. It has no objectives.
     pub fn of_plan(problem: &Problem, plan: &Plan, locate: Locate) -> Report {
         let (reporter, trace) = (Reporter { problem, locate }, validate::trace(problem, plan));
         let goal = |goal: validate::GoalTrace| ReportGoal {
@@ -275,14 +315,21 @@ impl Report {
             initially: goal.initially,
             condition: reporter.condition(goal.condition),
         };
+        let preference = |(trace, preference): (validate::GoalTrace, &Preference)| ReportPreference {
+            missed: trace.reached.is_none(),
+            goal: goal(trace),
+            weight: Exact(preference.weight),
+        };
+        let message = format!("{}, makespan {}", count(plan.steps.len(), "step"), trace.makespan);
         Report {
+            preferences: trace.preferences.into_iter().zip(&problem.preferences).map(preference).collect(),
             makespan: Some(Exact(trace.makespan)),
             makespan_exact: Some(trace.makespan.to_string()),
             steps: plan.steps.iter().zip(trace.steps).map(|(step, trace)| reporter.step(step, trace)).collect(),
             timed_effects: trace.timed_effects.into_iter().map(|effect| reporter.effect(effect)).collect(),
             goals: trace.goals.into_iter().map(goal).collect(),
             timelines: trace.timelines.iter().map(|timeline| reporter.timeline(timeline)).collect(),
-            ..Report::without_plan(Status::Solved, summary(plan.steps.len(), trace.makespan, false), Vec::new())
+            ..Report::without_plan(Status::Solved, message, Vec::new())
         }
     }
 }

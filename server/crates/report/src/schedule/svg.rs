@@ -56,7 +56,8 @@ pub fn svg(report: &Report) -> String {
     let left = 2.0 * MARGIN + label_width as f64 * CHARACTER;
     let plot = (report.steps.len() as f64 * 5.0).clamp(760.0, 2400.0);
     let bottom = TOP + ROW * lanes.iter().map(|lane| lane.rows.len()).sum::<usize>() as f64;
-    let (width, height) = ((left + plot + 2.0 * MARGIN).ceil(), bottom + 40.0);
+    let title = report.message.width() as f64 * CHARACTER * 14.0 / 12.0;
+    let (width, height) = (((left + plot).max(title) + 2.0 * MARGIN).ceil(), bottom + 40.0);
 
     let mut chart = Chart { text: String::new(), actions, left, plot, span };
     chart.line(format!(

@@ -2,7 +2,7 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Exact, Place, Report, ReportStep, ticks};
+use super::{Exact, Place, Report, ReportGoal, ReportPreference, ReportStep, ticks};
 
 /// The bars get this many columns, however narrow the window is.
 const LEAST_COLUMNS: usize = 20;
@@ -39,18 +39,31 @@ pub fn text_chart(report: &Report, width: usize) -> Vec<ChartLine> {
         lines.push(ChartLine::new("", None));
         lines.extend(bars(report, width.min(1000)));
     }
-    if !report.goals.is_empty() {
+    if !report.goals.is_empty() || !report.preferences.is_empty() {
         lines.push(ChartLine::new("", None));
     }
     for goal in &report.goals {
-        let when = match goal.reached {
-            _ if goal.initially => "holds from the start".to_owned(),
-            Some(time) => format!("reached at {}", time.0),
-            None => "not reached".to_owned(),
-        };
-        lines.push(ChartLine::new(format!("goal {}: {when}", goal.condition.text), goal.condition.source.as_ref()));
+        lines.push(ChartLine::new(
+            format!("goal {}: {}", goal.condition.text, when(goal)),
+            goal.condition.source.as_ref(),
+        ));
+    }
+    for ReportPreference { goal, weight, missed } in &report.preferences {
+        let outcome = if *missed { format!("missed, at a cost of {}", weight.0) } else { when(goal) };
+        lines.push(ChartLine::new(
+            format!("preference {}: {outcome}", goal.condition.text),
+            goal.condition.source.as_ref(),
+        ));
     }
     lines
+}
+
+fn when(goal: &ReportGoal) -> String {
+    match goal.reached {
+        _ if goal.initially => "holds from the start".to_owned(),
+        Some(time) => format!("reached at {}", time.0),
+        None => "not reached".to_owned(),
+    }
 }
 
 fn bars(report: &Report, width: usize) -> Vec<ChartLine> {

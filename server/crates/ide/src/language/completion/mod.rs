@@ -96,6 +96,9 @@ impl Completer<'_> {
         }
         let on_new_line = cursor.brackets.is_empty() && cursor.starts_line(cursor.word.start);
         if cursor.follows_operand() && !on_new_line {
+            if cursor.token(0) == "prefer" && cursor.brackets.is_empty() {
+                self.keywords(&[":weight"], 0);
+            }
             return self.keywords(&["and", "or", "implies", "in"], 0);
         }
         if cursor.statement.is_empty() || cursor.follows_operand() {
@@ -111,7 +114,7 @@ impl Completer<'_> {
             || (first && cursor.blocks.iter().any(|&own| matches!(own, Enclosure::Decomposition | Enclosure::Tasks)))
         {
             self.tasks(0);
-        } else if first {
+        } else if first && cursor.token(0) != "prefer" {
             self.tasks_if_hierarchical();
         }
         if previous != ":" && !matches!(opener, "ordered" | "unordered") {
@@ -175,6 +178,7 @@ impl Completer<'_> {
         match before {
             None if cursor.blocks.contains(&Enclosure::Action) => self.template(&snippets::DECOMPOSITION),
             None => {}
+            Some(_) if cursor.token(0) == "prefer" => self.keywords(&[":weight"], 0),
             Some(token) if token.text(cursor.text) == "duration" => self.keywords(&[":=", ":in"], 0),
             Some(token) if token.kind == TokenKind::Word || token.text(cursor.text) == ")" => {
                 self.keywords(&[":=", ":->", ":increase", ":decrease", ":consume", ":produce", ":use", ":in"], 0);
@@ -185,6 +189,9 @@ impl Completer<'_> {
 
     fn expression_words(&mut self, expected: Option<Domain>, first: bool) {
         let in_action = self.cursor.blocks.contains(&Enclosure::Action);
+        if self.cursor.is_in_objective() && !matches!(expected, Some(Domain::Object(_) | Domain::Boolean)) {
+            self.keywords(&["end"], 3);
+        }
         match expected {
             Some(Domain::Object(_)) => {}
             Some(Domain::Integer(..) | Domain::Rational(..)) if in_action => self.keywords(&["duration"], 3),
@@ -208,11 +215,14 @@ impl Completer<'_> {
     fn statement_templates(&mut self) {
         let blocks = &self.cursor.blocks;
         let templates = match blocks.last() {
-            None => &[snippets::DECLARATIONS, snippets::PROBLEM][..],
+            None => &[snippets::DECLARATIONS, snippets::PROBLEM, snippets::OBJECTIVES, &[snippets::PREFER]][..],
             Some(Enclosure::Members) => &[snippets::MEMBERS],
             Some(Enclosure::Action) => &[snippets::ACTION, snippets::TIMED, &[snippets::DECOMPOSITION]],
             Some(Enclosure::Decomposition) => &[snippets::TASKS, snippets::TIMED],
             Some(Enclosure::Tasks) => &[snippets::TASKS],
+            Some(Enclosure::Statements) if !blocks.contains(&Enclosure::Action) => {
+                &[&[snippets::WHEN, snippets::PREFER][..]]
+            }
             Some(Enclosure::Statements) => &[&[snippets::WHEN][..]],
         };
         for template in templates.iter().copied().flatten() {

@@ -27,6 +27,14 @@ pub const PROBLEM: &[Template] = &[
     template("timed effect", "[start + 10] fluent := value;", "[start + ${1:10}] ${2:fluent} := ${3:value};"),
 ];
 
+pub const OBJECTIVES: &[Template] = &[
+    template("minimize", "a cost to keep low", "minimize ${1:cost};"),
+    template("maximize", "a gain to make high", "maximize ${1:gain};"),
+];
+
+pub const PREFER: Template =
+    template("prefer", "a goal that may be missed", "prefer [${1:end}] ${2:condition} :weight ${3:1};");
+
 pub const MEMBERS: &[Template] = &[
     template("variable", "a member that actions change", "variable ${1:boolean} ${2:name};"),
     template("fluent", "a member that actions change", "fluent ${1:boolean} ${2:name};"),

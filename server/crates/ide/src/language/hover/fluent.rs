@@ -1,5 +1,6 @@
 //! Hover on a fluent or a constant: its initial value, who reads and writes it, and its values in the schedule.
 
+use planner_core::model::terms;
 use planner_core::model::{
     Action, ActionId, Anchor, Effect, Expr, FluentId, InitialValue, Interval, Number, Problem, Time, Value,
 };
@@ -113,16 +114,20 @@ impl Hoverer<'_> {
             let literal = |argument: &Expr| if let Expr::Value(value) = argument { Some(*value) } else { None };
             variable.fluent == id && fits(pattern, variable.arguments.iter().map(literal))
         };
-        let goals = problem.body.conditions.iter().filter(|goal| {
-            let mut found = false;
-            goal.test.walk(&mut |part| found |= matches!(part, Expr::Read(variable) if is_about(variable)));
-            found
-        });
+        let reads_it = |expr: &Expr| terms::mentions(expr, |part| matches!(part, Expr::Read(read) if is_about(read)));
+        let goals = problem.body.conditions.iter().filter(|goal| reads_it(&goal.test));
         let scope = Term::names(&problem.body.locals);
         match &goals.collect::<Vec<_>>()[..] {
             [] => {}
             [goal] => readers.push(format!("a goal {}", when(problem, &goal.interval, &scope))),
             goals => readers.push(format!("{} goals", goals.len())),
+        }
+        let preferences = problem.preferences.iter().filter(|preference| reads_it(&preference.goal.test)).count();
+        let objectives = problem.objectives.iter().filter(|objective| reads_it(&objective.value)).count();
+        for (number, noun) in [(preferences, "preference"), (objectives, "objective")] {
+            if number > 0 {
+                readers.push(anml_analysis::plural::count(number, noun));
+            }
         }
         let effects: Vec<_> = problem.body.effects.iter().filter(|effect| is_about(&effect.target)).collect();
         writers.extend(few(effects.into_iter().map(|effect| format!("the problem {}", timed_effect(problem, effect)))));

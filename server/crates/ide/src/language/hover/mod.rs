@@ -1,6 +1,7 @@
 //! Hover: what a name is, and when things happen.
 
 mod action;
+mod criterion;
 mod fluent;
 mod goal;
 mod time;
@@ -73,7 +74,8 @@ pub fn hover(model: Model<'_>, known: Known<'_>, file: FileId, offset: usize) ->
     }
     let time = hoverer.time();
     let goal = hoverer.goal();
-    let range = range.or(time).or(goal)?;
+    let criterion = hoverer.criterion();
+    let range = range.or(time).or(goal).or(criterion)?;
     (!hoverer.blocks.is_empty()).then_some(Hover { range, blocks: hoverer.blocks })
 }
 

@@ -3,7 +3,7 @@ use expect_test::{Expect, expect};
 use super::{FLAT, Fixture, HIERARCHICAL};
 use crate::language::{complete, signature};
 
-fn check(declarations: &str, text: &str, expected: Expect) {
+pub(super) fn check(declarations: &str, text: &str, expected: Expect) {
     let fixture = Fixture::new(&format!("{declarations}{text}"));
     let items = complete(fixture.model(), fixture.file, fixture.offset).items;
     expected.assert_eq(&items.into_iter().map(|item| item.label).collect::<Vec<_>>().join(", "));
@@ -82,7 +82,7 @@ fn a_statement_starts_with_a_time_or_a_name() {
         FLAT,
         "$0",
         expect![
-            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, instance, initial value, goal, goal with deadline, timed effect, not, forall, exists, r1, r2, hall, lab, true, false"
+            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, instance, initial value, goal, goal with deadline, timed effect, minimize, maximize, prefer, not, forall, exists, r1, r2, hall, lab, true, false"
         ],
     );
     check(

@@ -3,7 +3,7 @@ use expect_test::{Expect, expect};
 use super::{FLAT, Fixture, HIERARCHICAL};
 use crate::language::{Block, Known, hover};
 
-fn check(declarations: &str, text: &str, expected: Expect) {
+pub(super) fn check(declarations: &str, text: &str, expected: Expect) {
     let fixture = Fixture::new(&format!("{declarations}{text}"));
     let blocks =
         hover(fixture.model(), Known::default(), fixture.file, fixture.offset).map_or(Vec::new(), |it| it.blocks);

@@ -1,6 +1,7 @@
 //! One `check` for each feature. `$0` is the cursor.
 
 mod completion;
+mod criteria;
 mod hover;
 mod navigation;
 mod random;

@@ -7,7 +7,7 @@ pub mod pairing;
 use std::time::{Duration, Instant};
 
 use planner_core::Limits;
-use planner_core::model::{Plan, Problem};
+use planner_core::model::{Plan, Problem, Score};
 use planner_core::validate::{Settings, Violation, ViolationKind};
 
 use super::{obstacle, rules};
@@ -21,7 +21,7 @@ pub use names::{Completion, completions, definition};
 /// The next edit waits for the validator, so it gets no longer than this.
 const VALIDATION_TIME: Duration = Duration::from_secs(2);
 
-pub(super) fn judge(problem: &Problem, plan: &Plan) -> Result<(), Box<Violation>> {
+pub(super) fn judge(problem: &Problem, plan: &Plan) -> Result<Score, Box<Violation>> {
     let mut limits = Limits::default();
     limits.deadline = Instant::now() + VALIDATION_TIME;
     let mut settings = Settings::default();
