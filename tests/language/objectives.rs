@@ -174,3 +174,34 @@ fn what_only_an_objective_or_a_weight_reads_is_used() {
     let found = with_model(&format!("{text} minimize spent;"), |model, _| model.check(&Default::default()));
     assert_eq!(found, []);
 }
+
+#[test]
+fn a_preference_gets_the_checks_of_its_time_and_values_but_may_contradict_others() {
+    refuses(
+        "constant integer rate(Order o);
+         prefer [-3] done(a);
+         prefer [9, 5] done(a);
+         forall (Order o) { prefer done(o) and spent <= rate(o); };
+         [4] done(b); prefer [4] not done(b); prefer [4] done(b);",
+        expect![[r#"
+            10 «-3» error[point-outside-plan]: `start - 3` is before the start of the plan
+                fix: prefer [start] done(a);
+            11 «[9, 5]» warning[reversed-interval]: `[9, 5]` ends before it starts, so its condition is not checked
+                fix: prefer [5, 9] done(a);
+            12 «prefer done(o) and spent <= rate(o)» warning[missing-value]: this preference is never met: it reads `rate(a)`, which has no value; give it an initial value
+        "#]],
+    );
+}
+
+#[test]
+fn near_spellings_are_mended() {
+    refuses(
+        "minimise spent;\nprefer [end] done(a) weight 3;",
+        expect![[r#"
+        9 «minimise» error[foreign-syntax]: ANML writes `minimize`, not `minimise`
+            fix: minimize spent;
+        10 «weight» error[foreign-syntax]: ANML writes `:weight`, not `weight`
+            fix: prefer [end] done(a) :weight 3;
+    "#]],
+    );
+}

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use planner_core::model::*;
-use planner_core::validate::{Settings, ViolationKind, describe, describe_effect, trace, validate_with};
+use planner_core::validate::{Settings, ViolationKind, describe, describe_effect, score_with, trace};
 use planner_core::{Answer, FindingKind, Limits, check};
 
 use super::{ENDLESS, answer, assert_refused_everywhere, name, object, plan, read, rover};
@@ -77,7 +77,7 @@ impl Mutator {
 
     fn problem(&mut self, problem: &mut Problem) {
         let action = &mut problem.actions[0];
-        match self.0.u8(0..32) {
+        match self.0.u8(0..38) {
             0 => problem.types[0].objects.push(ObjectId(self.0.u32(0..3))),
             1 => _ = problem.types[0].objects.pop(),
             2 => problem.types[0].parents.push(TypeId(self.0.u32(0..2))),
@@ -102,6 +102,16 @@ impl Mutator {
             21 => problem.body.effects.push(self.pick(&mut action.body.effects).clone()),
             22 => problem.body.duration.clone_from(&action.body.duration),
             23 => problem.semantics = Semantics::Pddl,
+            24..=26 => {
+                let (direction, mut value) = (self.one_of([Direction::Minimize, Direction::Maximize]), self.leaf());
+                self.expr(&mut value);
+                problem.objectives.push(Objective::new(direction, value, Origin(0)));
+            }
+            27..=29 => {
+                let mut goal = self.pick(&mut problem.body.conditions).clone();
+                self.expr(&mut goal.test);
+                problem.preferences.push(Preference::new(goal, self.number()));
+            }
             _ => {
                 let exprs = terms::expressions_mut(&mut action.body).chain(terms::expressions_mut(&mut problem.body));
                 let expr = self.pick(exprs);
@@ -149,7 +159,7 @@ fn try_mutant(seed: u64) -> Option<IllFormedKind> {
     };
     let mut settings = Settings::default();
     settings.limits = Some(limits());
-    let verdict = validate_with(&problem, &plan, &settings).map_err(|violation| violation.kind);
+    let verdict = score_with(&problem, &plan, &settings).map(drop).map_err(|violation| violation.kind);
     assert_ne!(verdict, Err(ViolationKind::IllFormed));
     if verdict != Err(ViolationKind::Undecided) {
         assert_eq!(trace(&problem, &plan).steps.len(), plan.steps.len());
@@ -168,5 +178,5 @@ fn no_mutant_panics_and_none_that_is_accepted_gets_a_false_proof() {
         outcomes.insert(std::panic::catch_unwind(|| try_mutant(seed)).unwrap_or_else(|_| panic!("seed {seed}")));
     }
     // Acceptance, and each kind but `TooDeep`.
-    assert!(mutants < 2000 || outcomes.len() == 9, "{outcomes:?}");
+    assert!(mutants < 2000 || outcomes.len() == 10, "{outcomes:?}");
 }

@@ -35,17 +35,29 @@ impl Criteria {
             }
         }
         for preference in &top_level.preferences {
+            let origin = preference.goal.origin;
             let weight = weight(problem, &unchanging, preference).unwrap_or_else(|message| {
-                // One instance of a `forall` speaks for all.
-                let origin = preference.goal.origin;
-                if criteria.reports.last().is_none_or(|last| last.place != origin.into()) {
-                    criteria.reports.push(Report::new(&rules::INVALID_OBJECTIVE, origin, message));
-                }
+                criteria.report_once(Report::new(&rules::INVALID_OBJECTIVE, origin, message));
                 None
             });
+            let mut parts = terms::conjuncts(&preference.goal.test)
+                .into_iter()
+                .filter(|part| weight.is_some() && !uses_locals(part));
+            if let Some(reason) = parts.find_map(|part| unchanging.why_valueless(&numbered_from_zero(part))) {
+                let message = format!("this preference is never met: it {reason}");
+                criteria.report_once(Report::new(&rules::MISSING_VALUE, origin, message));
+            }
             criteria.weights.push(weight);
         }
         criteria
+    }
+
+    /// One instance of a `forall` speaks for all.
+    fn report_once(&mut self, report: Report) {
+        let mut same_statement = self.reports.iter().rev().take_while(|other| other.place == report.place);
+        if !same_statement.any(|other| other.rule == report.rule) {
+            self.reports.push(report);
+        }
     }
 }
 

@@ -213,5 +213,11 @@ pub(super) fn action_timing<'db>(db: &'db dyn Database, model: Files<'db>, piece
 #[salsa::tracked(no_eq)]
 pub(super) fn problem_timing<'db>(db: &'db dyn Database, model: Files<'db>) -> Vec<timing::Finding> {
     let body: Body = top_level(db, model).0.clone().into_body(0);
-    timing::check_problem(&ModelEnvironment::new(db, model), &body)
+    let environment = ModelEnvironment::new(db, model);
+    let mut findings = timing::check_problem(&environment, &body);
+    // Preferences may well contradict each other and the goals, so only their times are checked.
+    if let Some(times) = top_level(db, model).0.times_of_preferences() {
+        findings.extend(timing::check_problem(&environment, &times));
+    }
+    findings
 }

@@ -48,14 +48,15 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn preference(&mut self, preference: &ast::Preference, span: Span, context: &Context) -> Option<()> {
-        let origin = self.origin(StatementSite { statement: span, expression: preference.goal.span, time: None });
-        let goal = self.preferred_goal(&preference.goal, &Context { goal: true, ..context.clone() }, origin);
+        let (body, inside) = self.under_its_time(&preference.goal, &Context { goal: true, ..context.clone() });
+        let origin = self.origin(StatementSite { statement: span, expression: body.span, time: inside.site });
+        let goal = self.preferred_goal(body, &inside, origin).filter(|_| !inside.broken);
         let weight = preference.weight.as_ref().map_or(Some(Expr::number(1)), |weight| self.weight(weight));
         if self.in_action {
             let message = "`prefer` belongs at the top level; what an action needs, it always needs";
             return self.fail(&rules::MISPLACED, preference.keyword, message);
         }
-        let (Goal { interval, test }, weight) = (goal.filter(|_| !context.broken)?, weight?);
+        let (Goal { interval, test }, weight) = (goal?, weight?);
         let (applies, test) = self.under_guards(context, &interval, test, span)?;
         let template = DraftPreference { goal: Condition { interval, test, origin }, applies, weight };
         let size = template.expressions().map(terms::size).sum();
@@ -97,14 +98,22 @@ impl Lowerer<'_> {
         Some((terms::all(fixed.into_iter().map(|guard| guard.test)), terms::any(excuses.chain([test]))))
     }
 
+    /// The statement without its time, if it has one, and the context that the time gives it.
+    fn under_its_time<'s>(&mut self, statement: &'s Statement, context: &Context) -> (&'s Statement, Context) {
+        let StatementKind::Timed { time, contains, body } = &statement.kind else {
+            return (statement, context.clone());
+        };
+        let (interval, site) = self.annotation(time, false).unzip();
+        let broken = context.broken || interval.is_none();
+        (body, Context { interval, site, contains: *contains, broken, ..context.clone() })
+    }
+
     fn preferred_goal(&mut self, statement: &Statement, context: &Context, origin: Origin) -> Option<Goal> {
         let span = statement.span;
         let test = match &statement.kind {
-            StatementKind::Timed { time, contains, body } => {
-                let interval = self.annotation(time, false).map(|(interval, _)| interval);
-                let is_broken = interval.is_none();
-                let inside = Context { interval, contains: *contains, ..context.clone() };
-                return self.preferred_goal(body, &inside, origin).filter(|_| !is_broken);
+            StatementKind::Timed { .. } => {
+                let (body, inside) = self.under_its_time(statement, context);
+                return self.preferred_goal(body, &inside, origin).filter(|_| !inside.broken);
             }
             _ if context.contains => {
                 let goal = self.preferred_goal(statement, &Context { contains: false, ..context.clone() }, origin)?;

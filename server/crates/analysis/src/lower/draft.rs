@@ -175,6 +175,22 @@ impl Draft {
         &self.body
     }
 
+    /// A body with a condition that asks nothing at the time of each preference that no `when` can rule out.
+    pub fn times_of_preferences(&self) -> Option<Body> {
+        let always = self.preferences.iter().filter(|own| own.applies == terms::all([]));
+        let mut times = Draft { locals: self.locals.clone(), ..Draft::default() };
+        times.prepend(
+            always
+                .map(|DraftPreference { goal, .. }| Condition {
+                    test: Expr::boolean(true),
+                    interval: goal.interval.clone(),
+                    origin: goal.origin,
+                })
+                .collect(),
+        );
+        times.has_goals().then(|| times.into_body(0))
+    }
+
     /// Makes these the first of its conditions.
     pub fn prepend(&mut self, conditions: Vec<Condition>) {
         self.body.conditions.splice(..0, conditions);

@@ -102,6 +102,9 @@ pub(super) fn statement(piece: &str, tokens: &[Token], at: usize) -> Option<Synt
             return Some(respelled(piece, span(index, index + 1), wanted));
         }
     }
+    if let british @ ("minimise" | "maximise") = word(0) {
+        return Some(respelled(piece, span(0, 0), &british.replace("ise", "ize")));
+    }
     let declares = is_declaration_keyword(word(0));
     let wanted = match word(at) {
         "&" | "∧" => Some("and"),
@@ -111,6 +114,7 @@ pub(super) fn statement(piece: &str, tokens: &[Token], at: usize) -> Option<Synt
         "≥" => Some(">="),
         "≠" => Some("!="),
         "−" | "–" => Some("-"),
+        "weight" if word(0) == "prefer" && word(at - 1) != ":" => Some(":weight"),
         "=" if declares && (word(0) != "type" || word(at + 1) == "{") => Some(":="),
         "-" | ":" | "extends" if word(0) == "type" && !joined(at - 1) => Some("<"),
         _ => None,
