@@ -143,6 +143,7 @@ fn kind_of(problem: &Problem, expr: &Expr, scope: &[Kind]) -> Kind {
         }
         Expr::Sum(names, term) => (kind_of(problem, term, &extended(scope, names)) == Kind::Number, Kind::Number),
         Expr::Call(_, arguments) => (arguments.iter().all(|part| of(part) == Kind::Number), Kind::Number),
+        Expr::Window(_, _, bound) => (of(bound) == Kind::Number, Kind::Boolean),
         Expr::If(parts) => {
             let [test, consequence, alternative] = parts.each_ref().map(of);
             (test == Kind::Boolean && consequence == alternative, consequence)

@@ -206,7 +206,7 @@ action b() {
    when [all] p { [end] n := 1; };
    when [end] p { [start] n := 2; };
    when [start] p { [all] p := false; };
-   start >= 10;
+   start >= n;
    ::(contingent(t))
 };",
         expect![[r#"
@@ -219,7 +219,7 @@ action b() {
             10 «p» warning[unsupported]: the planner needs the test of a `when` to be at an instant
             11 «[start] n := 2» warning[unsupported]: the test of this `when` may come after its effect, and the planner needs it at or before
             12 «p := false» warning[unsupported]: under `when`, the planner takes only changes at an instant
-            13 «start >= 10» warning[unsupported]: inside an action, the planner compares a time only with another, as in `end < start + 20`
+            13 «start >= n» warning[unsupported]: the planner compares a time of the plan only with numbers, parameters and constants
             14 «::(contingent(t))» warning[unsupported]: the planner does not take annotations, which say who picks a time-point or when it is seen
         "#]],
     );

@@ -28,6 +28,7 @@ impl<'a> Words<'a> {
     pub fn variable(&self, variable: VarId) -> String {
         match &self.vocabulary.variables[variable].name {
             Some((fluent, arguments)) => self.named(*fluent, arguments),
+            None if let Some(edge) = self.vocabulary.edges.get(&variable) => edge.to_string(),
             None => "a value read earlier".to_owned(),
         }
     }

@@ -96,6 +96,14 @@ impl Instances {
         }
     }
 
+    /// Grounds the problem's own statements anew, in the place of the timelines that there are.
+    pub fn replace_timelines(&mut self, lowering: &mut Lowering<'_>, timeline: Subject<'_>) {
+        let mut steps = std::mem::take(&mut self.actions);
+        steps.retain(|action| !action.is_timeline());
+        self.add(lowering, timeline);
+        self.actions.append(&mut steps);
+    }
+
     fn choose_durations(&mut self, lowering: &mut Lowering<'_>, subject: Subject<'_>) -> Result<(), ArithmeticError> {
         let mut span =
             if subject.kind == DurationKind::Instantaneous { Span::exactly(Number::ZERO) } else { Span::default() };
@@ -181,6 +189,7 @@ impl Instances {
         let out = &mut self.statements;
         out.clear();
         out.points.push(Point::START);
+        lowering.calendar.step_lasts = span.low > Number::ZERO || span.low_open;
         let mut grounder = Grounder { lowering, out, is_timeline };
         grounder.lowering.duration = match duration {
             Term::Undefined | Term::Constant(_) => duration,
@@ -195,6 +204,9 @@ impl Instances {
             Some(code) => code.run(&mut grounder, subject.body),
             None => grounder.body(subject.body),
         };
+        if is_timeline {
+            grounder.switch_windows();
+        }
         self.plainly_false = grounder.out.plainly_false;
         match result {
             Ok(()) => {}

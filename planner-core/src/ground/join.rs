@@ -125,7 +125,7 @@ impl<'a> Query<'a> {
         test.walk(&mut |expr| match expr {
             Expr::Bound(name) if (*name as usize) < self.domains.len() => names.push(*name as usize),
             Expr::Read(variable) => changes |= lowering.written[variable.fluent.index()],
-            Expr::Duration => changes = true,
+            Expr::Duration | Expr::Window(..) => changes = true,
             _ => {}
         });
         let atom = match test {

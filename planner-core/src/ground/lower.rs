@@ -7,6 +7,7 @@ use super::formula::{Term, Test};
 use super::initial::InitialState;
 use super::sparse::Relations;
 use super::vocabulary::{Arguments, Symbol, VarId, Vocabulary, is_numeric};
+use super::windows::Calendar;
 use crate::Limit;
 use crate::budget::{Budget, Claim};
 use crate::model::terms::{Junction, Sort, partial_arithmetic};
@@ -50,6 +51,7 @@ pub(crate) struct Lowering<'a> {
     /// Nodes made since the caller last counted them into `kept_bytes`.
     pub nodes: usize,
     pub(super) relations: Relations,
+    pub(super) calendar: Calendar,
     steps: u32,
     budget: &'a Budget<'a>,
     claim: Claim<'a>,
@@ -81,6 +83,7 @@ impl<'a> Lowering<'a> {
             kept_bytes: 0,
             nodes: 0,
             relations: Relations::default(),
+            calendar: Calendar::default(),
             steps: 0,
             budget,
             claim: budget.claim(),
@@ -317,6 +320,9 @@ impl<'a> Lowering<'a> {
             }
             Expr::Compare(comparison, left, right) => {
                 self.comparison(if wanted { *comparison } else { comparison.negated() }, left, right)
+            }
+            Expr::Window(anchor, comparison, bound) => {
+                self.window(*anchor, if wanted { *comparison } else { comparison.negated() }, bound)
             }
             Expr::Duration | Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => Test::False,
         }

@@ -28,6 +28,7 @@ mod ticks;
 mod uncertain;
 mod usage;
 mod vocabulary;
+mod windows;
 
 pub(crate) use action::{Cursor, DurationUse, GroundAction, GroundId, Moment, Need, Store, Write};
 pub(crate) use agenda::{Agenda, Slot};

@@ -107,7 +107,9 @@ fn keep_ends_from_clashing(
 
 /// Where a moment reads a memory that it writes, reads what it writes instead.
 fn forward_memories(moment: &mut Moment, vocabulary: &Vocabulary) {
-    let is_memory = |write: &&Write| vocabulary.variables[write.variable].name.is_none();
+    let is_memory = |write: &&Write| {
+        vocabulary.variables[write.variable].name.is_none() && !vocabulary.edges.contains_key(&write.variable)
+    };
     let memories: Vec<Write> = moment.writes.iter().filter(is_memory).cloned().collect();
     for memory in &memories {
         let source = match &memory.store {

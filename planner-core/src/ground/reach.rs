@@ -190,6 +190,13 @@ pub(crate) fn ground_compiled<'a>(
         }
     }
 
+    lowering.calendar.is_complete = true;
+    if !lowering.calendar.is_empty() {
+        lowering.scope = locals.iter().map(|&value| lowering.vocabulary.symbol(value)).collect();
+        instances.replace_timelines(&mut lowering, timeline);
+        lowering.stopped.map_or(Ok(()), Err)?;
+    }
+
     simplify(&mut instances, &mut lowering.vocabulary, budget)?;
     // The lowering keeps its claim on the memory that the task takes over.
     lowering.kept_bytes += lowering.vocabulary.bytes();

@@ -94,8 +94,13 @@ impl Grounder<'_, '_> {
 
     pub fn condition(&mut self, Condition { interval, test, origin }: &Condition) -> Result<(), Rejection> {
         self.lowering.origin = *origin;
-        let (from, to) = (self.resolve(&interval.from)?, self.resolve(&interval.to)?);
-        let (from_open, to_open) = (interval.from_open, interval.to_open);
+        let is_throughout = self.lowering.calendar.can_be_throughout(self.lowering.problem, test);
+        let (from, to, from_open, to_open) = if is_throughout {
+            (Point::START, Point::END, true, false)
+        } else {
+            (self.resolve(&interval.from)?, self.resolve(&interval.to)?, interval.from_open, interval.to_open)
+        };
+        self.lowering.calendar.is_throughout = is_throughout;
         let complaints = self.lowering.missing.len() + self.lowering.faults.len();
         let test = self.lowering.test(test, true);
         self.out.plainly_false |=

@@ -1,8 +1,11 @@
 //! Small integers for the values, state variables and facts that grounding meets.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::windows::Edge;
 use crate::ids::index_type;
 use crate::model::{Domain, FluentId, Number, ObjectId, Problem, Value};
 
@@ -55,7 +58,7 @@ pub(crate) type Arguments = SmallVec<[Symbol; 4]>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct StateVariable {
-    /// `None` for one that grounding adds to remember something between two moments.
+    /// `None` for one that grounding adds: to remember something between two moments, or for the edge of a window.
     pub name: Option<(FluentId, Arguments)>,
     pub domain: Domain,
     pub initial: Symbol,
@@ -96,6 +99,8 @@ pub(crate) struct Fact {
 pub(crate) struct Vocabulary {
     pub variables: Vec<StateVariable>,
     pub facts: Vec<Fact>,
+    /// The variables that stand for bounds on the time of the plan.
+    pub edges: BTreeMap<VarId, Edge>,
     numbers: Vec<Number>,
     number_symbols: FxHashMap<Number, Symbol>,
     named: FxHashMap<(FluentId, Arguments), VarId>,

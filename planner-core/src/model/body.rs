@@ -11,6 +11,13 @@ pub enum Anchor {
     End,
 }
 
+impl Anchor {
+    /// The word for it in ANML.
+    pub fn name(self) -> &'static str {
+        if self == Anchor::Start { "start" } else { "end" }
+    }
+}
+
 /// A time-point: `anchor + offset`. So `end - 4` has the offset -4.
 ///
 /// Each time-point of an action must lie within the step. Each of the problem's must be at or after 0,

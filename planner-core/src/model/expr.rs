@@ -1,6 +1,6 @@
 //! Values, and the expressions that compute them.
 
-use super::{FluentId, Number, ObjectId, Parameter, Wide};
+use super::{Anchor, FluentId, Number, ObjectId, Parameter, Wide};
 
 /// What a variable or a parameter can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -59,6 +59,11 @@ pub enum Expr {
     Call(Function, Vec<Expr>),
     /// A test, the result if it is true, and the result if it is false. The result that is not picked needs no value.
     If(Box<[Expr; 3]>),
+    /// The time in the plan at which the step starts or ends, compared with a number: `start >= opens(c)`.
+    ///
+    /// It stands only in an action's condition at that very instant, and not under PDDL's semantics. The number reads
+    /// neither the duration nor a fluent that is written.
+    Window(Anchor, Comparison, Box<Expr>),
 }
 
 /// A built-in function of numbers.

@@ -144,7 +144,7 @@ impl Lister<'_> {
         }
         let mut reads_duration = false;
         for expr in expressions(body, statement) {
-            expr.walk(&mut |part| reads_duration |= *part == Expr::Duration);
+            expr.walk(&mut |part| reads_duration |= matches!(part, Expr::Duration | Expr::Window(Anchor::End, ..)));
         }
         // Ordering an end against its own extremes tries the shortest duration, the longest and one between.
         for end in if reads_duration { self.points(instance, &Time::end())? } else { Vec::new() } {

@@ -217,6 +217,14 @@ fn explain(
     }
     let mut violation = Violation::new(kind, String::new());
     let values = checker.add_readings(evaluator, test, &mut violation);
+    if let Expr::Window(anchor, comparison, bound) = test
+        && let Ok(bound) = evaluator.number(bound)
+    {
+        let (verb, time, values) = (anchor.name(), instance.time_of(*anchor), values.map(|own| format!(" ({own})")));
+        let (relation, values) = (relation_in_time(*comparison, bound.to_time()), values.unwrap_or_default());
+        violation.message = format!("{name} {verb}s at {time}, and must {verb} {relation}{values}");
+        return violation;
+    }
     violation.message = match (instance.step, evaluator.time(&interval.from), evaluator.time(&interval.to)) {
         (None, ..) => {
             let values = values.map(|values| format!(": {values}")).unwrap_or_default();
@@ -229,6 +237,17 @@ fn explain(
         _ => format!("{name} needs `{text}` {moment}, but {}", values.as_deref().unwrap_or("it does not hold")),
     };
     violation
+}
+
+fn relation_in_time(comparison: Comparison, time: Number) -> String {
+    match comparison {
+        Comparison::Equal => format!("at {time}"),
+        Comparison::NotEqual => "at another time".to_owned(),
+        Comparison::Less => format!("before {time}"),
+        Comparison::LessOrEqual => format!("by {time}"),
+        Comparison::Greater => format!("after {time}"),
+        Comparison::GreaterOrEqual => format!("at {time} or later"),
+    }
 }
 
 /// PDDL's rule on simultaneous happenings, for an effect's guards and value.

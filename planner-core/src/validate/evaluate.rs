@@ -6,8 +6,7 @@ use super::context::Context;
 use super::history::{History, Moment};
 use super::instance::Instance;
 use crate::model::{
-    Anchor, ArithmeticError, Expr, FluentId, Function, Number, Operator, Parameter, Time, Value, Variable, Wide,
-    WideValue,
+    ArithmeticError, Expr, FluentId, Function, Number, Operator, Parameter, Time, Value, Variable, Wide, WideValue,
 };
 
 pub(super) type Arguments = SmallVec<[Value; 3]>;
@@ -86,6 +85,9 @@ impl<'a> Evaluator<'a> {
                 self.for_each(names, &mut |evaluator| junction.add(evaluator.truth(inner)) || evaluator.log.is_some());
                 Value::Boolean(junction.result?)
             }
+            Expr::Window(anchor, comparison, bound) => {
+                Value::Boolean(comparison.holds(self.instance.time_of(*anchor), self.number(bound)?.to_time()))
+            }
             Expr::Compare(comparison, left, right) => {
                 let (left, right) = both(self.exact(left), self.exact(right))?;
                 Value::Boolean(comparison.holds(left, right))
@@ -150,7 +152,7 @@ impl<'a> Evaluator<'a> {
 
     /// The absolute time of a time-point.
     pub fn time(&mut self, time: &Time) -> Result<Number, Undefined> {
-        let anchor = if time.anchor == Anchor::Start { self.instance.start } else { self.instance.end };
+        let anchor = self.instance.time_of(time.anchor);
         let offset = self.number(&time.offset)?.to_time();
         Ok(if offset == Number::ZERO { anchor } else { anchor.plus(offset)? })
     }

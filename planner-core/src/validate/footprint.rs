@@ -47,7 +47,7 @@ impl<'a> Footprint<'a> {
             fixed &= match part {
                 Expr::Bound(place) => (*place as usize) < self.known,
                 Expr::Read(variable) => self.context.problem[variable.fluent].constant,
-                Expr::Duration => false,
+                Expr::Duration | Expr::Window(..) => false,
                 _ => true,
             }
         });

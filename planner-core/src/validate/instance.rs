@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Violation, ViolationKind};
-use crate::model::{Action, Body, Domain, DurationKind, Number, Origin, Parameter, Plan, Problem, Step, Value};
+use crate::model::{Action, Anchor, Body, Domain, DurationKind, Number, Origin, Parameter, Plan, Problem, Step, Value};
 
 /// Stands in for the body of a malformed step, so that a trace can still show the other steps.
 static NOTHING: LazyLock<Body> = LazyLock::new(Body::default);
@@ -39,6 +39,10 @@ pub(super) enum Statement {
 impl<'a> Instance<'a> {
     pub fn first_local(&self) -> usize {
         self.scope.len() - self.body.locals.len()
+    }
+
+    pub fn time_of(&self, anchor: Anchor) -> Number {
+        if anchor == Anchor::Start { self.start } else { self.end }
     }
 
     pub fn is_uncontrollable(&self) -> bool {

@@ -2,6 +2,7 @@
 //! makes, and `ANML_FIRST_SEED` where it starts.
 
 mod explanations;
+mod extensions;
 mod generate;
 mod grid;
 mod lift;

@@ -89,6 +89,9 @@ impl Writer<'_> {
             Expr::Exists(names, inner) => format!("exists({}) {}", self.parameters(names), self.expr(inner)),
             Expr::Sum(names, term) => format!("sum({}) {}", self.parameters(names), self.expr(term)),
             Expr::Call(function, parts) => format!("{}({})", function.name(), list(parts, |part| self.expr(part))),
+            Expr::Window(anchor, comparison, bound) => {
+                format!("({} {} {})", anchor.name(), comparison.symbol(), self.expr(bound))
+            }
             Expr::If(parts) => format!("if({})", list(&parts[..], |part| self.expr(part))),
             other => format!("{other:?}"),
         }

@@ -79,6 +79,7 @@ impl<'a> Evaluator<'a> {
             Expr::Compare(comparison, left, right) => {
                 Value::Boolean(comparison.holds(self.wide(left)?, self.wide(right)?))
             }
+            Expr::Window(_, _, bound) => return self.number(bound).and(Err(NoValue::Unknown)),
             Expr::If(parts) => self.value(self.branch(parts)?)?,
             Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => {
                 Value::Number(self.number(expr)?.to_number().ok_or(NoValue::Arithmetic(ArithmeticError::Overflow))?)

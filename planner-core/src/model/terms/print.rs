@@ -4,7 +4,7 @@
 
 use super::depth;
 use crate::model::nesting::{MAX_DEPTH, with_stack_for};
-use crate::model::{Anchor, Change, Domain, Effect, Expr, Interval, Number, Operator, Parameter, Problem};
+use crate::model::{Change, Domain, Effect, Expr, Interval, Number, Operator, Parameter, Problem};
 use crate::model::{FluentId, Time, Value, Variable};
 
 /// What to print for a name in scope. The entry at place `i` of a scope stands for `Expr::Bound(i)`.
@@ -134,7 +134,7 @@ impl<'a> Printer<'a> {
     }
 
     fn time(&mut self, time: &'a Time) {
-        self.text += if time.anchor == Anchor::Start { "start" } else { "end" };
+        self.text += time.anchor.name();
         match (self.literal(&time.offset), negated(&time.offset)) {
             (Some(Value::Number(offset)), _) if offset == Number::ZERO => {}
             (Some(Value::Number(offset)), _) if offset < Number::ZERO => self.text += &format!(" - {}", -offset),
@@ -191,7 +191,7 @@ impl<'a> Printer<'a> {
             (Expr::Or(_), _) => Level::Or,
             (Expr::And(_), _) => Level::And,
             (Expr::Not(_), _) => Level::Not,
-            (Expr::Compare(..), _) => Level::Comparison,
+            (Expr::Compare(..) | Expr::Window(..), _) => Level::Comparison,
             (Expr::Arithmetic(Operator::Add | Operator::Subtract, ..), _) => Level::Sum,
             (Expr::Arithmetic(..), _) => Level::Product,
             _ => Level::Atom,
@@ -240,6 +240,11 @@ impl<'a> Printer<'a> {
             },
             Expr::Forall(names, inner) => self.quantifier("forall", names, inner, "; }"),
             Expr::Exists(names, inner) => self.quantifier("exists", names, inner, "; }"),
+            Expr::Window(anchor, comparison, bound) => {
+                self.text += anchor.name();
+                self.operator(comparison.symbol());
+                self.expr(bound, Level::Sum);
+            }
             Expr::Sum(names, term) => self.quantifier("sum", names, term, " }"),
             Expr::Call(function, arguments) => {
                 self.text += function.name();

@@ -8,6 +8,7 @@ pub fn children_mut(expr: &mut Expr) -> impl Iterator<Item = &mut Expr> {
         Expr::Value(_) | Expr::Bound(_) | Expr::Duration => (&mut [], None),
         Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => (parts, None),
         Expr::Call(_, parts) => (parts, None),
+        Expr::Window(_, _, bound) => (&mut [], Some(bound)),
         Expr::If(parts) => (&mut parts[..], None),
         Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) | Expr::Sum(_, inner) => {
             (&mut [], Some(inner))

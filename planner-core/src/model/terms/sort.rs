@@ -46,6 +46,7 @@ impl Sort {
             Expr::Bound(place) => sort_of_name(*place as usize)?,
             Expr::Read(variable) => Sort::of_domain(problem.fluents.get(variable.fluent.index())?.domain),
             Expr::Duration | Expr::Arithmetic(..) | Expr::Sum(..) | Expr::Call(..) => Sort::Number,
+            Expr::Window(..) => Sort::Boolean,
             Expr::If(_) => unreachable!("the loop above has left each `if`"),
             Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Compare(..) | Expr::Forall(..) | Expr::Exists(..) => {
                 Sort::Boolean

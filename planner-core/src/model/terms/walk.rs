@@ -11,6 +11,7 @@ pub fn children(expr: &Expr) -> impl DoubleEndedIterator<Item = &Expr> {
         Expr::Value(_) | Expr::Bound(_) | Expr::Duration => (&[], None),
         Expr::Read(Variable { arguments: parts, .. }) | Expr::And(parts) | Expr::Or(parts) => (parts, None),
         Expr::Call(_, parts) => (parts, None),
+        Expr::Window(_, _, bound) => (&[], Some(bound)),
         Expr::If(parts) => (&parts[..], None),
         Expr::Not(inner) | Expr::Forall(_, inner) | Expr::Exists(_, inner) | Expr::Sum(_, inner) => (&[], Some(inner)),
         Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => (std::slice::from_ref(left), Some(right)),
@@ -33,9 +34,12 @@ pub fn mentions(expr: &Expr, test: impl Fn(&Expr) -> bool) -> bool {
     found
 }
 
-/// Whether it reads only fluents that are declared constant.
+/// Whether it reads only fluents that are declared constant, and not the time.
 pub fn is_static(problem: &Problem, expr: &Expr) -> bool {
-    !mentions(expr, |part| matches!(part, Expr::Read(variable) if !problem[variable.fluent].constant))
+    !mentions(expr, |part| match part {
+        Expr::Read(variable) => !problem[variable.fluent].constant,
+        other => matches!(other, Expr::Window(..)),
+    })
 }
 
 /// How many operators and operands it has.

@@ -44,6 +44,8 @@ pub enum IllFormedKind {
     TooDeep,
     /// A preference has a negative weight.
     NegativeWeight,
+    /// An [`Expr::Window`](super::Expr::Window) stands where it cannot, or its bound can change.
+    Window,
 }
 
 impl Problem {

@@ -7,8 +7,8 @@ use super::{Checked, Defect, EndlessDomains, IllFormed, IllFormedKind, count, de
 use crate::model::nesting::MAX_DEPTH;
 use crate::model::terms::{Sort, children};
 use crate::model::{
-    Action, ActionId, Change, Comparison, Condition, DurationBound, Effect, Expr, Hold, Number, Origin, Parameter,
-    Preference, Problem, Time, Value, Variable,
+    Action, ActionId, Anchor, Change, Comparison, Condition, DurationBound, Effect, Expr, Hold, Interval, Number,
+    Origin, Parameter, Preference, Problem, Semantics, Time, Value, Variable,
 };
 
 /// Returns the most levels and names in scope that any expression has.
@@ -20,6 +20,7 @@ pub(super) fn check(problem: &Problem, endless: EndlessDomains) -> Result<usize,
         scope: Vec::new(),
         pending: Vec::new(),
         may_read_duration: true,
+        instant: None,
         recursion_depth: 0,
     };
     for (action, id) in problem.actions.iter().zip((0..).map(ActionId)) {
@@ -50,6 +51,8 @@ struct TypeChecker<'a> {
     scope: Vec<Sort>,
     pending: Vec<Operand<'a>>,
     may_read_duration: bool,
+    /// The end of a step at which the condition in hand is read, if a window may stand in it.
+    instant: Option<Anchor>,
     recursion_depth: usize,
 }
 
@@ -80,7 +83,13 @@ impl<'a> TypeChecker<'a> {
             self.duration_bound(bound).map_err(|defect| place(defect, "duration", index, bound.origin))?;
         }
         for (index, condition) in body.conditions.iter().enumerate() {
-            self.condition(condition).map_err(|defect| place(defect, "conditions", index, condition.origin))?;
+            let is_at = |time: &Time| condition.interval == Interval::point(time.clone());
+            let takes_windows = action.is_some() && self.problem.semantics != Semantics::Pddl;
+            let time = [Time::start(), Time::end()].into_iter().find(|time| takes_windows && is_at(time));
+            self.instant = time.map(|time| time.anchor);
+            let checked = self.condition(condition);
+            self.instant = None;
+            checked.map_err(|defect| place(defect, "conditions", index, condition.origin))?;
         }
         for (index, effect) in body.effects.iter().enumerate() {
             self.effect(effect).map_err(|defect| place(defect, "effects", index, effect.origin))?;
@@ -240,6 +249,10 @@ impl<'a> TypeChecker<'a> {
                 return defect(IllFormedKind::Arity, cause);
             }
             Expr::Call(..) => sort,
+            Expr::Window(anchor, _, bound) => {
+                self.window(*anchor, bound)?;
+                Sort::Number
+            }
             Expr::Forall(names, _) | Expr::Exists(names, _) | Expr::Sum(names, _) => {
                 self.quantify(names)?;
                 sort
@@ -249,6 +262,27 @@ impl<'a> TypeChecker<'a> {
         };
         let child = Operand { sort: sort_of_children, level: level + 1, names_in_scope: self.scope.len(), ..operand };
         self.pending.extend(children(expr).rev().map(|expr| Operand { expr, ..child }));
+        Ok(())
+    }
+
+    fn window(&self, anchor: Anchor, bound: &Expr) -> Checked {
+        let name = anchor.name();
+        if self.instant != Some(anchor) {
+            let cause =
+                format!("a window on `{name}` belongs in a condition at `{name}`, in an action that is not PDDL's");
+            return defect(IllFormedKind::Window, cause);
+        }
+        let mut parts = vec![bound];
+        while let Some(part) = parts.pop() {
+            if let Expr::Read(variable) = part {
+                check_fluent_id(self.problem, variable.fluent)?;
+            }
+            if self.can_change(part) {
+                let cause = format!("the bound of a window on `{name}` cannot depend on {}", self.outline(part));
+                return defect(IllFormedKind::Window, cause);
+            }
+            parts.extend(children(part));
+        }
         Ok(())
     }
 
@@ -295,7 +329,7 @@ impl<'a> TypeChecker<'a> {
     fn can_change(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Read(variable) => self.written[variable.fluent.index()],
-            other => matches!(other, Expr::Duration),
+            other => matches!(other, Expr::Duration | Expr::Window(..)),
         }
     }
 

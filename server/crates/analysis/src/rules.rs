@@ -78,7 +78,8 @@ crate::declare_rules! {
         Warning,
         "fluent boolean packed := false;\naction pack() {\n   duration := 4;\n   [end] packed := true;\n};\n[start + 3] packed;",
     );
-    /// Timed effects make a condition true only for stretches that are shorter than the action needs. Checked on save.
+    /// Timed effects make a condition true only for stretches that are shorter than the action needs, which is
+    /// checked on save. Or bounds such as `start >= opens(j);` and `end <= due(j);` leave no room for the duration.
     WINDOW_TOO_SHORT(
         "window-too-short",
         Warning,

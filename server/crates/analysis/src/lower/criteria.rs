@@ -7,6 +7,7 @@ use planner_core::model::{
 use super::draft::{Base, DraftPreference, QUANTIFIED, uses_locals};
 use super::expression::{at_most, every};
 use super::statement::{Context, instant, substitute, varies};
+use super::time::Ordering;
 use super::{Lowerer, StatementSite};
 use crate::rules;
 use anml_syntax::syntax::ast::{self, ExprKind, Quantified, Span, Statement, StatementKind};
@@ -143,7 +144,7 @@ impl Lowerer<'_> {
             ExprKind::And(parts) => {
                 return every(parts.iter().map(|part| self.preferred_test(part, origin))).map(terms::all);
             }
-            ExprKind::InRange(test) => self.time_in_range(test, expr.span, origin)?.to_vec(),
+            ExprKind::InRange(test) => self.time_in_range(test, expr.span, origin)?.into(),
             ExprKind::Binary(binary) if let ast::BinaryOperator::Compare(comparison) = binary.operator => {
                 vec![self.compare_times([&binary.left, &binary.right], comparison, origin)?]
             }
@@ -152,6 +153,7 @@ impl Lowerer<'_> {
             }
             _ => return self.test(expr),
         };
+        let constraints: Vec<_> = constraints.into_iter().map(Ordering::between).collect::<Option<_>>()?;
         Some(terms::all(constraints.into_iter().map(|own| in_order(&own.left, own.comparison, &own.right))))
     }
 

@@ -9,7 +9,7 @@ use planner_core::model::{
 };
 use rustc_hash::FxHashMap;
 
-use super::time_points;
+use super::{time_points, windows};
 use crate::report::Report;
 use crate::rules;
 
@@ -260,6 +260,9 @@ impl Draft {
     /// The body with every time-point as it is written.
     pub fn into_body(mut self, parameters: usize) -> Body {
         let mut body = std::mem::take(&mut self.body);
+        for condition in &mut body.conditions {
+            windows::move_to_anchor(condition);
+        }
         for constraint in self.constraints {
             let test = match constraint.on_duration() {
                 Some(bound) if bound.comparison != Comparison::NotEqual && !uses_duration(&bound.value) => {

@@ -18,6 +18,7 @@ mod statement;
 mod suggest;
 mod time;
 mod time_points;
+mod windows;
 
 use planner_core::model::{Action, Domain, Expr, FluentId, InitialValue, Origin, Parameter};
 use rustc_hash::FxHashMap;

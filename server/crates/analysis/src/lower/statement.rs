@@ -4,8 +4,10 @@ use planner_core::model::{
     Comparison, Condition, Domain, Expr, Guard, Interval, Origin, Parameter, Time, Value, terms,
 };
 
-use super::draft::{Base, Constraint, DraftLocal, LOCAL, QUANTIFIED};
+use super::draft::{Base, DraftLocal, LOCAL, QUANTIFIED};
 use super::expression::{at_most, every};
+use super::time::Ordering;
+use super::windows::names_an_anchor;
 use super::{Lowerer, StatementSite, TimeSite};
 use crate::report::{Change, Report};
 use crate::{SymbolKind, rules};
@@ -28,8 +30,8 @@ pub(super) struct Context {
 #[derive(Clone)]
 pub(super) struct PendingGuard {
     /// `None` if it is read at the time of the statement that it guards.
-    time: Option<Time>,
-    test: Expr,
+    pub time: Option<Time>,
+    pub test: Expr,
     /// How many quantified names were in scope at its `when`.
     depth: u32,
 }
@@ -211,7 +213,11 @@ impl Lowerer<'_> {
     }
 
     /// A constraint is read at the start. One on the duration that has to be read elsewhere is a condition.
-    pub(super) fn add_constraint(&mut self, constraint: Constraint, span: Span, context: &Context) -> Option<()> {
+    pub(super) fn add_constraint(&mut self, ordering: Ordering, span: Span, context: &Context) -> Option<()> {
+        let constraint = match ordering {
+            Ordering::Between(constraint) => constraint,
+            Ordering::InPlan(window) => return self.window(window, span, context),
+        };
         let at_start = instant(&context.when()) == Some(&Time::start());
         if context.is_plain() && (at_start || terms::is_static(&self.symbols.problem, &constraint.right.offset)) {
             return (!context.broken).then(|| self.draft.constraints.push(constraint));
@@ -417,6 +423,7 @@ impl Lowerer<'_> {
         statement.walk(&mut |inner| {
             plain &= match &inner.kind {
                 _ if inner.as_objective(self.text, |word| self.is_declared(word)).is_some() => false,
+                StatementKind::Expression(expr) if self.in_action && names_an_anchor(expr) => false,
                 StatementKind::Expression(expr) => !matches!(expr.kind, ExprKind::Assignment(_)) && !self.is_task(expr),
                 other => matches!(other, StatementKind::Block(_) | StatementKind::Quantified(_)),
             };

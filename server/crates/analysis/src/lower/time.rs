@@ -5,6 +5,7 @@ use planner_core::model::{Anchor, Comparison, Expr, Interval, Origin, Time, term
 use super::draft::{Base, Constraint, uses_duration};
 use super::expression::at_most;
 use super::scope::{Binding, Meaning};
+use super::windows::Window;
 use super::{Lowerer, TimeSite, suggest};
 use crate::declarations::{Global, PointKind};
 use crate::report::Report;
@@ -17,6 +18,19 @@ use anml_syntax::syntax::code_tokens;
 pub(super) struct TimeSum {
     bases: Vec<(bool, Base)>,
     numbers: Vec<(bool, Expr)>,
+}
+
+/// What a comparison of times says.
+pub(super) enum Ordering {
+    Between(Constraint),
+    InPlan(Window),
+}
+
+impl Ordering {
+    /// Outside an action it is always this, as `start` is time 0 there.
+    pub fn between(self) -> Option<Constraint> {
+        if let Ordering::Between(constraint) = self { Some(constraint) } else { None }
+    }
 }
 
 impl TimeSum {
@@ -263,13 +277,13 @@ impl Lowerer<'_> {
         [left, right]: [&ast::Expr; 2],
         comparison: Comparison,
         origin: Origin,
-    ) -> Option<Constraint> {
+    ) -> Option<Ordering> {
         let span = left.span.to(right.span);
         let (left, right) = (self.time_sum(left), self.time_sum(right));
         self.constraint(left?, comparison, right?, span, origin)
     }
 
-    pub(super) fn time_in_range(&mut self, test: &InRange, span: Span, origin: Origin) -> Option<[Constraint; 2]> {
+    pub(super) fn time_in_range(&mut self, test: &InRange, span: Span, origin: Origin) -> Option<[Ordering; 2]> {
         let [left, from, to] = [&test.left, &test.range.from, &test.range.to].map(|part| self.time_sum(part));
         let (base, subtracted) = match &test.base {
             Some((base, subtracted)) => (self.time_sum(base)?, *subtracted),
@@ -302,24 +316,25 @@ impl Lowerer<'_> {
         right: TimeSum,
         span: Span,
         origin: Origin,
-    ) -> Option<Constraint> {
+    ) -> Option<Ordering> {
         // With the end on the left, a duration's bound keeps the form that it was written in.
         let (left, comparison, right) = match right.bases.contains(&(false, Base::END)) && left.bases.is_empty() {
             true => (right, comparison.mirrored(), left),
             false => (left, comparison, right),
         };
         let TimeSum { bases, numbers } = right.add(true, left);
+        if let (&[(is_on_left, base)], true) = (&bases[..], self.in_action) {
+            let comparison = if is_on_left { comparison } else { comparison.mirrored() };
+            let numbers = numbers.into_iter().map(|(subtracted, number)| (subtracted == is_on_left, number));
+            let bound = self.worked_out(terms::sum(numbers.collect()), span)?;
+            return Some(Ordering::InPlan(Window { base, comparison, bound, origin }));
+        }
         let offset = self.worked_out(terms::sum(numbers), span)?;
         let (left, right) = match bases[..] {
             [] => (Base::START, Base::START),
             [(true, left), (false, right)] | [(false, right), (true, left)] => (left, right),
-            [(true, left)] if !self.in_action => (left, Base::START),
-            [(false, right)] if !self.in_action => (Base::START, right),
-            [_] => {
-                let message =
-                    "inside an action, the planner compares a time only with another, as in `end < start + 20`";
-                return self.fail(&rules::UNSUPPORTED, span, message);
-            }
+            [(true, left)] => (left, Base::START),
+            [(false, right)] => (Base::START, right),
             _ => {
                 return self.fail(
                     &rules::INVALID_TIME,
@@ -328,6 +343,6 @@ impl Lowerer<'_> {
                 );
             }
         };
-        Some(Constraint { left: left.time(), comparison, right: right.plus(offset), origin })
+        Some(Ordering::Between(Constraint { left: left.time(), comparison, right: right.plus(offset), origin }))
     }
 }

@@ -13,6 +13,7 @@ use super::linear::Unknown;
 use super::pairs::{Pairs, Relation};
 use super::report::Report;
 use super::scenario::{Scenario, When};
+use super::windows;
 
 /// How many choices of objects are tried for an action with time-points inside it.
 const MAX_CHOICES: usize = 20_000;
@@ -30,7 +31,7 @@ pub fn check(frame: &Frame<'_>) -> Vec<Finding> {
     let limit = match frame.has_inner_points() {
         _ if unsatisfiable => 0,
         true => MAX_CHOICES,
-        false if may_be_unsatisfiable(frame) => MAX_PLAIN_CHOICES,
+        false if may_be_unsatisfiable(frame) || !frame.windows.is_empty() => MAX_PLAIN_CHOICES,
         false => 0,
     };
     let mut instances = Instances::new(frame, limit);
@@ -80,6 +81,7 @@ fn faults_with(frame: &Frame<'_>, pairs: &Pairs<'_>, values: &[(Unknown, Number)
     };
     let mut found = Vec::new();
     faults::outside(&scenario, &mut found);
+    windows::too_short(&scenario, &mut found);
     // Objects that make a step take no time, like a trip from a place to itself, are no fault.
     let by_objects =
         |&(unknown, _): &(Unknown, Number)| mentions(frame.expression(unknown), |part| matches!(part, Expr::Bound(_)));

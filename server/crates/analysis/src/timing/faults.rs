@@ -32,6 +32,11 @@ pub enum Flaw {
     Empty {
         statement: usize,
     },
+    /// Its numbers are places among the frame's windows.
+    WindowTooShort {
+        opening: Option<usize>,
+        closing: usize,
+    },
     Collide {
         pair: usize,
     },

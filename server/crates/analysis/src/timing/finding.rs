@@ -22,6 +22,7 @@ pub enum Kind {
     ReversedInterval,
     EmptyDuration,
     OrderingCycle,
+    WindowTooShort,
     EffectsCollide,
     OrderDependsOnDuration,
     EffectBreaksCondition,

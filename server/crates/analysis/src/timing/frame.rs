@@ -8,6 +8,7 @@ use planner_core::model::{
 use super::environment::Environment;
 use super::finding::{Part, Place};
 use super::linear::{DURATION, Linear, Unknown, Unknowns};
+use super::windows::Window;
 
 pub struct Frame<'a> {
     pub environment: &'a dyn Environment,
@@ -24,6 +25,7 @@ pub struct Frame<'a> {
     pub statements: Vec<Statement<'a>>,
     /// The conditions that are not about timing, split at each `and`.
     pub requirements: Vec<&'a Expr>,
+    pub windows: Vec<Window<'a>>,
 }
 
 /// `left <comparison> right`, on offsets from the start.
@@ -98,6 +100,7 @@ impl<'a> Frame<'a> {
             complete: true,
             statements: Vec::with_capacity(body.conditions.len() + body.effects.len() + body.holds.len()),
             requirements: Vec::new(),
+            windows: Vec::new(),
         };
         for bound in &body.duration {
             frame.constrain(&Expr::Duration, bound.comparison, &bound.value, bound.origin);
@@ -124,6 +127,9 @@ impl<'a> Frame<'a> {
         if let Expr::And(parts) = test {
             return parts.iter().fold(false, |any, part| self.require(part, at_point, origin) | any);
         }
+        if let Expr::Window(anchor, comparison, bound) = test {
+            self.add_windows(test, *anchor, *comparison, bound, origin);
+        }
         if mentions(test, |part| self.is_time(part)) {
             match test {
                 Expr::Compare(comparison, left, right) if at_point && is_static(self.problem, test) => {
@@ -135,6 +141,18 @@ impl<'a> Frame<'a> {
         }
         self.requirements.push(test);
         true
+    }
+
+    fn add_windows(&mut self, test: &'a Expr, anchor: Anchor, comparison: Comparison, bound: &'a Expr, origin: Origin) {
+        let Some(bound) = self.unknowns.sum(bound) else { return };
+        let comparisons = match comparison {
+            Comparison::Equal => &[Comparison::GreaterOrEqual, Comparison::LessOrEqual][..],
+            Comparison::NotEqual => &[],
+            _ => &[comparison],
+        };
+        for &comparison in comparisons {
+            self.windows.push(Window { test, anchor, comparison, bound: bound.clone(), origin });
+        }
     }
 
     fn constrain(&mut self, left: &'a Expr, comparison: Comparison, right: &'a Expr, origin: Origin) {

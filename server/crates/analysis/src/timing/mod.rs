@@ -22,6 +22,7 @@ mod scenario;
 mod tests;
 mod timeline;
 mod touches;
+mod windows;
 mod wording;
 
 pub use environment::Environment;

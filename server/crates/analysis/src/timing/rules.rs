@@ -111,6 +111,7 @@ impl Kind {
             Kind::ReversedInterval => &REVERSED_INTERVAL,
             Kind::EmptyDuration => &EMPTY_DURATION,
             Kind::OrderingCycle => &ORDERING_CYCLE,
+            Kind::WindowTooShort => &crate::rules::WINDOW_TOO_SHORT,
             Kind::EffectsCollide => &EFFECTS_COLLIDE,
             Kind::OrderDependsOnDuration => &ORDER_DEPENDS_ON_DURATION,
             Kind::EffectBreaksCondition => &EFFECT_BREAKS_CONDITION,

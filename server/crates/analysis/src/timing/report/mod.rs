@@ -1,6 +1,7 @@
 //! Turns a fault into a message with the actual numbers, the other statements involved, and fixes.
 
 mod interference;
+mod windows;
 
 use planner_core::model::{Change, Comparison, DurationKind, Expr, Number, Origin, Value};
 
@@ -38,6 +39,7 @@ impl Report<'_> {
                         self.outside(&scenario, statement(place), part, late, *when)
                     }
                     Flaw::Reversed { statement: place } => self.reversed(&scenario, statement(place), *when),
+                    Flaw::WindowTooShort { opening, closing } => self.window_too_short(&scenario, opening, closing),
                     Flaw::Empty { statement: place } => self.empty(&scenario, statement(place)),
                     _ => self.interference(&scenario, flaw, &self.pairs.pairs[flaw.pair()?], *when),
                 }

@@ -137,6 +137,7 @@ impl<'a> Translator<'a> {
                     _ => signed(form(&names.name, &arguments), positive),
                 });
             }
+            Expr::Window(..) => return refuse(self.origin, "a time of the plan inside an action"),
             _ => return refuse(self.origin, "this kind of condition"),
         };
         let equal = comparison == Comparison::Equal;
