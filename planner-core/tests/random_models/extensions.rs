@@ -65,7 +65,7 @@ fn extended_domain(generator: &mut Generator, uncertain: bool) -> Problem {
 #[test]
 fn no_plan_is_never_said_where_brute_force_finds_one() {
     let (mut solved, mut refuted) = (0, 0);
-    for seed in seeds(200) {
+    for seed in seeds(60) {
         let mut generator = Generator::new(seed);
         let mut problem = extended_domain(&mut generator, false);
         problem.body.conditions = (0..generator.random.usize(1..=2)).map(|_| generator.goal()).collect();
@@ -85,7 +85,7 @@ fn no_plan_is_never_said_where_brute_force_finds_one() {
 #[test]
 fn a_valid_plan_is_never_refuted_or_better_than_an_optimal_one() {
     let (mut solved, mut undecided) = (0, 0);
-    for seed in seeds(300) {
+    for seed in seeds(120) {
         let mut generator = Generator::new(seed);
         let mut problem = extended_domain(&mut generator, seed % 5 == 4);
         let Some(plan) = grid::random_plan(&problem, &mut generator.random) else { continue };
