@@ -39,7 +39,11 @@ impl Lateness<'_> {
                         .find(sets_it)
                         .or_else(|| changes.clone().find(|write| wanted.reads(&task.vocabulary, write.variable)));
                     let message = |write: &Write| {
-                        format!("`{}` is set at {}", self.words.variable(write.variable), task.scale.time(time.ticks()))
+                        let (name, time) = (self.words.variable(write.variable), task.scale.time(time.ticks()));
+                        match task.vocabulary.edges.contains_key(&write.variable) {
+                            true => format!("the window `{name}` opens at {time}"),
+                            false => format!("`{name}` is set at {time}"),
+                        }
                     };
                     notes.extend(write.map(|write| note(write.origin, message(write))));
                 }
