@@ -8,9 +8,9 @@ use crate::explain::{self, Examiner, finding};
 use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Task, Usage, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
 use crate::model::terms;
-use crate::model::{ArithmeticError, Condition, Plan, Problem, Value};
+use crate::model::{ArithmeticError, Condition, DurationKind, Plan, Problem, Score, Value};
 use crate::partial::{Salvage, with_locals};
-use crate::portfolio::{Incumbent, Makespan, Portfolio, Verdict};
+use crate::portfolio::{Incumbent, Portfolio, Verdict};
 use crate::search::Context;
 use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
 
@@ -67,9 +67,10 @@ impl Attempt<'_> {
 
     fn ground_and_search(&self, budget: &Budget<'_>) -> Result<Answer, Failure> {
         let began = Instant::now();
-        let purpose = Purpose::Solve(self.approximation);
+        let purpose = Purpose::Rank(self.approximation);
         let mut grounding =
             phase("grounding", || ground_compiled(self.problem, self.binding, self.locals, purpose, budget))?;
+        grounding.task.has_every_plan &= self.is_whole_problem();
         let (usage, graph) = match phase("pruning", || self.prune(&mut grounding.task, budget))? {
             Pruned::Impossible(findings) => {
                 return Ok(self.proved(&grounding, || self.causes(budget, began.elapsed()).unwrap_or(findings)));
@@ -87,8 +88,8 @@ impl Attempt<'_> {
             Symmetry::find(&grounding.lowering, self.locals)
         };
         let context = Context::new(task, usage, symmetry, graph.map(|graph| *graph), budget);
-        let judge = |plan: &mut Plan| self.accepts(plan, budget);
-        let incumbent = Incumbent::new(&context, &judge, &Makespan, self.optimize);
+        let judge = |plan: &mut Plan| self.score(plan, budget);
+        let incumbent = Incumbent::new(&context, &judge, self.optimize);
         let portfolio = Portfolio::new(&context, &incumbent, self.threads);
         let verdict = phase("searching", || portfolio.first_plan(self.search));
         if verdict == Verdict::Solved && self.optimize {
@@ -107,6 +108,13 @@ impl Attempt<'_> {
             (None, Verdict::Stopped(limit)) => self.gave_up(&context, &incumbent, limit),
             (None, _) => self.gave_up(&context, &incumbent, Limit::Incomplete),
         })
+    }
+
+    /// What is proved of one choice of locals, or of the rewriting that finds strong plans, says nothing of the problem.
+    fn is_whole_problem(&self) -> bool {
+        let is_uncertain =
+            self.problem.actions.iter().any(|action| action.duration_kind == DurationKind::Uncontrollable);
+        self.locals.is_empty() && !(is_uncertain && self.approximation == Approximation::Under)
     }
 
     fn gave_up(&self, context: &Context<'_>, incumbent: &Incumbent<'_>, limit: Limit) -> Answer {
@@ -129,12 +137,20 @@ impl Attempt<'_> {
         let usage = Usage::new(task, budget)?;
         let graph = Graph::new(task, &usage, Flavor::Sound, budget)?;
         let (mut alive, mut each) = (vec![false; task.actions.len()], Vec::new());
+        let mut earliest_starts = Vec::new();
         for timeline in task.timeline_ids() {
             let examiner = Examiner::new(self.problem, task, &graph, timeline, budget)?;
             each.push(examiner.findings()?);
             for (alive, here) in alive.iter_mut().zip(&examiner.survey.alive) {
                 *alive |= here;
             }
+            if task.timelines == 1 {
+                earliest_starts =
+                    task.step_ids().map(|action| examiner.survey.timed.op_time(graph.starts[action])).collect();
+            }
+        }
+        for (action, start) in task.step_ids().zip(earliest_starts) {
+            task.actions[action].earliest_start = start.map_or(0, |start| start.ticks());
         }
         let findings =
             if each.is_empty() { vec![explain::no_timeline()] } else { explain::across_timelines(task, each) };
@@ -179,10 +195,10 @@ impl Attempt<'_> {
     }
 
     /// Moves each step's locals out of its arguments, and asks the validator.
-    fn accepts(&self, plan: &mut Plan, budget: &Budget<'_>) -> bool {
+    fn score(&self, plan: &mut Plan, budget: &Budget<'_>) -> Option<Score> {
         *plan = with_locals(self.problem, self.locals, std::mem::take(plan));
         let settings = validate::Settings { limits: Some(budget.limits.clone()), ..Default::default() };
-        validate::validate_well_formed(self.problem, plan, &settings).is_ok()
+        validate::score_well_formed(self.problem, plan, &settings).ok()
     }
 
     /// Leaves goals out for as long as the rest still have no plan. Also says whether none can go.
@@ -200,7 +216,7 @@ impl Attempt<'_> {
             return (goals, false);
         }
         let deadline = Instant::now() + NARROWING_TIME.max(3 * proof_time);
-        let mut smaller = self.problem.clone();
+        let mut smaller = Problem { objectives: Vec::new(), preferences: Vec::new(), ..self.problem.clone() };
         let (mut kept, mut run, mut is_smallest) = (0, goals.len().div_ceil(2), true);
         while kept < goals.len() && goals.len() > 1 {
             let end = (kept + run).min(goals.len());

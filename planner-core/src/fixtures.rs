@@ -67,7 +67,7 @@ impl Model {
 
     pub fn task(&self) -> Task {
         let budget = budget();
-        ground(&self.problem, &[], Purpose::Solve(Approximation::Under), &budget).ok().expect("it can be ground").task
+        ground(&self.problem, &[], Purpose::Rank(Approximation::Under), &budget).ok().expect("it can be ground").task
     }
 
     /// The ground actions of the action called `name`.

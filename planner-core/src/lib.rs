@@ -29,6 +29,7 @@ mod partial;
 mod portfolio;
 mod schedule;
 mod search;
+mod shop;
 mod solve;
 mod structure;
 mod temporal;

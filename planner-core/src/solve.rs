@@ -8,8 +8,9 @@ use crate::compiled::Binding;
 use crate::explain::{self, finding};
 use crate::ground::Approximation;
 use crate::locals::choices;
-use crate::model::{DurationKind, EndlessDomains, Problem, with_stack_for};
-use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress};
+use crate::model::{Criterion, Direction, DurationKind, EndlessDomains, Number, Problem, with_stack_for};
+use crate::schedule::Cost;
+use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress, Solution};
 
 /// The time that each choice of the problem's locals gets at first. It grows with each round.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
@@ -74,10 +75,6 @@ fn strong_plan(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
         return attempt.run(budget);
     }
     match (Attempt { narrow_down: false, ..attempt }).run(budget) {
-        Answer::Solved(mut solution) => {
-            solution.optimal = false;
-            Answer::Solved(solution)
-        }
         Answer::NoPlan(_) | Answer::GaveUp(crate::GaveUp { limit: Limit::Incomplete, .. }) => {
             Attempt { approximation: Approximation::Over, ..attempt }.run(budget)
         }
@@ -98,10 +95,10 @@ fn with_any_locals(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
             match strong_plan(Attempt { optimize: false, ..attempt }, &budget.until(Instant::now() + slice)) {
                 Answer::Solved(first) if attempt.optimize => {
                     let better = match strong_plan(attempt, budget) {
-                        Answer::Solved(solution) if solution.makespan < first.makespan => solution,
+                        Answer::Solved(solution) if ranks_higher(attempt.problem, &solution, &first) => solution,
                         _ => first,
                     };
-                    return Answer::Solved(crate::Solution { optimal: false, ..better });
+                    return Answer::Solved(better);
                 }
                 Answer::NoPlan(findings) if reasons.is_empty() => {
                     reasons = explain::why_no_plan(attempt.problem, &locals, budget).unwrap_or(findings);
@@ -129,4 +126,15 @@ fn with_any_locals(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
         finding(FindingKind::Exhausted, None, format!("no choice of {} {which}", names.join(", ")), Vec::new()),
     );
     Answer::NoPlan(reasons)
+}
+
+fn ranks_higher(problem: &Problem, solution: &Solution, other: &Solution) -> bool {
+    let costs = |solution: &Solution| -> Vec<Cost> {
+        let cost = |(criterion, value): (Criterion<'_>, &Option<Number>)| match criterion {
+            Criterion::Objective(objective) if objective.direction == Direction::Maximize => value.map(|value| -value),
+            _ => *value,
+        };
+        problem.criteria().into_iter().zip(&solution.score.values).map(cost).map(Cost::from).collect()
+    };
+    costs(solution) < costs(other)
 }

@@ -62,6 +62,10 @@ def makespan(result: Result) -> str:
     return "" if result.makespan is None else f"{result.makespan:.0f}"
 
 
+def both(result: Result) -> str:
+    return duration(result) if result.makespan is None else f"{makespan(result)} in {duration(result)}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("anml", nargs="?", type=Path, help="the binary")
@@ -73,8 +77,10 @@ def main() -> None:
         subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
     anml = options.anml or ROOT / "target" / "release" / "anml"
 
-    print("| Domain | Size | Time | Peak memory | Makespan | With `--optimize` | `--search paper` | Its makespan |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    others = ["paper", "bounded"]
+    titles = ["Size", "Time", "Peak memory", "Makespan", "With `--optimize`", *(f"`--search {s}`" for s in others)]
+    print("| Domain |", " | ".join(titles), "|")
+    print("|---|" + "--:|" * len(titles))
     with tempfile.TemporaryDirectory() as folder:
         for domain in DOMAINS:
             for size in options.sizes:
@@ -82,9 +88,9 @@ def main() -> None:
                 model.write_text(problem(domain, size))
                 first = solve(anml, model, ["--timeout", options.seconds])
                 best = solve_once(anml, model, ["--optimize", "--timeout", options.optimize_seconds])
-                paper = solve(anml, model, ["--search", "paper", "--timeout", options.seconds])
+                alone = [solve(anml, model, ["--search", s, "--timeout", options.seconds]) for s in others]
                 ours = [duration(first), f"{first.megabytes:.0f} MB", makespan(first), makespan(best)]
-                print("|", " | ".join([domain, str(size), *ours, duration(paper), makespan(paper)]), "|", flush=True)
+                print("|", " | ".join([domain, str(size), *ours, *map(both, alone)]), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,9 @@
 mod bounded;
 mod explanations;
 mod limits;
+mod objectives;
 mod operations;
+mod optimizing;
 mod reasons;
 mod schedules;
 mod searches;

@@ -81,7 +81,9 @@ fn unused_actions_many_runs_and_goals_that_already_hold() {
 #[test]
 fn lenses_offer_what_applies() {
     let mut client = Client::start();
-    let uri = client.open("a.anml", &BAKERY.replace("baked(pie)", "baked(pie) and baked(tart)"));
+    // The bound does not count steps that are repeated, so the first plan is not known to be optimal.
+    let counting = BAKERY.replace("[end] oven_free := true;", "[end] { oven_free := true; batches :increase 1; };");
+    let uri = client.open("a.anml", &(counting + "fluent integer batches := 0; [end] batches >= 2;"));
     assert_eq!(client.lenses(&uri), ["Solve"]);
     client.solve(&uri);
     client.wait_for("workspace/codeLens/refresh", |_| true);

@@ -3,6 +3,7 @@
 //! and is kept from its threats. It is the paper's ANML SMT, after Bit-Monnot (2018).
 
 mod conditions;
+mod costs;
 mod linear;
 mod model;
 mod numbers;

@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
+use super::linear::Linear;
 use super::solver::{Assignment, Bool, Outcome, Solver, Time};
 use super::steps::Candidates;
 use crate::Limit;
 use crate::budget::{Budget, Claim};
-use crate::ground::{Cursor, DurationUse, GroundId, Task, Test, Write};
+use crate::ground::{Cursor, DurationUse, GroundId, SoftId, Task, Test, Write};
 use crate::model::{Anchor, Number};
 use crate::schedule::{Actor, Happening, Schedule, Sequence};
 use crate::structure::Structure;
@@ -21,6 +22,8 @@ const BYTES_PER_TERM: usize = 400;
 const BYTES_PER_CONFLICT: usize = 200;
 /// The limits are checked each time that the model has grown by this much.
 const CHECK_EVERY: usize = 4000;
+/// They are also checked after so many decisions.
+const DECISIONS_PER_SLICE: u64 = 50;
 
 /// The parts of one instant, in their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -115,7 +118,12 @@ pub(crate) struct Model<'a> {
     known_orders: FxHashMap<(Time, Time, bool), Bool>,
     pub(super) makespan: Time,
     /// After every happening.
-    finally: Point,
+    pub(super) finally: Point,
+    /// For each soft goal, whether it is met.
+    pub(super) kept: Vec<Bool>,
+    /// For each measure that has a linear form, that it has a value, and which.
+    pub(super) measures: Vec<Option<(Bool, Linear)>>,
+    solutions: i64,
     /// Whether every plan within the bound has a solution, so that finding none is a proof.
     pub is_complete: bool,
     most_size: usize,
@@ -173,6 +181,9 @@ impl<'a> Model<'a> {
             known_orders: FxHashMap::default(),
             makespan: solver.time(0, (bound_or_enough + 1) * units_per_tick - 1),
             finally: Point { time: Time::ORIGIN.plus(last), phase: Phase::Read },
+            kept: task.soft_ids().map(|_| solver.choice()).collect(),
+            measures: Vec::new(),
+            solutions: 0,
             is_complete: candidates.are_enough && task.scale.exact && actions().all(is_settled),
             most_size,
             next_check: 0,
@@ -196,7 +207,10 @@ impl<'a> Model<'a> {
             self.list_effects(step);
         }
         for need in &self.task.goal {
-            self.require_at(Bool::TRUE, &need.test, self.finally, 0)?;
+            match self.task.objectives.soft_part(&need.test) {
+                Some((id, test)) => self.require_if_kept(id, &test, self.finally, self.finally)?,
+                None => self.require_at(Bool::TRUE, &need.test, self.finally, 0)?,
+            }
         }
         let steps = self.steps.clone();
         let mut first = 0;
@@ -208,6 +222,7 @@ impl<'a> Model<'a> {
         self.solver.propagate();
         self.add_effects()?;
         self.add_resources()?;
+        self.add_measures()?;
         self.solver.propagate();
         self.solver.begin_search();
         Ok(())
@@ -266,6 +281,10 @@ impl<'a> Model<'a> {
         }
         for (Condition { test, from, to }, mut steps) in conditions {
             steps.dedup();
+            if let Some((id, test)) = self.task.objectives.soft_part(test) {
+                self.require_if_kept(id, &test, from, to)?;
+                continue;
+            }
             if steps.len() == group.len() {
                 let (step, when) = (steps[0], self.steps[steps[0]].any_present);
                 let result = self.require(when, test, from, to, step);
@@ -277,6 +296,11 @@ impl<'a> Model<'a> {
             }
         }
         Ok(())
+    }
+
+    fn require_if_kept(&mut self, id: SoftId, test: &Test, from: Point, to: Point) -> Result<(), Refusal> {
+        let result = self.require(self.kept[id], test, from, to, 0);
+        self.or_rule_out(self.kept[id], result)
     }
 
     pub(super) fn conditions(&self, step: usize) -> Vec<Condition<'a>> {
@@ -400,7 +424,7 @@ impl<'a> Model<'a> {
         }
         let units_per_time = self.units_per_tick as f64 / self.task.scale.time(1).to_f64();
         let mut values = FxHashMap::from_iter([(Time::ORIGIN.variable, 0.0)]);
-        let mut literals = Vec::new();
+        let mut literals: Vec<Bool> = plan.sequence.kept.iter().map(|&id| self.kept[id]).collect();
         for step in &self.steps[1..] {
             let run = runs.get_mut(&step.action).and_then(Vec::pop);
             literals.push(if run.is_some() { step.present } else { !step.present });
@@ -420,10 +444,20 @@ impl<'a> Model<'a> {
         self.solver.lean_towards(literals.into_iter());
     }
 
-    /// Makes so many decisions at most.
-    pub fn search(&mut self, decisions: u64) -> Progress {
+    /// Does about `work`, in the unit of `Search`, and says how much it was.
+    pub fn search(&mut self, work: usize) -> Result<(Progress, usize), Limit> {
+        let (work_before, mut progress) = (self.solver.work(), Progress::Paused);
+        while matches!(progress, Progress::Paused) && self.solver.work() < work_before + work {
+            self.budget.check()?;
+            self.budget.count_expansion();
+            progress = self.search_slice();
+        }
+        Ok((progress, self.solver.work() - work_before))
+    }
+
+    fn search_slice(&mut self) -> Progress {
         self.claim.set(self.solver.size * BYTES_PER_TERM + self.solver.conflicts() * BYTES_PER_CONFLICT);
-        match self.solver.search(decisions) {
+        match self.solver.search(DECISIONS_PER_SLICE) {
             Outcome::Paused => Progress::Paused,
             Outcome::Unsatisfiable => Progress::Exhausted,
             Outcome::Abandoned => {
@@ -432,15 +466,11 @@ impl<'a> Model<'a> {
             }
             Outcome::Solved(assignment) => {
                 let makespan = assignment.time(self.makespan);
-                self.solver.prefer(&assignment, makespan);
+                self.solutions += 1;
+                self.solver.prefer(&assignment, -self.solutions);
                 Progress::Solved(self.sequence(&assignment), makespan / self.units_per_tick)
             }
         }
-    }
-
-    /// In the unit of `Search`.
-    pub fn work(&self) -> usize {
-        self.solver.work()
     }
 
     fn sequence(&self, assignment: &Assignment) -> Sequence {
@@ -455,7 +485,8 @@ impl<'a> Model<'a> {
                 timed.push((time, Happening { actor, moment, ends_instant: false }));
             }
         }
-        sequence.with_happenings_at(timed)
+        let kept = self.task.soft_ids().filter(|&id| assignment.holds(self.kept[id]));
+        sequence.with_happenings_at(timed).keeping(kept.collect())
     }
 }
 

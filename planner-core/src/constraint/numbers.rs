@@ -169,7 +169,7 @@ impl<'a> Model<'a> {
     }
 
     /// The value of `term` at `point`. If `when`, it has one.
-    fn linear(&mut self, when: Bool, term: &Term, point: Point, step: usize) -> Result<Linear, Refusal> {
+    pub(super) fn linear(&mut self, when: Bool, term: &Term, point: Point, step: usize) -> Result<Linear, Refusal> {
         match term {
             Term::Undefined => {
                 self.solver.clause([!when]);

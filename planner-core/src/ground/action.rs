@@ -137,6 +137,8 @@ pub(crate) struct GroundAction {
     pub moments: Vec<Moment>,
     /// It keeps something in a variable of its own, so two runs of it must not overlap.
     pub remembers: bool,
+    /// No step of it starts before so many ticks.
+    pub earliest_start: i64,
 }
 
 impl GroundAction {
@@ -169,7 +171,8 @@ impl GroundAction {
         self.each_computed_read(moment, vocabulary, visit);
     }
 
-    fn each_computed_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
+    /// The variables that a moment's effects read, and at the start its bounds on the duration.
+    pub fn each_computed_read(&self, moment: usize, vocabulary: &Vocabulary, visit: &mut impl FnMut(VarId)) {
         for write in &self.moments[moment].writes {
             write.each_read(vocabulary, visit);
         }

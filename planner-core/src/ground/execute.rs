@@ -100,6 +100,15 @@ impl Task {
         }
     }
 
+    /// `None` if it is too wide.
+    pub fn exact_number(&self, variable: VarId, values: &[u64]) -> Option<Number> {
+        self.wide_number(variable, values)?.to_number()
+    }
+
+    pub fn evaluate_exactly(&self, term: &Term, values: &[u64]) -> Option<Number> {
+        self.evaluate_wide(term, values)?.to_number()
+    }
+
     /// For estimates, as `number` is.
     pub fn evaluate(&self, term: &Term, values: &[u64]) -> Option<Number> {
         self.evaluate_wide(term, values).map(|number| number.approximate())

@@ -6,6 +6,7 @@ use super::action::{DurationUse, GroundAction, LiveBound, Need};
 use super::formula::{Term, Test};
 use super::lower::Lowering;
 use super::moments::arrange;
+use super::objectives::Objectives;
 use super::shape::{Point, Shape, ShapeId, Span};
 use super::statements::{Grounder, Payload, Rejection, Statements};
 use super::straight::Straight;
@@ -36,6 +37,9 @@ pub(super) struct Instances {
     pub duration_variable: Option<VarId>,
     /// For each variable, whether arithmetic writes it. `simplify` fills this in.
     pub counted: Vec<bool>,
+    pub objectives: Objectives,
+    /// The statements of the soft goals, which every timeline has.
+    soft_goals: Statements,
     approximation: Approximation,
     shape_ids: FxHashMap<Shape, ShapeId>,
     statements: Statements,
@@ -73,10 +77,17 @@ impl Instances {
             horizon: None,
             duration_variable: None,
             counted: Vec::new(),
+            objectives: Objectives::default(),
+            soft_goals: Statements::default(),
             approximation,
             shape_ids: FxHashMap::default(),
             statements: Statements::default(),
         }
+    }
+
+    /// It must come before the timeline is added.
+    pub fn add_objectives(&mut self, lowering: &mut Lowering<'_>) {
+        (self.objectives, self.soft_goals) = Objectives::new(lowering);
     }
 
     /// Grounds `subject` with the values in the lowering's scope.
@@ -188,6 +199,9 @@ impl Instances {
         let is_free = self.duration_variable.is_some_and(|variable| duration == Term::Variable(variable));
         let out = &mut self.statements;
         out.clear();
+        if is_timeline {
+            out.clone_from(&self.soft_goals);
+        }
         out.points.push(Point::START);
         lowering.calendar.step_lasts = span.low > Number::ZERO || span.low_open;
         let mut grounder = Grounder { lowering, out, is_timeline };
@@ -284,6 +298,7 @@ impl Instances {
                 duration_use: DurationUse::Settled,
                 moments,
                 remembers,
+                earliest_start: 0,
             });
             lowering.nodes += if index > 0 { self.actions[self.actions.len() - 1].bytes() / 256 } else { 0 };
             if !lowering.proceed() {

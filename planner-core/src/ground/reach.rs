@@ -24,7 +24,10 @@ const UNBOUNDED_POINT_TRIES: i64 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
+    /// Leaves out the objectives and preferences, which have no part in whether there is a plan.
     Solve(Approximation),
+    /// Has them too.
+    Rank(Approximation),
     /// Also looks for reads of variables with no value.
     Diagnose,
 }
@@ -115,10 +118,15 @@ pub(crate) fn ground_compiled<'a>(
 ) -> Result<Grounding<'a>, Failure> {
     let cells = binding.map(Cells::new);
     let mut lowering = Lowering::new(problem, budget);
-    let mut instances =
-        Instances::new(if let Purpose::Solve(approximation) = purpose { approximation } else { Approximation::Over });
+    let mut instances = Instances::new(match purpose {
+        Purpose::Solve(approximation) | Purpose::Rank(approximation) => approximation,
+        Purpose::Diagnose => Approximation::Over,
+    });
     let mut complaints = Complaints::default();
     lowering.scope = locals.iter().map(|&value| lowering.vocabulary.symbol(value)).collect();
+    if matches!(purpose, Purpose::Rank(_)) {
+        instances.add_objectives(&mut lowering);
+    }
     let timeline = Subject::new(None, &problem.body, DurationKind::Controllable, Origin::default());
     complaints.instantiate(&mut instances, &mut lowering, timeline);
 

@@ -1,5 +1,5 @@
-//! Finds the ground actions that can matter to the goals. Taking all others out of a valid plan leaves it
-//! valid, so dropping them loses no solution.
+//! Finds the ground actions that can matter to the goals or the objectives. Taking all others out of a valid plan
+//! leaves it valid and no worse, so dropping them loses no solution.
 
 use super::action::{GroundAction, GroundId, Store};
 use super::formula::Test;
@@ -69,7 +69,8 @@ impl Task {
     /// For each ground action, whether it can matter.
     pub fn relevant_actions(&self, budget: &Budget<'_>) -> Result<Vec<bool>, Limit> {
         // Any step at all can be the one that moves the plan's end.
-        let mut relevant = vec![self.end_matters; self.actions.len()];
+        let any_can_matter = self.end_matters || !self.objectives.favour_early_ends(&self.vocabulary);
+        let mut relevant = vec![any_can_matter; self.actions.len()];
         let keys = self.vocabulary.facts.len() + self.vocabulary.variables.len();
         let mut pairs = Vec::new();
         for id in self.step_ids() {
@@ -88,6 +89,14 @@ impl Task {
         }
         for timeline in self.timeline_ids() {
             wanted.action(&self.actions[timeline]);
+        }
+        self.objectives.each_nonlinear_read(&self.vocabulary, &mut |variable| wanted.variable(variable));
+        for measure in &self.objectives.measures {
+            for write in self.actions.iter().flat_map(GroundAction::changes) {
+                if measure.may_gain_by(write, &self.vocabulary) {
+                    wanted.variable(write.variable);
+                }
+            }
         }
         while let Some(key) = wanted.pending.pop() {
             for &writer in writers.get(key) {

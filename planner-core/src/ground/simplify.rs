@@ -24,8 +24,11 @@ pub(super) fn simplify(
     budget: &Budget<'_>,
 ) -> Result<(), Limit> {
     let mut written = vec![Written::Never; vocabulary.variables.len()];
-    if let Some(duration) = instances.duration_variable {
-        written[duration] = Written::WithArithmetic;
+    for variable in instances.duration_variable.into_iter().chain(instances.objectives.makespan) {
+        written[variable] = Written::WithArithmetic;
+    }
+    for waiver in instances.objectives.waivers(vocabulary) {
+        written[waiver] = Written::WithConstants;
     }
     for (index, write) in instances.actions.iter().flat_map(GroundAction::changes).enumerate() {
         budget.check_at(index)?;
@@ -92,6 +95,9 @@ pub(super) fn simplify(
                 write.guard = tidy(std::mem::replace(&mut write.guard, Test::True));
             }
         }
+    }
+    for (_, term) in instances.objectives.measures.iter_mut().flat_map(|measure| &mut measure.rest) {
+        *term = std::mem::replace(term, Term::Undefined).given(vocabulary, &known);
     }
     instances.counted = written.iter().map(|&how| how == Written::WithArithmetic).collect();
     Ok(())

@@ -38,13 +38,7 @@ impl Symmetry {
                 pinned[object.index()] = true;
             }
         };
-        let timed = Body {
-            conditions: Vec::new(),
-            effects: problem.body.effects.clone(),
-            holds: problem.body.holds.clone(),
-            duration: problem.body.duration.clone(),
-            locals: Vec::new(),
-        };
+        let timed = Body { conditions: Vec::new(), ..problem.body.clone() };
         let offsets =
             problem.body.conditions.iter().flat_map(|goal| [&goal.interval.from.offset, &goal.interval.to.offset]);
         let mut pin_literal = |expr: &Expr| {
@@ -57,8 +51,10 @@ impl Symmetry {
                 expr.walk(&mut pin_literal);
             }
         }
-        for offset in offsets {
-            offset.walk(&mut pin_literal);
+        let preferred = problem.preferences.iter().map(|preference| &preference.goal);
+        let preferred = preferred.flat_map(|goal| [&goal.test, &goal.interval.from.offset, &goal.interval.to.offset]);
+        for expr in offsets.chain(preferred).chain(problem.objectives.iter().map(|objective| &objective.value)) {
+            expr.walk(&mut pin_literal);
         }
         for value in problem.fluents.iter().filter_map(|fluent| fluent.default.as_ref()).chain(locals) {
             pin(value);

@@ -6,6 +6,7 @@ use super::action::{Cursor, GroundAction, GroundId, Moment, Need, Store};
 use super::formula::{Term, Test};
 use super::instance::Instances;
 use super::layout::Layout;
+use super::objectives::Objectives;
 use super::shape::Shape;
 use super::ticks::{Scale, Timing};
 use super::vocabulary::{FactId, VarId, Vocabulary};
@@ -52,6 +53,9 @@ pub(crate) struct Task {
     pub horizon: Option<Horizon>,
     /// Holds the duration of the step in hand, for the actions of `DurationUse::Free`. No effect writes it.
     pub duration_variable: Option<VarId>,
+    pub objectives: Objectives,
+    /// Whether each plan of the problem is one of this task, if perhaps with its times rounded.
+    pub has_every_plan: bool,
     /// Set if some plans have been left out, with the statement and the reason.
     pub loss: OnceLock<(Option<Origin>, &'static str)>,
     /// Set if an order of happenings was dropped because its times do not fit.
@@ -63,7 +67,8 @@ pub(crate) struct Task {
 
 impl Task {
     pub(super) fn new(vocabulary: Vocabulary, instances: Instances, semantics: Semantics) -> Task {
-        let Instances { actions, shapes, goal, counted, end_matters, horizon, duration_variable, .. } = instances;
+        let Instances { actions, shapes, goal, counted, end_matters, horizon, duration_variable, objectives, .. } =
+            instances;
         let scale = Scale::new(
             &shapes,
             duration_variable.is_some() || actions.iter().any(|action| !action.live_bounds.is_empty()),
@@ -88,6 +93,8 @@ impl Task {
             end_matters,
             horizon,
             duration_variable,
+            objectives,
+            has_every_plan: instances.loss.is_none(),
             loss,
             unwritable_times: OnceLock::new(),
             overflow: OnceLock::new(),

@@ -5,9 +5,12 @@ use super::graph::Graph;
 use super::relaxed_plan::{PlannedStart, RelaxedPlan};
 use super::reuse::Reuse;
 use super::{Evaluation, Heuristic};
+use crate::ground::GroundId;
 
 /// With `weigh_durations`, the longest action costs this much more than the shortest.
 const LONGEST_ACTION_COST: i64 = 8;
+/// With `weigh_prices`, an action of typical price costs this much more than a free one.
+const TYPICAL_PRICE_COST: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FfOptions {
@@ -19,6 +22,8 @@ pub(crate) struct FfOptions {
     pub earliest_achievers: bool,
     /// Whether long actions cost more.
     pub weigh_durations: bool,
+    /// Whether dear actions cost more.
+    pub weigh_prices: bool,
     /// Breaks ties between achievers at random.
     pub seed: Option<u64>,
 }
@@ -32,13 +37,16 @@ pub(crate) struct Ff<'a> {
 }
 
 impl<'a> Ff<'a> {
-    pub fn new(graph: &'a Graph, options: FfOptions) -> Ff<'a> {
+    /// `price` says how many typical steps an action costs as much as.
+    pub fn new(graph: &'a Graph, options: FfOptions, price: impl Fn(GroundId) -> f64) -> Ff<'a> {
         let mut random = options.seed.map(fastrand::Rng::with_seed);
         let lengths = graph.timings.iter().map(|timing| timing.remaining);
         let longest = if options.weigh_durations { lengths.max() } else { None };
         let additive = Additive::new(graph, |op| {
             let extra = longest.map_or(0, |longest| LONGEST_ACTION_COST * graph.timings[op].remaining / longest.max(1));
-            let cost = 1 + extra as u32;
+            let start = graph.ops[op].moment.filter(|cursor| cursor.moment == 0);
+            let price = start.map_or(0.0, |start| TYPICAL_PRICE_COST * price(start.action).min(1000.0));
+            let cost = 1 + extra as u32 + price as u32;
             random.as_mut().map_or(cost, |random| 2 * cost + random.u32(0..2))
         });
         Ff {

@@ -39,14 +39,14 @@ fn h_add_counts_a_shared_step_for_each_goal_and_h_ff_once() {
     let (task, graph) = relax(&shared_start());
     // h_add counts operators: two for each goal, and the timeline's. h_FF counts two happenings for each step.
     assert_eq!(estimate_at_first(&task, &mut Additive::new(&graph, |_| 1)), Some(5));
-    assert_eq!(estimate_at_first(&task, &mut Ff::new(&graph, FfOptions::default())), Some(6));
+    assert_eq!(estimate_at_first(&task, &mut Ff::new(&graph, FfOptions::default(), |_| 0.0)), Some(6));
 }
 
 #[test]
 fn the_preferred_operators_say_which_can_start_now() {
     let model = shared_start();
     let (task, graph) = relax(&model);
-    let mut ff = Ff::new(&graph, FfOptions::default());
+    let mut ff = Ff::new(&graph, FfOptions::default(), |_| 0.0);
     estimate_at_first(&task, &mut ff);
     let starts = ff.preferred_operators().iter().map(|start| (model.name(&task, start.action), start.distance == 0));
     assert_eq!(starts.collect::<Vec<_>>(), [("heat", true), ("bake", false), ("roast", false)]);
@@ -59,7 +59,7 @@ fn a_threshold_counts_the_steps_that_it_needs() {
     model.action("pour", 1).adds(end(), &level, 2);
     model.goal(at_least(&level, 7));
     let (task, graph) = relax(&model);
-    assert_eq!(estimate_at_first(&task, &mut Ff::new(&graph, FfOptions::default())), Some(8));
+    assert_eq!(estimate_at_first(&task, &mut Ff::new(&graph, FfOptions::default(), |_| 0.0)), Some(8));
 }
 
 #[test]

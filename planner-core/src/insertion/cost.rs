@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use super::plan::PartialPlan;
 use super::step::{Kind, Step};
-use crate::ground::Task;
+use crate::ground::GroundId;
+use crate::structure::{Distance, Prices};
 use crate::temporal::FineTime;
 
 /// A tick past a deadline counts as this many of finishing later.
@@ -26,17 +27,30 @@ pub(crate) struct Weights {
     growth: f64,
     /// Of how far earlier steps are pushed.
     push: f64,
+    /// Of what steps cost by the measures: a step of typical price counts as so many mean durations.
+    price: f64,
+    /// That of `Prices`.
+    emphasis: f64,
     /// How much chance adds to a choice, in mean durations.
     blur: f64,
     random: RefCell<fastrand::Rng>,
 }
 
 impl Weights {
-    pub fn new(task: &Task, seed: u64) -> Weights {
-        let ticks = task.step_ids().map(|action| task.scale.ticks(task.shape(action).span.low).0 as f64);
-        let mean_ticks = (ticks.sum::<f64>() / task.step_ids().count().max(1) as f64).max(1.0);
+    pub fn new(prices: &Prices, seed: u64) -> Weights {
+        let Prices { mean_ticks, emphasis, .. } = *prices;
         let random = RefCell::new(fastrand::Rng::with_seed(seed));
-        Weights { mean_ticks, work: 1.0, completion: 1.0, growth: 1.0, push: 0.5, blur: 0.0, random }
+        Weights {
+            mean_ticks,
+            work: 1.0,
+            completion: 1.0,
+            growth: 1.0,
+            push: 0.5,
+            price: 10.0,
+            emphasis,
+            blur: 0.0,
+            random,
+        }
     }
 
     /// Takes another mix, so that the same job goes in differently.
@@ -48,6 +62,20 @@ impl Weights {
         self.growth = one_of(&[0.3, 1.0, 3.0]);
         self.push = one_of(&[0.05, 0.3, 1.0]);
         self.blur = one_of(&[0.0, 0.1, 0.3, 1.0]);
+        if self.emphasis > 1.0 {
+            self.price = one_of(&[1.0, 3.0, 10.0, 30.0]);
+            self.blur *= one_of(&[1.0, self.price]);
+        }
+    }
+
+    /// What changeovers cost.
+    pub(super) fn route(&self, distance: Distance) -> f64 {
+        self.steps(distance.ticks, distance.steps) + self.price / self.emphasis * distance.price as f64
+    }
+
+    /// What a step of `action` costs. A gain counts as nothing, or a repair could add such steps without end.
+    pub(super) fn step(&self, prices: &Prices, action: GroundId, duration: FineTime) -> f64 {
+        self.steps(duration.ticks(), 1) + self.price / self.emphasis * prices.in_ticks(prices.of_step(action)).max(0.0)
     }
 
     /// What `count` steps cost that take `ticks` in all.
@@ -77,6 +105,7 @@ impl PartialPlan<'_> {
     }
 
     pub(super) fn cost(&mut self, weights: &Weights) -> f64 {
+        let prices = &self.structure.prices;
         let (mut cost, mut lateness, mut last_end) = (0.0, 0.0, self.makespan);
         let (mut work_done, mut all_done, mut ends, mut count) = (None, FineTime::ZERO, 0.0, 1.0);
         for step in &self.steps[self.first_new..] {
@@ -85,7 +114,11 @@ impl PartialPlan<'_> {
                 continue;
             }
             // A new step that was dropped again still counts, so that adding and dropping cannot go on for ever.
-            cost += if step.is_dropped { weights.steps(0, 1) } else { weights.steps(step.duration().ticks(), 1) };
+            cost += if step.is_dropped {
+                weights.steps(0, 1)
+            } else {
+                weights.step(prices, step.placed.action, step.duration())
+            };
             if !step.is_dropped {
                 all_done = all_done.max(step.placed.end);
                 work_done = work_done.max((step.placed.kind == Kind::Work).then_some(step.placed.end));
@@ -104,10 +137,11 @@ impl PartialPlan<'_> {
         }
         for step in self.dropped.iter().map(|&id| &self.steps[id]) {
             let (start, end) = step.moved_from.unwrap_or((step.placed.start, step.placed.end));
-            cost -= weights.steps((end - start).ticks(), 1);
+            cost -= weights.step(prices, step.placed.action, end - start);
         }
         self.work += 6 * (self.steps.len() - self.first_new + self.moved.len());
         let growth = ticks(last_end.max(all_done) - self.makespan);
+        lateness += (self.overrun(last_end.max(all_done)) - self.overrun(self.makespan)) as f64;
         cost + LATENESS * lateness
             + weights.completion * (ticks(work_done.unwrap_or(all_done)) + EARLINESS * ends / count)
             + weights.growth * growth

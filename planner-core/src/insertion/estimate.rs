@@ -42,7 +42,7 @@ impl Estimate {
 
 /// It holds for one state of the plan.
 pub(super) struct Estimator<'p, 'a> {
-    plan: &'p mut PartialPlan<'a>,
+    pub plan: &'p mut PartialPlan<'a>,
     weights: &'p Weights,
     /// For the facts that a further step would have to achieve. One that is being worked out has `None`.
     known: FxHashMap<FactId, Option<Estimate>>,
@@ -192,7 +192,7 @@ impl<'p, 'a> Estimator<'p, 'a> {
             .map_or(FineTime::ZERO, |entry| self.plan.steps[entry.event.step].time(entry.event.touch.until));
         self.plan.work += 20;
         let time = if distance.steps == 0 { time } else { time.max(since + FineTime::at(distance.ticks)) };
-        Some(Estimate { time, cost: self.weights.steps(distance.ticks, distance.steps), travel: distance.ticks })
+        Some(Estimate { time, cost: self.weights.route(distance), travel: distance.ticks })
     }
 
     /// When a further step could make `fact` true.
@@ -220,6 +220,10 @@ impl<'p, 'a> Estimator<'p, 'a> {
         let start = self.plan.can_add(cursor.action).then(|| self.start(cursor.action, start))??;
         let (duration, _) = duration_bounds(task, task.shape(cursor.action).span);
         let time = start.time + Place::of(task, cursor).after_start(duration);
-        Some(Estimate { time, cost: start.cost + self.weights.steps(duration.ticks(), 1), ..start })
+        Some(Estimate {
+            time,
+            cost: start.cost + self.weights.step(&self.plan.structure.prices, cursor.action, duration),
+            ..start
+        })
     }
 }

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use crate::ground::{Cursor, GroundId, Need, Store, Task, Test, VarId, Vocabulary, Write};
+use super::rewards::{self, Reward};
+use crate::ground::{Cursor, GroundId, Need, SoftId, Store, Task, Test, VarId, Vocabulary, Write};
 use crate::heuristic::{Window, Windows};
 use crate::ids::{DisjointSets, index_type};
-use crate::model::{Anchor, Semantics};
+use crate::model::{Anchor, Origin, Semantics};
 use crate::structure::{Role, Structure};
 use crate::temporal::FineTime;
 
@@ -122,9 +123,19 @@ impl Touch {
     }
 }
 
-/// One conjunct of the problem's conditions.
+/// Why a plan should have a goal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Motive {
+    Required,
+    Preferred(SoftId),
+    /// The step that meets it gains by a measure. One that no fact stands for is named here.
+    Rewarded(Option<GroundId>),
+}
+
+/// One conjunct of the problem's conditions, or a reward.
 pub(crate) struct Goal {
     pub need: Need,
+    pub motive: Motive,
     /// When it is due, unless that is after everything else.
     pub due: Option<FineTime>,
     pub(super) until: FineTime,
@@ -143,6 +154,8 @@ pub(crate) struct Footprints {
     pub goals: Vec<Goal>,
     /// The variables of each track. The last has none, and is for tests that read none.
     pub(super) tracks: Vec<Vec<VarId>>,
+    /// The tracks that measures read.
+    pub(super) measured: Vec<TrackId>,
     track_of: Vec<TrackId>,
     actions: Vec<Footprint>,
     windows: Windows,
@@ -154,14 +167,40 @@ impl Footprints {
         let timeline = task.sole_timeline().filter(|_| !task.end_matters)?;
         let (tracks, track_of) = partition(task, structure);
         let actions = task.actions.iter().map(|_| Footprint::default()).collect();
-        let mut footprints =
-            Footprints { timeline, goals: Vec::new(), tracks, track_of, actions, windows: Windows::new(task) };
+        let mut measured = Vec::new();
+        task.objectives.each_nonlinear_read(&task.vocabulary, &mut |variable| measured.push(track_of[variable]));
+        measured
+            .extend(task.objectives.measures.iter().flat_map(|measure| measure.slopes.keys().map(|&id| track_of[id])));
+        measured.sort_unstable();
+        measured.dedup();
+        let mut footprints = Footprints {
+            timeline,
+            goals: Vec::new(),
+            tracks,
+            measured,
+            track_of,
+            actions,
+            windows: Windows::new(task),
+        };
         footprints.goals = footprints.find_goals(task);
+        for reward in rewards::find(task, structure) {
+            let (test, step) = match reward {
+                Reward::Fact(fact) => (Test::Is(fact), None),
+                Reward::Step(action) => (Test::True, Some(action)),
+            };
+            let goal = footprints.goal(task, &Need { test, origin: Origin::default() }, None, true, None);
+            footprints.goals.push(Goal { motive: Motive::Rewarded(step), ..goal });
+        }
         Some(footprints)
     }
 
     pub fn goal_ids(&self) -> impl Iterator<Item = GoalId> + use<> {
         (0..self.goals.len()).map(GoalId::new)
+    }
+
+    /// Whether a plan may do without the goal. It is then met in time, or not at all.
+    pub fn is_optional(&self, goal: GoalId) -> bool {
+        self.goals[goal].motive != Motive::Required
     }
 
     pub(super) fn track_of(&self, variable: VarId) -> TrackId {
@@ -258,6 +297,11 @@ impl Footprints {
     }
 
     fn goal(&self, task: &Task, need: &Need, due: Option<FineTime>, is_read: bool, until: Option<FineTime>) -> Goal {
+        let (motive, test) = match task.objectives.soft_part(&need.test) {
+            Some((id, test)) => (Motive::Preferred(id), test),
+            None => (Motive::Required, need.test.clone()),
+        };
+        let need = Need { test, origin: need.origin };
         let track = self.track_of_test(task, &need.test);
         let mut touches = vec![Touch::new(track, 0, Place::START)];
         if is_read {
@@ -268,7 +312,7 @@ impl Footprints {
             touches[0].until = Place::END;
             touches.push(Touch::new(track, 1, Place::END));
         }
-        Goal { need: need.clone(), due, until: until.or(due).unwrap_or(FINALLY), touches }
+        Goal { need, motive, due, until: until.or(due).unwrap_or(FINALLY), touches }
     }
 }
 
@@ -299,8 +343,10 @@ fn partition(task: &Task, structure: &Structure) -> (Vec<Vec<VarId>>, Vec<TrackI
         }
     };
     for need in task.actions.iter().flat_map(|action| action.needs()).chain(&task.goal) {
-        let mut first = None;
-        need.test.each_variable(vocabulary, &mut |variable| join(&mut first, variable));
+        let (mut first, soft) = (None, task.objectives.soft_part(&need.test));
+        soft.as_ref()
+            .map_or(&need.test, |(_, test)| test)
+            .each_variable(vocabulary, &mut |variable| join(&mut first, variable));
     }
     for action in &task.actions {
         for write in action.changes() {

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::cost::Weights;
 use super::estimate::Estimator;
-use super::footprint::GoalId;
+use super::footprint::{GoalId, Motive};
 use super::plan::PartialPlan;
 use super::step::{Kind, Placed};
 use crate::Limit;
 use crate::budget::Budget;
-use crate::ground::Test;
+use crate::ground::{GroundId, Test};
 use crate::temporal::FineTime;
 
 pub(crate) struct Jobs {
@@ -23,6 +23,8 @@ pub(crate) struct Jobs {
 /// Goals are compared in the order of these fields.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Urgency {
+    /// Required goals come first, and then those that are worth the most for their work.
+    work_per_worth: Option<i64>,
     /// When it is due, or when a window on the way to it closes for good.
     due: i64,
     /// An agent that travels takes the near jobs first.
@@ -52,8 +54,11 @@ impl Jobs {
     ) -> Result<Jobs, Limit> {
         let (task, footprints, required) = (plan.task, plan.footprints, &plan.structure.required);
         let landmark = |test: &Test| if let Test::Is(fact) = test { required.place(*fact) } else { None };
-        let goal_at: FxHashMap<usize, GoalId> =
-            footprints.goal_ids().filter_map(|id| Some((landmark(&footprints.goals[id].need.test)?, id))).collect();
+        let goal_at: FxHashMap<usize, GoalId> = footprints
+            .goal_ids()
+            .filter(|&id| !footprints.is_optional(id))
+            .filter_map(|id| Some((landmark(&footprints.goals[id].need.test)?, id)))
+            .collect();
         let chains = chains(plan, &goal_at);
 
         let mut dependents: Vec<Vec<GoalId>> = vec![Vec::new(); footprints.goals.len()];
@@ -73,24 +78,44 @@ impl Jobs {
 
         let has_routes = plan.structure.has_routes();
         let mut estimator = Estimator::new(plan, weights);
-        let urgency = footprints.goals.iter().map(|goal| {
+        let urgency = footprints.goal_ids().map(|id| {
             budget.check()?;
+            let goal = &footprints.goals[id];
+            if footprints.is_optional(id) {
+                let work_per_worth = Some(work_per_worth(id, &mut estimator, weights));
+                return Ok(Urgency {
+                    work_per_worth,
+                    due: goal.due.map_or(i64::MAX, FineTime::ticks),
+                    travel: 0,
+                    lead: 0,
+                });
+            }
             let due = goal.due.map_or(i64::MAX, FineTime::ticks);
             let Some(chain) = landmark(&goal.need.test).map(|place| chains[place]) else {
-                return Ok(Urgency { due, travel: 0, lead: 0 });
+                return Ok(Urgency { work_per_worth: None, due, travel: 0, lead: 0 });
             };
             let is_worth_it = has_routes || task.has_timed_statements();
             let estimate =
                 is_worth_it.then(|| estimator.test(&goal.need.test, FineTime::ZERO)).flatten().unwrap_or_default();
             let release = if task.has_timed_statements() { (estimate.time.ticks() - chain.head).max(0) } else { 0 };
             let travel = if has_routes { estimate.travel } else { 0 };
-            Ok(Urgency { due: due.min(chain.due), travel, lead: release - chain.own - chain.tail })
+            Ok(Urgency {
+                work_per_worth: None,
+                due: due.min(chain.due),
+                travel,
+                lead: release - chain.own - chain.tail,
+            })
         });
         Ok(Jobs { urgency: urgency.collect::<Result<_, Limit>>()?, dependents, count })
     }
 
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// For an optional goal.
+    pub(super) fn worth_per_work(&self, goal: GoalId) -> f64 {
+        1.0 / (1.0 + self.urgency[goal].work_per_worth.unwrap_or(0) as f64)
     }
 
     pub fn sort(&self, goals: &mut [GoalId]) {
@@ -109,6 +134,23 @@ impl Jobs {
         }
         is_member
     }
+}
+
+/// In thousandths of a typical step's work for a typical step's price.
+fn work_per_worth(goal: GoalId, estimator: &mut Estimator<'_, '_>, weights: &Weights) -> i64 {
+    let PartialPlan { task, structure, footprints, .. } = *estimator.plan;
+    let (goal, prices) = (&footprints.goals[goal], &structure.prices);
+    let work_of = |action: GroundId| weights.steps(task.scale.ticks(task.shape(action).span.low).0, 1);
+    let (price, work) = match (goal.motive, &goal.need.test) {
+        (Motive::Rewarded(Some(action)), _) => (prices.of_step(action) * -1.0, Some(work_of(action))),
+        (motive, test) => {
+            let achievers = if let Test::Is(fact) = test { structure.achievers(*fact) } else { &[] };
+            let gain = achievers.iter().map(|cursor| prices.of_step(cursor.action) * -1.0).max().unwrap_or_default();
+            let price = if let Motive::Preferred(id) = motive { prices.of_miss(id) } else { gain };
+            (price, estimator.test(test, FineTime::ZERO).map(|estimate| estimate.cost))
+        }
+    };
+    (1000.0 * work.unwrap_or(f64::MAX) / weights.typical_step() / prices.in_steps(price).max(1e-6)) as i64
 }
 
 fn chains(plan: &PartialPlan<'_>, goal_at: &FxHashMap<usize, GoalId>) -> Vec<Chain> {

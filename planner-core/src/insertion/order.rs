@@ -23,7 +23,9 @@ impl PartialPlan<'_> {
     pub(super) fn orderings(&mut self) -> Vec<Edge> {
         let mut edges = Vec::new();
         for id in (0..self.tracks.len()).map(TrackId::new).filter(|&id| self.tracks[id].entries.len() > 1) {
-            if self.hand_units_on(id, &mut edges).is_none() {
+            let is_tally =
+                self.footprints.tracks[id].iter().all(|&variable| self.structure.roles[variable] == Role::Tally);
+            if !is_tally && self.hand_units_on(id, &mut edges).is_none() {
                 self.keep_order(&self.tracks[id].entries, &mut edges);
             }
         }

@@ -128,6 +128,10 @@ impl<'a> PartialPlan<'a> {
         self.structure
     }
 
+    pub fn footprints(&self) -> &'a Footprints {
+        self.footprints
+    }
+
     pub fn size(&self) -> usize {
         self.steps.len()
     }
@@ -147,7 +151,7 @@ impl<'a> PartialPlan<'a> {
     pub(super) fn can_move(&self, id: StepId) -> bool {
         match self.steps[id].placed.kind {
             Kind::Timeline | Kind::Invariant(_) => false,
-            Kind::Goal(goal) => self.footprints.goals[goal].due.is_some(),
+            Kind::Goal(goal) => self.footprints.goals[goal].due.is_some() && !self.footprints.is_optional(goal),
             Kind::Work | Kind::Changeover { .. } => self.is_new(id) || self.order.is_some(),
         }
     }

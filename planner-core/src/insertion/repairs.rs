@@ -148,7 +148,7 @@ impl<'a> PartialPlan<'a> {
             || !earlier.any(|entry| entry.event.touch.is_change() && entry.event.step != victim.step);
         match self.role(test) {
             Role::Stock if self.steps[victim.step].is_goal() && self.is_new(victim.step) => Stage::Causal,
-            Role::Stock => Stage::Stock,
+            Role::Stock | Role::Tally => Stage::Stock,
             Role::Resource(_) => Stage::Ordering,
             Role::Setup(setup) if self.structure.setups[setup].values.len() > 2 => Stage::Ordering,
             Role::Calendar => Stage::Causal,
@@ -375,6 +375,7 @@ impl<'a> PartialPlan<'a> {
             let (task, broken_at) = (self.task, breaker.map(|breaker| self.steps[breaker.step].time(breaker.touch.at)));
             let needed_until = self.steps[unmet.victim.step].time(unmet.victim.touch.until);
             let undoings: Vec<_> = moments.iter().map(|&cursor| self.undoing(cursor, unmet)).collect();
+            let prices = &self.structure.prices;
             let mut estimator = Estimator::new(self, weights);
             for (&cursor, undoing) in moments.iter().zip(undoings) {
                 let (shortest, longest) = duration_bounds(task, task.shape(cursor.action).span);
@@ -382,7 +383,7 @@ impl<'a> PartialPlan<'a> {
                 let in_time = undoing.map(|undoing| needed_until - undoing.touch.at.after_start(longest));
                 let from = broken_at.map(|time| time - offset).max(in_time).unwrap_or_default().max(FineTime::ZERO);
                 if let Some(start) = estimator.start(cursor.action, from) {
-                    let value = start.value() + offset.ticks() as f64 + weights.steps(shortest.ticks(), 1);
+                    let value = start.value() + offset.ticks() as f64 + weights.step(prices, cursor.action, shortest);
                     ranked.push((value + weights.noise(), cursor, Some(start.time), start.cost));
                 }
             }

@@ -168,8 +168,10 @@ impl<'a> PartialPlan<'a> {
         if !can_stay {
             repair.edits.extend(others.iter().map(|change| Edit::Drop(change.event.step)));
             let dropped = others.iter().filter(|change| self.is_new(change.event.step));
-            repair.guess -=
-                dropped.map(|change| weights.steps(self.steps[change.event.step].duration().ticks(), 1)).sum::<f64>();
+            repair.guess -= dropped
+                .map(|change| &self.steps[change.event.step])
+                .map(|step| weights.step(&self.structure.prices, step.placed.action, step.duration()))
+                .sum::<f64>();
         }
         let mut onwards = None;
         if let (true, Some(first)) = (can_stay, others.first()) {
@@ -180,7 +182,7 @@ impl<'a> PartialPlan<'a> {
             let distance =
                 leaves.zip(next.needs).map_or(Some(Distance::default()), |(from, to)| setup.distance(from, to));
             let Some(distance) = distance else { return };
-            repair.guess += weights.steps(distance.ticks, distance.steps);
+            repair.guess += weights.route(distance);
             onwards = Some(Edit::Order(self.after_all_of(victim, next.event, FineTime::at(distance.ticks))));
         }
 
@@ -209,8 +211,7 @@ impl<'a> PartialPlan<'a> {
             let departure = touches.next().map(|touch| Event { step: self.next_id(), touch });
             let arrival = self.next_event(Cursor { action: hop.action, moment: hop.arrives }, victim.touch.track);
             let (Some(departure), Some(arrival)) = (departure, arrival) else { continue };
-            let mut repair =
-                Repair { guess: repair.guess + weights.steps(rest.ticks, rest.steps) + likely, ..repair.clone() };
+            let mut repair = Repair { guess: repair.guess + weights.route(rest) + likely, ..repair.clone() };
             repair.edits.push(Edit::Add(hop.action, Kind::Changeover { towards: setup.values[target] }));
             repair.edits.extend(free.map(|free| Edit::Order(self.after(free, departure, FineTime::ZERO))));
             repair.edits.push(Edit::Order(self.after(arrival, victim, FineTime::at(rest.ticks))));
@@ -256,7 +257,7 @@ impl<'a> PartialPlan<'a> {
         self.work += 12 * hops.len();
         hops.retain(|(_, rest, _)| Some(*rest) < here);
         let length = |(hop, rest, likely): &(Changeover, Distance, f64)| {
-            weights.steps(hop.ticks + rest.ticks, rest.steps) + likely
+            weights.route(Distance { steps: rest.steps, ..rest.after(hop) }) + likely
         };
         hops.sort_by(|a, b| length(a).total_cmp(&length(b)));
         // Where several steps make the same change, they differ in what else they need.

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::cost::Weights;
-use super::footprint::GoalId;
+use super::footprint::{GoalId, Motive};
 use super::plan::PartialPlan;
-use super::repairs::Repair;
+use super::repairs::{Edit, Repair};
 use super::step::Kind;
 use crate::temporal::FineTime;
 
@@ -55,11 +55,23 @@ struct Inserter<'p, 'a> {
 impl PartialPlan<'_> {
     /// Adds a goal and the steps that it needs. Says whether it found a way.
     pub fn insert(&mut self, goal: GoalId, weights: &Weights, effort: Effort) -> bool {
+        let step = if let Motive::Rewarded(step) = self.footprints.goals[goal].motive { step } else { None };
+        if step.is_some_and(|action| !self.can_add(action)) {
+            return false;
+        }
         let mark = self.mark();
-        if effort.may_push && !self.is_met_already(goal) {
+        if effort.may_push && (step.is_some() || !self.is_met_already(goal)) {
             self.allow_pushing();
         }
         self.add_goal(goal, Kind::Goal(goal));
+        self.floor = effort.floor;
+        if step.is_some_and(|action| {
+            self.apply(&Repair { owner: Some(goal), ..Repair::of([Edit::Add(action, Kind::Work)]) }).is_err()
+        }) {
+            self.undo(mark);
+            self.commit();
+            return false;
+        }
         self.inserting = Some(goal);
         self.repair_or_undo(mark, weights, effort)
     }

@@ -1,7 +1,7 @@
 //! Takes the slack out of a schedule that has no flaw: idle steps, durations longer than is needed, and gaps.
 
 use super::cost::Weights;
-use super::footprint::Place;
+use super::footprint::{Motive, Place};
 use super::plan::PartialPlan;
 use super::repairs::{Edit, Repair};
 use super::step::{Edge, Kind, StepId, duration_bounds};
@@ -45,7 +45,10 @@ impl PartialPlan<'_> {
     pub fn trim(&mut self, weights: &Weights) {
         for id in self.live_ids().into_iter().rev() {
             let placed = self.steps[id].placed;
-            if placed.is_step() && !self.structure.repetition.is_once(placed.action) {
+            let is_reward = placed
+                .owner
+                .is_some_and(|goal| self.footprints.goals[goal].motive == Motive::Rewarded(Some(placed.action)));
+            if placed.is_step() && !is_reward && !self.structure.repetition.is_once(placed.action) {
                 self.keep_if_flawless(|plan| plan.drop_step(id));
             }
         }

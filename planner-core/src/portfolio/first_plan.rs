@@ -6,7 +6,9 @@ use super::turns::{self, Aim, Member};
 use super::{Portfolio, Verdict};
 use crate::Limit;
 use crate::ground::GroundId;
-use crate::search::{Approach, Bounded, Dispatcher, Event, Exact, Greedy, JobByJob, Restarts, Search, Shortening};
+use crate::search::{
+    Annealing, Approach, Bounded, Dispatcher, Event, Exact, Greedy, JobByJob, Restarts, Search, Shortening, Tabu,
+};
 
 /// The least work that a second opinion on a first plan may take. Tuned on the project's benchmark.
 const SECOND_OPINION: usize = 1_000_000;
@@ -14,13 +16,20 @@ const SECOND_OPINION: usize = 1_000_000;
 const MOST_ACTIONS_FOR_GREEDY: usize = 500;
 /// A first plan within this factor of the lower bound is not polished.
 const GOOD_ENOUGH: f64 = 1.05;
+/// The work that each local search gets to polish a first plan, for each of its steps and at most: about 20 ms.
+const SHARE_PER_STEP: usize = 30_000;
+const MOST_SHARE: usize = 4_000_000;
+/// The work that each search gets to improve a first plan by the measures: about a tenth of a second in all.
+const SHARE_FOR_MEASURES: usize = 10_000_000;
 
 impl<'a> Portfolio<'a, '_> {
     pub(super) fn first_plan_by_all(&self) -> Verdict {
         let context = self.context;
         // Only the exact search can tie the plan's end to the end of a step.
         if context.task.end_matters {
-            return self.run(vec![Member::new(move || Exact::new(context))], Aim::FirstPlan);
+            let verdict = self.run(vec![Member::new(move || Exact::new(context))], Aim::FirstPlan);
+            _ = self.aim_at_measures(&mut None);
+            return verdict;
         }
         if context.task.horizon.is_some_and(|horizon| self.least_makespan().is_some_and(|least| !horizon.allows(least)))
         {
@@ -32,9 +41,11 @@ impl<'a> Portfolio<'a, '_> {
             let search = self.job_by_job(&mut job_by_job).ok().flatten();
             self.run(self.first_plan_members(leader, search), Aim::FirstPlan)
         });
-        if verdict == Verdict::Solved {
-            _ = self.polish(&mut job_by_job);
-        }
+        _ = if context.task.objectives.measures.is_empty() {
+            self.polish(&mut job_by_job)
+        } else {
+            self.aim_at_measures(&mut job_by_job)
+        };
         verdict
     }
 
@@ -95,6 +106,8 @@ impl<'a> Portfolio<'a, '_> {
         members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Direct))));
         if context.task.horizon.is_some() {
             members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Descent))));
+            members.push(Member::new(move || Ok(Tabu::new(context, 0))));
+            members.push(Member::new(move || Ok(Annealing::new(context, 0))));
         }
         members
     }
@@ -107,7 +120,8 @@ impl<'a> Portfolio<'a, '_> {
         Ok(slot.as_mut())
     }
 
-    /// Lets the job-by-job search go on for a moment after the first plan, while it looks likely to do better.
+    /// Lets the job-by-job search go on for a moment after the first plan, while it looks likely to do better,
+    /// and then gives the local searches a moment.
     fn polish(&self, slot: &mut Option<JobByJob<'a>>) -> Result<(), Verdict> {
         let Some(first) = self.incumbent.best() else { return Ok(()) };
         let (task, structure) = (self.context.task, self.context.structure()?);
@@ -123,6 +137,29 @@ impl<'a> Portfolio<'a, '_> {
         {
             best = self.incumbent.best().unwrap_or(best);
         }
+        if best.tight_makespan.to_f64() > good_enough {
+            let (context, share) = (self.context, (SHARE_PER_STEP * best.sequence.steps.len()).min(MOST_SHARE));
+            let members = vec![
+                Member::new(move || Ok(Tabu::new(context, 0))),
+                Member::new(move || Ok(Annealing::new(context, 0))),
+            ];
+            turns::run(members, Aim::BestPlan, self.incumbent, 1, share);
+        }
+        Ok(())
+    }
+
+    /// The first plan may have paid no heed to the measures. Every job gets one try, and then every search a moment.
+    fn aim_at_measures(&self, slot: &mut Option<JobByJob<'a>>) -> Result<(), Verdict> {
+        if self.context.task.objectives.measures.is_empty()
+            || self.incumbent.best().is_none()
+            || self.incumbent.meets_bounds()
+        {
+            return Ok(());
+        }
+        while let Some(search) = self.job_by_job(slot)?.filter(|search| search.is_in_first_round()) {
+            turns::take_turn(search, Aim::BestPlan, self.incumbent)?;
+        }
+        turns::run(self.improvers(1), Aim::BestPlan, self.incumbent, self.thread_count(), SHARE_FOR_MEASURES);
         Ok(())
     }
 

@@ -2,19 +2,22 @@
 
 mod first_plan;
 mod incumbent;
-mod objective;
+mod rank;
 mod turns;
 
 pub(crate) use incumbent::Incumbent;
-pub(crate) use objective::Makespan;
 use turns::{Aim, Member};
 
 use crate::Limit;
 use crate::model::Number;
-use crate::search::{Approach, Bounded, Context, Dispatcher, Exact, JobByJob, Paper, Shortening};
+use crate::search::{
+    Annealing, Approach, Ascent, Bounded, Context, Dispatcher, Exact, JobByJob, Paper, Shortening, Tabu,
+};
 
 /// How many times their price the forward searches cost on a scheduling problem.
 const FORWARD_IN_SCHEDULING: f64 = 24.0;
+/// The same for the job-by-job search, once the local searches have a plan to rearrange.
+const JOB_BY_JOB_IN_SCHEDULING: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -52,29 +55,43 @@ impl<'a, 'i> Portfolio<'a, 'i> {
         self.run(vec![member], Aim::FirstPlan)
     }
 
-    /// Improves the incumbent until it meets the lower bound, or a limit is reached.
+    /// Improves the incumbent until it meets the lower bounds, or a limit is reached.
     pub fn improve(&self, search: crate::Search) {
         let context = self.context;
-        if let Some(least) = self.least_makespan() {
-            self.incumbent.note_least_makespan(least);
-        }
-        if self.incumbent.meets_bound() {
-            return;
-        }
-        if search == crate::Search::Bounded {
-            self.run(vec![Member::new(move || Ok(Bounded::alone(context, Approach::Descent)))], Aim::BestPlan);
-            return;
-        }
-        let mut members = vec![self.forward(Member::new(move || Exact::new(context)))];
-        if !context.task.end_matters {
-            members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Descent))));
-            for seed in 0..self.thread_count() as u64 {
-                members.push(self.forward(Member::new(move || Ok(Shortening::new(context, seed)))));
-                members.push(self.forward(Member::if_it_suits(move || Dispatcher::new(context, seed + 1))));
-                members.push(Member::if_it_suits(move || JobByJob::new(context, seed + 1)));
-            }
-        }
+        let members = match search {
+            _ if self.incumbent.meets_bounds() => return,
+            crate::Search::Bounded => vec![Member::new(move || Ok(Bounded::alone(context, Approach::Descent)))],
+            _ => self.improvers(self.thread_count() as u64),
+        };
         self.run(members, Aim::BestPlan);
+    }
+
+    /// With so many of each search that goes by chance.
+    fn improvers<'m>(&self, copies: u64) -> Vec<Member<'m>>
+    where
+        'a: 'm,
+    {
+        let (context, has_measures) = (self.context, !self.context.task.objectives.measures.is_empty());
+        let mut members = vec![self.forward(Member::new(move || Exact::new(context)))];
+        if context.task.end_matters {
+            return members;
+        }
+        members.push(Member::new(move || Ok(Bounded::beside_others(context, Approach::Descent))));
+        if !has_measures {
+            members.push(Member::if_it_suits(move || Ascent::new(context)));
+        }
+        let share = copies as f64;
+        for seed in 0..copies {
+            members.push(Member::new(move || Ok(Tabu::new(context, seed))).dearer(share));
+            members.push(Member::new(move || Ok(Annealing::new(context, seed))).dearer(share));
+            members.push(self.forward(Member::new(move || Ok(Shortening::new(context, seed)))));
+            if !has_measures {
+                members.push(self.forward(Member::if_it_suits(move || Dispatcher::new(context, seed + 1))));
+            }
+            let price = if self.is_scheduling() && !has_measures { JOB_BY_JOB_IN_SCHEDULING * share } else { 1.0 };
+            members.push(Member::if_it_suits(move || JobByJob::new(context, seed + 1)).dearer(price));
+        }
+        members
     }
 
     /// Whether it is plain which steps a plan has, so that only their order and their resources are to be found.
@@ -88,12 +105,11 @@ impl<'a, 'i> Portfolio<'a, 'i> {
     }
 
     fn least_makespan(&self) -> Option<Number> {
-        let task = self.context.task;
-        Some(task.scale.time(self.context.structure().ok()?.least_makespan(task)))
+        Some(self.context.task.scale.time(self.context.least_ticks().ok()?))
     }
 
     fn run(&self, members: Vec<Member<'_>>, aim: Aim) -> Verdict {
-        turns::run(members, aim, self.incumbent, self.thread_count())
+        turns::run(members, aim, self.incumbent, self.thread_count(), usize::MAX)
     }
 
     fn thread_count(&self) -> usize {

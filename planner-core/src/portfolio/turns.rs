@@ -9,6 +9,10 @@ use crate::search::{Event, Search, Turn};
 
 /// The work in one turn: a fraction of a millisecond, which is as long as a winner waits for the other threads.
 const TURN: usize = 60_000;
+/// What it takes to schedule and validate one step.
+const WORK_TO_OFFER: usize = 6000;
+/// A search that can do nothing sits out so many turns.
+const IDLE_TURNS: usize = 8;
 /// Deep expressions are evaluated by recursion.
 const STACK_BYTES: usize = 16 << 20;
 
@@ -81,9 +85,14 @@ pub(super) fn take_turn(
 ) -> Result<Option<usize>, Verdict> {
     let best = if aim == Aim::BestPlan { incumbent.best() } else { incumbent.best_late() };
     let turn = search.take_turn(TURN, best.as_ref())?;
-    let goes_on = matches!(turn.event, Event::Paused | Event::Found { .. });
+    let work = match turn.event {
+        Event::Finished => None,
+        Event::Idle => Some(IDLE_TURNS * TURN),
+        Event::Found { ref sequence, .. } => Some(turn.work.max(TURN) + WORK_TO_OFFER * sequence.steps.len()),
+        _ => Some(turn.work.max(TURN)),
+    };
     match turn.event {
-        Event::Paused | Event::Finished => {}
+        Event::Paused | Event::Idle | Event::Finished => {}
         Event::Found { sequence, is_part_of_proof } => incumbent.offer(sequence, search.name(), is_part_of_proof)?,
         Event::NoPlan => {
             tracing::info!(search = search.name(), "no plan is left to try");
@@ -93,12 +102,16 @@ pub(super) fn take_turn(
             tracing::info!(search = search.name(), %makespan, "no plan is shorter");
             incumbent.note_least_makespan(makespan);
         }
+        Event::NoneCheaper { rank, cost } => {
+            tracing::info!(search = search.name(), objective = rank + 1, "no plan is better");
+            incumbent.note_least_cost(rank, cost);
+        }
     }
     let is_done = match aim {
         Aim::FirstPlan => incumbent.best().is_some(),
-        Aim::BestPlan => incumbent.meets_bound(),
+        Aim::BestPlan => incumbent.meets_bounds(),
     };
-    if is_done { Err(Verdict::Solved) } else { Ok(goes_on.then_some(turn.work.max(TURN))) }
+    if is_done { Err(Verdict::Solved) } else { Ok(work) }
 }
 
 struct Seat<'a> {
@@ -120,14 +133,22 @@ impl<'a> Seat<'a> {
     }
 }
 
-/// Runs `members` until one of them settles the matter, or none is left. Their first turns come in their order.
-pub(super) fn run(members: Vec<Member<'_>>, aim: Aim, incumbent: &Incumbent<'_>, threads: usize) -> Verdict {
+/// Runs `members` until one of them settles the matter, none is left, or each has been served its `share` of work.
+/// Their first turns come in their order.
+pub(super) fn run(
+    members: Vec<Member<'_>>,
+    aim: Aim,
+    incumbent: &Incumbent<'_>,
+    threads: usize,
+    share: usize,
+) -> Verdict {
     let threads = threads.min(members.len());
     let seats = Mutex::new(members.into_iter().map(|member| Seat { member, served: 0 }).collect::<Vec<_>>());
     let verdict = OnceLock::new();
     let least_served = || {
         let mut seats = seats.lock().ok()?;
-        let next = (0..seats.len()).min_by_key(|&index| seats[index].served)?;
+        let next =
+            (0..seats.len()).filter(|&index| seats[index].served < share).min_by_key(|&index| seats[index].served)?;
         Some(seats.remove(next))
     };
     on_threads(threads, || {

@@ -135,7 +135,7 @@ pub(super) fn earliest_times(
         if orderer.separate(&groups, &times)? {
             continue;
         }
-        if orderer.fit_horizon(&times)? {
+        if orderer.fit_horizon(&times)? || orderer.narrow_gaps(&times, &tight)? {
             continue;
         }
         let time = |&happening: &Happening| orderer.event(sequence, happening).at(&times);
@@ -194,6 +194,18 @@ impl Orderer<'_> {
         Ok(self.keeps_horizon)
     }
 
+    /// If the gaps add up to a unit of time, makes them narrower by powers of ten. Says whether it did. A plan in PDDL
+    /// keeps its gaps, which other validators need.
+    fn narrow_gaps(&mut self, times: &[Number], tight: &[Number]) -> Result<bool, ArithmeticError> {
+        let added = self.makespan(times)?.to_f64() - self.makespan(tight)?.to_f64();
+        let narrows =
+            added > 0.999 && self.task.semantics != Semantics::Pddl && self.network.widest_separation == Number::ONE;
+        if narrows {
+            self.network.widest_separation = Number::ratio(1, 10i128.pow(3 + (added + 0.001).log10().min(9.0) as u32))?;
+        }
+        Ok(narrows)
+    }
+
     fn makespan(&self, times: &[Number]) -> Result<Number, ArithmeticError> {
         self.steps
             .iter()
@@ -220,7 +232,7 @@ impl Orderer<'_> {
 
     fn replay(&mut self, sequence: &Sequence) -> Option<()> {
         let (task, vocabulary) = (self.task, &self.task.vocabulary);
-        let (mut values, mut updates) = (task.initial_values(), Vec::new());
+        let (mut values, mut updates) = (task.values_keeping(&sequence.kept), Vec::new());
         let mut in_force: Vec<(Actor, &[Need])> = Vec::new();
         let (mut events, mut previous) = (Vec::new(), None);
         for instant in sequence.instants() {
@@ -244,11 +256,14 @@ impl Orderer<'_> {
                 }
                 let event = self.event(sequence, happening);
                 events.push(event);
-                for need in task.in_force(cursor) {
+                for need in task.in_force(cursor).iter().filter(|need| !task.is_excused(need, &values)) {
                     need.test.each_variable(vocabulary, &mut |variable| self.keep_until(variable, event));
                 }
-                task.actions[cursor.action]
-                    .each_read(cursor.moment as usize, vocabulary, &mut |id| self.read(id, event, true));
+                let mut read = |id| self.read(id, event, true);
+                for need in task.moment(cursor).reads.iter().filter(|need| !task.is_excused(need, &values)) {
+                    need.test.each_variable(vocabulary, &mut read);
+                }
+                task.actions[cursor.action].each_computed_read(cursor.moment as usize, vocabulary, &mut read);
                 task.collect(&task.moment(cursor).writes, owner as u32, &values, &mut updates).ok()?;
                 in_force.retain(|(actor, _)| *actor != happening.actor);
                 if let (Freedom::None | Freedom::AllApart, Some(previous)) = (self.freedom, previous.replace(event)) {
@@ -268,7 +283,7 @@ impl Orderer<'_> {
             for need in in_force
                 .iter()
                 .flat_map(|(_, needs)| *needs)
-                .filter(|need| !matches!(need.test, crate::ground::Test::Is(_)))
+                .filter(|need| !matches!(need.test, crate::ground::Test::Is(_)) && !task.is_excused(need, &values))
             {
                 for update in updates.iter().filter(|update| need.test.reads(vocabulary, update.variable)) {
                     need.test.each_variable(vocabulary, &mut |id| self.read(id, events[update.owner as usize], false));
@@ -276,7 +291,7 @@ impl Orderer<'_> {
             }
             for (&happening, &event) in instant.iter().zip(&events) {
                 let during = &task.moment(sequence.cursor(happening)).during;
-                for need in during.iter() {
+                for need in during.iter().filter(|need| !task.is_excused(need, &values)) {
                     need.test.each_variable(vocabulary, &mut |id| self.read(id, event, false));
                 }
                 if !during.is_empty() {

@@ -8,8 +8,27 @@ mod trim;
 pub(crate) use sequence::{Actor, Happening, Sequence};
 
 use crate::ground::{GroundId, Task};
-use crate::model::{ArithmeticError, Number, Plan, Step};
+use crate::model::{ArithmeticError, Number, Plan, Score, Step};
 use deorder::Freedom;
+
+/// The value of a measure. Less is better, and no value is worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cost {
+    Of(Number),
+    Undefined,
+}
+
+impl Cost {
+    pub fn number(self) -> Option<Number> {
+        if let Cost::Of(number) = self { Some(number) } else { None }
+    }
+}
+
+impl From<Option<Number>> for Cost {
+    fn from(number: Option<Number>) -> Cost {
+        number.map_or(Cost::Undefined, Cost::Of)
+    }
+}
 
 /// A timed plan for the ground task. The validator has yet to see it.
 pub(crate) struct Schedule {
@@ -23,6 +42,9 @@ pub(crate) struct Schedule {
     pub sequence: Sequence,
     /// The start and the end of each step of `sequence`.
     pub times: Vec<(Number, Number)>,
+    /// By each measure, with the tight makespan. It is empty until the validator has scored the plan.
+    pub costs: Vec<Cost>,
+    pub score: Score,
 }
 
 /// Schedules for `sequence`, the boldest first. A later one is for when an earlier one is not valid.
@@ -60,5 +82,14 @@ fn schedule(task: &Task, mut sequence: Sequence, freedom: Freedom) -> Result<Opt
     let plan = Plan::new(steps);
     let makespan = plan.makespan()?;
     let is_late = task.horizon.is_some_and(|horizon| !horizon.allows(makespan));
-    Ok(Some(Schedule { makespan, is_late, tight_makespan: times.tight_makespan, plan, sequence, times: times.steps }))
+    Ok(Some(Schedule {
+        makespan,
+        is_late,
+        tight_makespan: times.tight_makespan,
+        plan,
+        sequence,
+        times: times.steps,
+        costs: Vec::new(),
+        score: Score::default(),
+    }))
 }

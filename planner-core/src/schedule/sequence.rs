@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ground::{Cursor, GroundId, Task};
+use crate::ground::{Cursor, GroundId, SoftId, Task};
 use crate::model::Number;
 
 /// Whose happening it is.
@@ -35,6 +35,8 @@ pub(crate) struct Sequence {
     pub timeline: GroundId,
     pub steps: Vec<GroundId>,
     pub happenings: Vec<Happening>,
+    /// The soft goals that it meets, and that its schedule must go on meeting.
+    pub kept: Vec<SoftId>,
     /// For the steps whose statements read a duration that the plan chose.
     durations: FxHashMap<u32, Number>,
 }
@@ -45,7 +47,11 @@ impl Sequence {
     }
 
     pub fn of(timeline: GroundId, steps: Vec<GroundId>, happenings: Vec<Happening>) -> Sequence {
-        Sequence { timeline, steps, happenings, durations: FxHashMap::default() }
+        Sequence { timeline, steps, happenings, kept: Vec::new(), durations: FxHashMap::default() }
+    }
+
+    pub fn keeping(self, kept: Vec<SoftId>) -> Sequence {
+        Sequence { kept, ..self }
     }
 
     pub fn add_step(&mut self, action: GroundId, chosen_duration: Option<Number>) -> Actor {

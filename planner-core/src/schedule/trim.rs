@@ -1,8 +1,10 @@
 //! Drops steps that achieve nothing: leaves one out, and with it the steps that can then no longer start,
-//! and keeps the result if the goal is still reached.
+//! and keeps the result if the goal is still reached, at no more cost.
 
+use super::Cost;
 use super::sequence::{Actor, Happening, Sequence};
 use crate::ground::{Cursor, Store, Task, Test, Update};
+use crate::model::Number;
 
 /// The happenings that may be replayed in all, so that very long plans are not held up.
 const MOST_REPLAYED: usize = 1_000_000;
@@ -18,14 +20,20 @@ struct Replay {
 
 /// `None` if no step can go.
 pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Sequence> {
-    if task.end_matters {
+    if task.end_matters || !task.objectives.favour_early_ends(&task.vocabulary) {
         return None;
     }
     let essential = essential_steps(task, sequence);
     let instants: Vec<&[Happening]> = sequence.instants().collect();
-    let mut done =
-        Replay { values: task.initial_values(), running: Vec::new(), dropped: vec![false; sequence.steps.len()] };
+    let values = task.values_keeping(&sequence.kept);
+    let mut done = Replay { values, running: Vec::new(), dropped: vec![false; sequence.steps.len()] };
     let (mut updates, mut replayed) = (Vec::new(), 0);
+    let mut costs = Vec::new();
+    if !task.objectives.measures.is_empty() {
+        let mut whole = done.clone();
+        instants.iter().all(|instant| whole.apply(task, sequence, instant, &essential, &mut updates)).then_some(())?;
+        costs = whole.costs(task);
+    }
     for (index, instant) in instants.iter().enumerate() {
         let starts = instant.iter().filter(|happening| happening.moment == 0);
         for step in starts.filter_map(|happening| happening.actor.step()) {
@@ -37,7 +45,9 @@ pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Seq
             let mut rest = instants[index..].iter().inspect(|instant| replayed += instant.len());
             if rest.all(|instant| trial.apply(task, sequence, instant, &essential, &mut updates))
                 && task.unmet(&task.goal, &trial.values).is_none()
+                && trial.costs(task) <= costs
             {
+                costs = trial.costs(task);
                 done.dropped = trial.dropped;
             }
         }
@@ -74,6 +84,12 @@ fn essential_steps(task: &Task, sequence: &Sequence) -> Vec<bool> {
 }
 
 impl Replay {
+    /// Those that the state decides.
+    fn costs(&self, task: &Task) -> Vec<Cost> {
+        let cost = |measure| Cost::from(task.measure_of_state(measure, &self.values, Number::ONE));
+        task.objectives.measures.iter().map(cost).collect()
+    }
+
     fn apply(
         &mut self,
         task: &Task,
@@ -136,6 +152,7 @@ fn is_dropped(dropped: &[bool], happening: &Happening) -> bool {
 
 fn without(sequence: &Sequence, dropped: &[bool]) -> Sequence {
     let mut kept = Sequence::new(sequence.timeline);
+    kept.kept.clone_from(&sequence.kept);
     let mut places = Vec::new();
     for (place, (&action, &dropped)) in sequence.steps.iter().zip(dropped).enumerate() {
         places.push(kept.steps.len() as u32);

@@ -1,10 +1,12 @@
 //! What all the searches of one solve share. The costly parts are built when first asked for.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
 use super::forward::SuccessorGenerator;
+use super::target::Ledger;
 use crate::Limit;
 use crate::budget::Budget;
 use crate::ground::{Blocked, GroundId, Symmetry, Task, Usage};
@@ -31,6 +33,9 @@ pub(crate) struct Context<'a> {
     achievers: OnceLock<Groups<GroundId>>,
     structure: OnceLock<Result<Structure, Limit>>,
     footprints: OnceLock<Option<Footprints>>,
+    least_ticks: OnceLock<i64>,
+    ledger: OnceLock<Ledger>,
+    settled: AtomicUsize,
     best_outline: Mutex<Option<Outline>>,
     pub best_state: Mutex<BestState>,
     /// How often each thing stood in the way of the exact search.
@@ -61,6 +66,9 @@ impl<'a> Context<'a> {
             achievers: OnceLock::new(),
             structure: OnceLock::new(),
             footprints: OnceLock::new(),
+            least_ticks: OnceLock::new(),
+            ledger: OnceLock::new(),
+            settled: AtomicUsize::new(0),
             best_outline: Mutex::new(None),
             best_state: Mutex::new(BestState { goals_met: 0, values: task.initial_values() }),
             obstacles: Mutex::default(),
@@ -84,6 +92,27 @@ impl<'a> Context<'a> {
     pub(super) fn footprints(&self) -> Result<Option<&Footprints>, Limit> {
         let structure = self.structure()?;
         Ok(self.footprints.get_or_init(|| Footprints::new(self.task, structure)).as_ref())
+    }
+
+    /// No plan ends sooner.
+    pub fn least_ticks(&self) -> Result<i64, Limit> {
+        let structure = self.structure()?;
+        Ok(*self.least_ticks.get_or_init(|| structure.least_makespan(self.task)))
+    }
+
+    pub fn ledger(&self) -> Result<&Ledger, Limit> {
+        let (structure, least_makespan) = (self.structure()?, self.task.scale.time(self.least_ticks()?));
+        let graph = (!self.task.objectives.measures.is_empty()).then(|| self.graph(Flavor::Sound)).transpose()?;
+        Ok(self.ledger.get_or_init(|| Ledger::new(self.task, structure, graph, least_makespan)))
+    }
+
+    /// By how many measures in a row the best plan is known to be the best of all.
+    pub(super) fn settled(&self) -> usize {
+        self.settled.load(Relaxed).min(self.task.objectives.measures.len())
+    }
+
+    pub fn note_settled(&self, count: usize) {
+        self.settled.fetch_max(count, Relaxed);
     }
 
     /// The time before which a plan must end to be shorter than `best`.

@@ -3,11 +3,13 @@
 //! - It applies any set of happenings at one instant, and drops a state only if the sound relaxation or an
 //!   earlier state shows that nothing is lost.
 //! - A level proves something only if it left out no move for want of copies.
-//! - It keeps to the horizon. Given a best plan, it keeps to plans that end sooner, and starts again when that plan changes.
+//! - It keeps to the horizon. Given a best plan, it keeps to plans that beat it by the first criterion that is not
+//!   settled. A better plan only narrows what is left of the search.
 
 use std::sync::Arc;
 
 use super::forward::{Config, InstantRules, LazySearch, Rules, Stop};
+use super::target::Target;
 use super::{Context, Event, Search, Turn};
 use crate::Limit;
 use crate::heuristic::FfOptions;
@@ -17,27 +19,73 @@ use crate::temporal::TickTime;
 /// A level that has left moves out and goes on past this many states for each copy gives way to the next,
 /// since unbounded numbers can keep it from ever ending. It is a second or two of search, and was not tuned.
 const STATES_PER_COPY: usize = 400_000;
+/// Each set of soft goals that a better plan may keep has a first state of its own. With more, it waits.
+const MOST_FIRST_STATES: usize = 2000;
+/// What a typical step's price counts as, in happenings. Cheap states come first, so that few are searched twice.
+const SPENT_COST: f64 = 8.0;
 
 pub(crate) struct Exact<'a> {
     context: &'a Context<'a>,
     rules: InstantRules,
-    horizon: Option<TickTime>,
-    search: LazySearch<'a>,
+    target: Option<Target>,
+    search: Option<LazySearch<'a>>,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Exact<'a>, Limit> {
-        Exact::at_level(context, InstantRules::FIRST, context.task.horizon_ticks())
-    }
-
-    fn at_level(context: &'a Context<'a>, rules: InstantRules, horizon: Option<TickTime>) -> Result<Exact<'a>, Limit> {
-        let config = Config { horizon, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) };
-        Ok(Exact { context, rules, horizon, search: LazySearch::on_ff(context, config, FfOptions::default())? })
+        let mut exact = Exact { context, rules: InstantRules::FIRST, target: None, search: None };
+        exact.go_to(InstantRules::FIRST)?;
+        Ok(exact)
     }
 
     fn go_to(&mut self, rules: InstantRules) -> Result<Event, Limit> {
-        *self = Exact::at_level(self.context, rules, self.horizon)?;
+        let (context, task) = (self.context, self.context.task);
+        let horizon = self.target.as_ref().map_or(task.horizon_ticks(), |target| target.horizon);
+        let is_for_cost = self.target.as_ref().is_some_and(|target| target.rank < target.costs.len());
+        let spent_cost = if is_for_cost { SPENT_COST } else { 0.0 };
+        let config = Config { horizon, spent_cost, watch_running_steps: true, ..Config::new(Rules::Instants(rules)) };
+        (self.rules, self.search) = (rules, None);
+        let mut search = LazySearch::on_ff(context, config, FfOptions::default())?;
+        if let Some(target) = self.target.as_ref().filter(|target| !target.costs.is_empty()) {
+            let Some(kept) = target.ways_to_keep(task, context.ledger()?, MOST_FIRST_STATES) else {
+                return Ok(Event::Idle);
+            };
+            search.aim_at(target.clone(), kept)?;
+        }
+        self.search = Some(search);
         Ok(Event::Paused)
+    }
+
+    fn follow(&mut self, best: &Schedule) -> Result<(), Limit> {
+        let target = Target::new(self.context, best, self.context.settled())?;
+        let old = self.target.replace(target.clone());
+        // A state knows how late it is only under a horizon, and after a timed statement not when its steps ended.
+        let task = self.context.task;
+        let last_timed = task.timeline_ids().flat_map(|id| &task.timing(id).offsets).map(|offset| offset.ticks).max();
+        let knows_time =
+            |old: &Target| old.horizon.is_some() && !task.end_matters && target.horizon > last_timed.map(TickTime::at);
+        let is_narrower = |old: &Target| old.rank == target.rank && (old.horizon == target.horizon || knows_time(old));
+        match (old, &mut self.search) {
+            (Some(old), _) if old == target => {}
+            (Some(old), Some(search)) if is_narrower(&old) => search.narrow_to(target),
+            _ => _ = self.go_to(InstantRules::FIRST)?,
+        }
+        Ok(())
+    }
+
+    /// What it means that no state is left.
+    fn exhausted(&mut self, best: Option<&Arc<Schedule>>) -> Event {
+        let (task, Some((target, best))) = (self.context.task, self.target.as_ref().zip(best)) else {
+            return Event::NoPlan;
+        };
+        self.search = None;
+        match target.costs.get(target.rank) {
+            _ if !target.can_be_refuted || task.loss.get().is_some() || task.overflow.get().is_some() => {
+                Event::Finished
+            }
+            Some(&cost) => Event::NoneCheaper { rank: target.rank, cost },
+            None => Event::NoneShorterThan(best.tight_makespan),
+        }
     }
 }
 
@@ -48,35 +96,34 @@ impl Search for Exact<'_> {
 
     fn take_turn(&mut self, work: usize, best: Option<&Arc<Schedule>>) -> Result<Turn, Limit> {
         let best = best.filter(|best| !best.is_late);
-        let horizon = best.map(|best| self.context.horizon(best)).or(self.context.task.horizon_ticks());
-        if horizon != self.horizon {
-            *self = Exact::at_level(self.context, InstantRules::FIRST, horizon)?;
-        }
-        // With a plan in hand, the memory is better spent on shortening it.
+        best.map_or(Ok(()), |best| self.follow(best))?;
+        // With a plan in hand, the memory is better spent on improving it.
         if best.is_some() && self.context.budget.is_short_of_memory() {
             return Ok(Turn { work: 0, event: Event::Finished });
         }
-        let work_before = self.search.work;
-        let stop = self.search.run(work)?;
-        let is_partial = self.search.space.was_capped();
-        let is_long = self.search.states() > STATES_PER_COPY * self.rules.copies;
+        self.context.budget.check()?;
+        let Some(search) = &mut self.search else { return Ok(Turn { work, event: Event::Idle }) };
+        let work_before = search.work;
+        let stop = search.run(work)?;
+        let (work, is_partial) = (search.work - work_before, search.space.was_capped());
+        let is_long = search.states() > STATES_PER_COPY * self.rules.copies;
         let event = match stop {
             Stop::Exhausted if is_partial => {
                 if let (None, false, Ok(mut copies)) =
-                    (best, self.search.space.has_kept_apart(), self.context.copies_ruled_out.lock())
+                    (best, search.space.has_kept_apart(), self.context.copies_ruled_out.lock())
                 {
                     *copies = self.rules.copies;
                 }
                 self.go_to(self.rules.next())?
             }
-            Stop::Exhausted => best.map_or(Event::NoPlan, |best| Event::NoneShorterThan(best.tight_makespan)),
+            Stop::Exhausted => self.exhausted(best),
             Stop::Goal(Some(sequence)) => Event::Found { sequence, is_part_of_proof: true },
             Stop::Goal(None) => self.go_to(self.rules.next())?,
             Stop::Paused if is_long && self.rules.allow_untracked => self.go_to(self.rules.next())?,
             Stop::Paused if is_long && is_partial => self.go_to(self.rules.next().next())?,
             Stop::Paused => Event::Paused,
         };
-        Ok(Turn { work: self.search.work.saturating_sub(work_before), event })
+        Ok(Turn { work, event })
     }
 
     fn price(&self) -> f64 {

@@ -2,6 +2,7 @@
 //! (ruin and recreate, with annealing). It suits shared resources, shifts and deadlines.
 //!
 //! - Between two insertions the plan has no flaw, but it may lack goals or meet them late. Those are costs.
+//! - A goal that is optional is met in time or skipped, and goes in only if it is worth what it costs.
 //! - `current` is the draft that the next round starts from, and `best` the best that any round has made.
 //! - Each plan that it reports is better than its last. It never proves anything.
 
@@ -32,8 +33,12 @@ const PATIENCE: usize = 30;
 const WORK_PER_REPORTED_STEP: usize = 100_000;
 /// A draft that is worse by this share of the makespan is taken about one time in three.
 const TEMPERATURE: f64 = 0.004;
-/// A round takes out up to so many jobs beside the first, and now and then twice as many.
-const MOST_RUINED: usize = 5;
+/// After the first round, the work allowed for an optional goal. One in so many is left out untried.
+const WORK_FOR_OPTIONAL: usize = 50_000;
+const BLINK: u8 = 16;
+/// With measures, a draft that is worse by one of these shares of a typical step's price is taken one time in three.
+const PRICE_TEMPERATURES: [f64; 4] = [0.003, 0.03, 0.1, 0.2];
+const ROUNDS_PER_TEMPERATURE: usize = 200;
 /// Earlier steps are pushed only in plans up to this size, as each push has to look at them all.
 const MOST_PUSHED: usize = 1500;
 
@@ -75,11 +80,13 @@ impl<'a> JobByJob<'a> {
     pub fn new(context: &'a Context<'a>, seed: u64) -> Result<Option<JobByJob<'a>>, Limit> {
         let (task, structure) = (context.task, context.structure()?);
         let Some(footprints) = context.footprints()? else { return Ok(None) };
-        let (mut plan, weights) = (PartialPlan::new(task, structure, footprints), Weights::new(task, seed));
+        let (mut plan, weights) =
+            (PartialPlan::new(task, structure, footprints), Weights::new(&structure.prices, seed));
         if !plan.check() {
             return Ok(None);
         }
-        let mut pending: Vec<GoalId> = footprints.goal_ids().filter(|&goal| !plan.keep(goal)).collect();
+        let mut pending: Vec<GoalId> =
+            footprints.goal_ids().filter(|&goal| footprints.is_optional(goal) || !plan.keep(goal)).collect();
         let jobs = Jobs::new(&mut plan, &weights, pending.len(), context.budget)?;
         jobs.sort(&mut pending);
         let is_entangled = structure.roles.iter().any(|role| matches!(role, Role::Setup(_) | Role::Stock))
@@ -120,6 +127,9 @@ impl<'a> JobByJob<'a> {
     }
 
     fn insert(&mut self, goal: GoalId) {
+        if self.plan.footprints().is_optional(goal) {
+            return self.insert_if_worth_it(goal);
+        }
         let may_push = self.is_entangled && (self.rounds == 0 || self.random.u8(0..4) > 0);
         let (first, other, work_before) = (self.effort(may_push), self.effort(!may_push), self.plan.work);
         let mut is_inserted = self.plan.insert(goal, &self.weights, first);
@@ -137,6 +147,25 @@ impl<'a> JobByJob<'a> {
             self.floor = job_starts(self.plan.placed(), |job| job == goal).map(|(start, _)| start).max(self.floor);
         }
         if !is_inserted {
+            self.missing.push(goal);
+        }
+    }
+
+    fn insert_if_worth_it(&mut self, goal: GoalId) {
+        let is_first_round = self.rounds == 0;
+        let steps: Vec<Placed> = self.plan.placed().collect();
+        let before = (self.plan.overrun(self.plan.makespan), self.plan.price() + self.plan.worth(goal));
+        let may_push = is_first_round || self.random.u8(0..4) > 0;
+        let to_find = if is_first_round || self.random.u8(0..8) == 0 { EASY_WORK } else { WORK_FOR_OPTIONAL };
+        let effort = Effort { to_find, to_improve: WORK_TO_IMPROVE / 4, ..self.effort(may_push) };
+        if (!is_first_round && self.random.u8(0..BLINK) == 0) || !self.plan.insert(goal, &self.weights, effort) {
+            return self.missing.push(goal);
+        }
+        let after = (self.plan.overrun(self.plan.makespan), self.plan.price());
+        // Some jobs only pay together, so now and then one stays that does not.
+        let may_stay = !is_first_round && after.0 <= before.0 && self.random.u8(0..4) == 0;
+        if after > before && !may_stay {
+            self.plan.load(&steps);
             self.missing.push(goal);
         }
     }
@@ -161,9 +190,12 @@ impl<'a> JobByJob<'a> {
             self.best = Some(draft.clone());
             self.rounds_since_best = 0;
         }
-        let temperature = TEMPERATURE * draft.score.makespan as f64;
+        let prices = &self.plan.structure().prices;
+        let of_price = PRICE_TEMPERATURES[self.rounds / ROUNDS_PER_TEMPERATURE % PRICE_TEMPERATURES.len()];
+        let temperature =
+            TEMPERATURE * draft.score.makespan as f64 + of_price * prices.mean_ticks * (prices.emphasis - 1.0);
         let allowance = -temperature * self.random.f64().ln();
-        if self.current.as_ref().is_none_or(|current| draft.score.energy_over(current.score) <= allowance) {
+        if self.current.as_ref().is_none_or(|current| draft.score.energy_over(current.score, prices) <= allowance) {
             self.current = Some(draft);
         }
     }
@@ -171,7 +203,7 @@ impl<'a> JobByJob<'a> {
     /// Takes some jobs out of the current draft, and leaves them pending.
     fn ruin(&mut self) {
         let Some(draft) = self.current.take() else { return };
-        let mut goals = self.choose_jobs(&draft);
+        let mut goals = self.plan.jobs_to_redo(&draft, &self.jobs, &mut self.random);
         let first = goals.first().copied();
         let is_out = self.jobs.close(&mut goals);
         let stays =
@@ -196,43 +228,17 @@ impl<'a> JobByJob<'a> {
                 1 => self.random.shuffle(&mut goals),
                 _ => goals.sort_by_key(|&goal| Some(goal) != first),
             }
-            self.missing = draft.missing.iter().copied().filter(|&goal| !is_out[goal]).collect();
+            self.missing = draft.missing.iter().chain(&draft.skipped).copied().filter(|&goal| !is_out[goal]).collect();
             self.pending = goals.into();
         }
         self.current = Some(draft);
     }
 
-    /// A job that is in trouble, or any job, and then some that are near it.
-    fn choose_jobs(&mut self, draft: &Draft) -> Vec<GoalId> {
-        let random = &mut self.random;
-        let work: Vec<Placed> =
-            draft.steps.iter().copied().filter(|step| step.is_step() && step.owner.is_some()).collect();
-        let late = self.plan.late_goals(&draft.steps);
-        let in_trouble = match random.u8(0..3) {
-            0 => None,
-            _ if !draft.missing.is_empty() => random.choice(&draft.missing).copied(),
-            _ if !late.is_empty() => random.choice(&late).map(|&(goal, _)| goal),
-            1 => work.iter().max_by_key(|step| step.end).and_then(|step| step.owner),
-            _ => None,
-        };
-        let own: Vec<Placed> = work.iter().copied().filter(|step| step.owner == in_trouble).collect();
-        let Some(step) = random.choice(&own).or_else(|| random.choice(&work)).copied() else {
-            return draft.missing.clone();
-        };
-        let mut goals: Vec<GoalId> = in_trouble.into_iter().chain(step.owner).collect();
-        let time = if random.u8(0..4) == 0 { FineTime::at(random.i64(0..=step.start.ticks())) } else { step.start };
-        let mut near = self.plan.jobs_near(&work, time, random.bool().then_some(step));
-        let count = random.usize(1..=MOST_RUINED) << u32::from(random.u8(0..16) == 0);
-        near.truncate(2 * count);
-        random.shuffle(&mut near);
-        goals.extend(near.into_iter().take(count));
-        goals
-    }
-
     /// The best plan, if it has not been reported.
     fn news(&self) -> Option<&Draft> {
-        let is_news =
-            |best: &&Draft| self.reported.is_none_or(|reported| best.score.makespan < reported.score.makespan);
+        let is_news = |best: &&Draft| {
+            self.reported.is_none_or(|reported| best.score.without_flow() < reported.score.without_flow())
+        };
         self.best.as_ref().filter(|best| best.score.is_complete()).filter(is_news)
     }
 
@@ -241,7 +247,7 @@ impl<'a> JobByJob<'a> {
         let is_due =
             self.reported.is_none_or(|last| self.plan.work >= last.work + WORK_PER_REPORTED_STEP * self.plan.size());
         let best = self.news().filter(|_| is_due || self.plan.work >= self.polish_until)?;
-        let (sequence, score) = (self.plan.sequence(&best.steps), best.score);
+        let (sequence, score) = (self.plan.sequence(&best.steps).keeping(self.plan.kept(&best.skipped)), best.score);
         if self.reported.is_none() {
             self.begin_polishing();
         }
@@ -255,7 +261,15 @@ impl<'a> JobByJob<'a> {
 
     /// Whether every job of the first round has gone in so far.
     pub fn deserves_head_start(&self) -> bool {
-        self.rounds == 0 && self.missing.is_empty()
+        self.rounds == 0 && self.required_missing() == 0
+    }
+
+    pub fn is_in_first_round(&self) -> bool {
+        self.rounds == 0
+    }
+
+    fn required_missing(&self) -> usize {
+        self.missing.iter().filter(|&&goal| !self.plan.footprints().is_optional(goal)).count()
     }
 
     /// Whether a little more work is likely to give a shorter plan than `rival`.
@@ -304,9 +318,11 @@ impl Search for JobByJob<'_> {
     }
 
     fn price(&self) -> f64 {
-        let missing = self.best.as_ref().map_or(self.missing.len(), |best| best.missing.len());
+        let missing = self.best.as_ref().map_or(self.required_missing(), |best| best.missing.len());
         let is_stuck = self.rounds_since_best > PATIENCE * self.jobs.count();
         match missing {
+            // No other search is as good at choosing which jobs to do.
+            0 if self.best.as_ref().is_some_and(|best| !best.skipped.is_empty()) => 0.2,
             _ if 3 * missing > self.jobs.count() => 6.0,
             _ if is_stuck => 2.0,
             _ if self.reported.is_some() || self.plan.structure().resources.is_empty() => 1.0,

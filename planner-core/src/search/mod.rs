@@ -1,5 +1,7 @@
 //! The searches. Each is one file that implements [`Search`]; `forward` has the state space that several share.
 
+mod annealing;
+mod ascent;
 mod bounded;
 mod context;
 mod dispatch;
@@ -9,13 +11,18 @@ mod greedy;
 mod job_by_job;
 mod paper;
 mod placement;
+mod rearranging;
 mod restarts;
 mod shortening;
+mod tabu;
+mod target;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+pub(crate) use annealing::Annealing;
+pub(crate) use ascent::Ascent;
 pub(crate) use bounded::{Approach, Bounded};
 pub(crate) use context::Context;
 pub(crate) use dispatch::Dispatcher;
@@ -25,10 +32,11 @@ pub(crate) use job_by_job::JobByJob;
 pub(crate) use paper::Paper;
 pub(crate) use restarts::Restarts;
 pub(crate) use shortening::Shortening;
+pub(crate) use tabu::Tabu;
 
 use crate::Limit;
 use crate::model::Number;
-use crate::schedule::{Schedule, Sequence};
+use crate::schedule::{Cost, Schedule, Sequence};
 
 /// A way to find plans or proofs, in turns short enough for several to share a thread.
 ///
@@ -70,6 +78,8 @@ pub(crate) struct Turn {
 /// How a turn ended.
 pub(crate) enum Event {
     Paused,
+    /// It can do nothing until there is a better plan.
+    Idle,
     /// It has a candidate, which has yet to be scheduled and validated.
     Found {
         sequence: Sequence,
@@ -80,8 +90,13 @@ pub(crate) enum Event {
     Finished,
     /// The task has no plan.
     NoPlan,
-    /// No plan of the task is shorter, but for the gaps that keep happenings apart. It has nothing more to try.
+    /// Of the plans that are best by every measure, none is shorter, but for the gaps that keep happenings apart.
     NoneShorterThan(Number),
+    /// Of the plans that are best by the measures before `rank`, none costs less by that one.
+    NoneCheaper {
+        rank: usize,
+        cost: Cost,
+    },
 }
 
 impl Event {

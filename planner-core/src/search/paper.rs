@@ -73,7 +73,7 @@ impl<'a> Paper<'a> {
         };
         for timeline in context.task.timeline_ids() {
             search.trail.clear();
-            if search.space.begin(timeline, &mut search.child, &mut search.trail) {
+            if search.space.begin(timeline, &[], &mut search.child, &mut search.trail) {
                 search.add_child(None, 0);
             }
         }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::fixtures::*;
-use crate::schedule::schedules;
+use crate::schedule::{Actor, Happening, schedules};
 use crate::validate::validate;
 
 /// The first event that is not a pause, within a fixed amount of work.
@@ -114,4 +114,64 @@ fn a_cancel_stops_the_scheduling_searches() {
 #[test]
 fn restarts_follow_the_luby_sequence() {
     assert_eq!((1..=10).map(restarts::luby).collect::<Vec<_>>(), [1, 1, 2, 1, 1, 2, 4, 1, 1, 2]);
+}
+
+/// Two jobs, each with an operation on the first machine and then one on the second, of these lengths.
+fn flow_shop(jobs: [[i64; 2]; 2]) -> Model {
+    let mut model = Model::default();
+    let machines = [model.flag("first", true), model.flag("second", true)];
+    for (job, [early, late]) in jobs.into_iter().enumerate() {
+        let (half, done) = (model.flag(&format!("half{job}"), false), model.flag(&format!("done{job}"), false));
+        model.action(&format!("early{job}"), early).borrows(&machines[0]).sets(end(), &half, true);
+        let late = model.action(&format!("late{job}"), late).needs(start(0), is(&half));
+        late.borrows(&machines[1]).sets(end(), &done, true);
+        model.goal(is(&done));
+    }
+    model
+}
+
+/// The actions called `names`, one after another.
+fn serial_plan(model: &Model, context: &Context<'_>, names: &[&str]) -> Arc<Schedule> {
+    let mut sequence = Sequence::new(context.task.sole_timeline().unwrap());
+    sequence.happenings.push(Happening { actor: Actor::Timeline, moment: 0, ends_instant: true });
+    for name in names {
+        let actor = sequence.add_step(model.instances(context.task, name)[0], None);
+        sequence.happenings.extend([0, 1].map(|moment| Happening { actor, moment, ends_instant: true }));
+    }
+    valid_schedule(model, context, Event::found(sequence))
+}
+
+#[test]
+fn the_local_searches_put_the_jobs_in_a_better_order() {
+    let model = flow_shop([[5, 1], [1, 5]]);
+    model.with_context(|context| {
+        let poor = serial_plan(&model, context, &["early0", "late0", "early1", "late1"]);
+        assert_eq!(poor.tight_makespan, 11.into());
+        let searches: [Box<dyn Search>; 2] = [Box::new(Tabu::new(context, 0)), Box::new(Annealing::new(context, 0))];
+        for mut search in searches {
+            let events = (0..20).map(|_| search.take_turn(50_000, Some(&poor)).unwrap().event);
+            let last = events.filter(|event| matches!(event, Event::Found { .. })).last().expect("a better plan");
+            assert_eq!(valid_schedule(&model, context, last).tight_makespan, 7.into(), "{}", search.name());
+        }
+    });
+}
+
+#[test]
+fn the_ascent_raises_the_bound_as_far_as_the_optimum() {
+    // Two machines' worth of room takes 9 by its load, but the three jobs cannot be split.
+    let mut model = Model::default();
+    let room = model.counter("room", 2, 2);
+    for job in 0..3 {
+        let done = model.flag(&format!("done{job}"), false);
+        model.action(&format!("job{job}"), 6).adds(start(0), &room, -1).adds(end(), &room, 1).sets(end(), &done, true);
+        model.goal(is(&done));
+    }
+    model.with_context(|context| {
+        let best = serial_plan(&model, context, &["job0", "job1", "job2"]);
+        let mut ascent = Ascent::new(context).unwrap().unwrap();
+        let events = (0..50).map(|_| ascent.take_turn(50_000, Some(&best)).unwrap().event);
+        let bounds =
+            events.filter_map(|event| if let Event::NoneShorterThan(bound) = event { Some(bound) } else { None });
+        assert_eq!((context.least_ticks(), bounds.max()), (Ok(9), Some(12.into())));
+    });
 }

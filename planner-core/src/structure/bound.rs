@@ -1,7 +1,14 @@
-//! A lower bound on the makespan from the required steps: their longest chain, and the load on each resource.
+//! A lower bound on the makespan from the required steps: their longest chain, and the load on the resources.
 
-use super::{Borrow, Level, Resource, Structure};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use super::{Borrow, Level, Resource, ResourceId, Structure};
 use crate::ground::{Cursor, GroundId, Task, Test};
+use crate::ids::Groups;
+
+/// Beside the single resources, the load of at most about so many sets of them is added up.
+const MOST_POOLS: usize = 64;
 
 /// The work that must pass through one resource, in ticks times amounts.
 #[derive(Clone, Copy)]
@@ -10,6 +17,12 @@ struct Load {
     /// The least time before any of it can begin, and after the last of it.
     head: i64,
     tail: i64,
+}
+
+impl Load {
+    fn joined(self, other: Load, work: impl Fn(f64, f64) -> f64) -> Load {
+        Load { work: work(self.work, other.work), head: self.head.min(other.head), tail: self.tail.min(other.tail) }
+    }
 }
 
 /// For each landmark, the least ticks before it is first true, and from then until the plan's end.
@@ -25,8 +38,10 @@ impl Structure {
         let longest_chain = chains.heads.iter().zip(&chains.tails).map(|(head, tail)| head + tail).max().unwrap_or(0);
         let capacities: Vec<Option<f64>> =
             self.resources.iter().map(|&resource| self.capacity(task, resource)).collect();
-        // The last load is that of all the resources together, which counts where a step can use any of several.
-        let mut loads: Vec<Option<Load>> = vec![None; self.resources.len() + 1];
+        let pools = self.pools(task, &capacities);
+        let members = pools.iter().zip(0..).flat_map(|(pool, id)| pool.iter().map(move |resource| (resource.0, id)));
+        let pools_of: Groups<usize> = Groups::new(self.resources.len(), members);
+        let mut loads: Vec<Vec<Load>> = vec![Vec::new(); pools.len()];
         let mut is_counted = vec![false; task.actions.len()];
         for (place, landmark) in self.required.landmarks.iter().enumerate() {
             let achievers = self.achievers(landmark.fact);
@@ -35,16 +50,12 @@ impl Structure {
             else {
                 continue;
             };
-            let mut resources: Vec<Option<usize>> =
-                self.borrows(first.action).iter().map(|borrow| Some(borrow.resource.0 as usize)).collect();
-            resources.sort_unstable();
-            resources.dedup();
-            for resource in resources.into_iter().chain([None]) {
-                let each =
-                    achievers.iter().map(|&cursor| self.load(task, cursor, resource, &capacities, &chains, place));
-                let least = each.reduce(|a, b| a.zip(b).map(|(a, b)| a.joined(b, f64::min))).flatten();
-                let total = &mut loads[resource.unwrap_or(self.resources.len())];
-                *total = least.map(|least| total.map_or(least, |total| total.joined(least, |a, b| a + b))).or(*total);
+            let borrows = self.borrows(first.action).iter();
+            let used: BTreeSet<usize> = borrows.flat_map(|borrow| pools_of.get(borrow.resource.0)).copied().collect();
+            for pool in used {
+                let mut each = achievers.iter().map(|&cursor| self.load(task, cursor, &pools[pool], &chains, place));
+                let least = |first: Load| each.try_fold(first, |least, other| Some(least.joined(other?, f64::min)));
+                loads[pool].extend(self.load(task, *first, &pools[pool], &chains, place).and_then(least));
             }
             for cursor in achievers {
                 is_counted[cursor.action] = true;
@@ -52,14 +63,39 @@ impl Structure {
         }
         let has_whole_times =
             task.duration_variable.is_none() && task.actions.iter().all(|action| action.live_bounds.is_empty());
-        let all = Some(capacities.iter().flatten().sum());
-        let by_load = loads.iter().zip(capacities.iter().chain([&all])).filter_map(|(load, capacity)| {
-            let (Load { work, head, tail }, capacity) = load.zip(*capacity)?;
+        let by_load = loads.into_iter().zip(&pools).map(|(loads, pool)| {
+            let capacity = pool.iter().filter_map(|&resource| capacities[resource]).sum();
             // The margin is for the rounding of the floats.
-            let ticks = work / capacity * (1.0 - 1e-9);
-            Some(head + tail + if has_whole_times { ticks.ceil() } else { ticks.floor() } as i64)
+            let ticks = preemptive_makespan(loads, capacity) * (1.0 - 1e-12);
+            (if has_whole_times { ticks.ceil() } else { ticks.floor() }) as i64
         });
-        by_load.fold(longest_chain, i64::max)
+        // Where times were rounded to ticks, each moment on the way may be out by one.
+        let rounding =
+            if task.scale.exact { 0 } else { task.actions.iter().map(|action| 2 * action.moments.len() as i64).sum() };
+        (by_load.fold(longest_chain, i64::max) - rounding).max(0)
+    }
+
+    /// The sets of resources whose load is worth adding up: each alone, all together, and those of one kind that a
+    /// required step can choose from. Each is in ascending order.
+    fn pools(&self, task: &Task, capacities: &[Option<f64>]) -> Vec<Vec<ResourceId>> {
+        let all: Vec<ResourceId> =
+            (0..capacities.len()).map(ResourceId::new).filter(|&id| capacities[id].is_some()).collect();
+        let mut pools: BTreeSet<Vec<ResourceId>> = all.iter().map(|&id| vec![id]).collect();
+        let kind = |id: &ResourceId| {
+            task.vocabulary.variables[self.resources[*id].variable].name.as_ref().map(|(fluent, _)| *fluent)
+        };
+        for landmark in &self.required.landmarks {
+            let borrows = self.achievers(landmark.fact).iter().flat_map(|cursor| self.borrows(cursor.action));
+            let mut used: Vec<ResourceId> =
+                borrows.map(|borrow| borrow.resource).filter(|&id| capacities[id].is_some()).collect();
+            used.sort_unstable_by_key(|id| (kind(id), *id));
+            used.dedup();
+            if pools.len() < all.len() + MOST_POOLS {
+                pools.extend(used.chunk_by(|a, b| kind(a) == kind(b)).map(<[ResourceId]>::to_vec));
+            }
+        }
+        pools.extend(Some(all).filter(|all| !all.is_empty()));
+        pools.into_iter().collect()
     }
 
     /// How much of a resource can be in use at once. `None` if that depends on a calendar or on conditions.
@@ -75,21 +111,10 @@ impl Structure {
         Some(capacity).filter(|&capacity| capacity > 0.0)
     }
 
-    /// What the step that first makes a landmark true puts on one resource, or on all. `None` if nothing.
-    fn load(
-        &self,
-        task: &Task,
-        effect: Cursor,
-        resource: Option<usize>,
-        capacities: &[Option<f64>],
-        chains: &Chains,
-        place: usize,
-    ) -> Option<Load> {
+    /// What the step that first makes a landmark true puts on a pool. `None` if nothing.
+    fn load(&self, task: &Task, effect: Cursor, pool: &[ResourceId], chains: &Chains, place: usize) -> Option<Load> {
         let (timing, start) = (task.timing(effect.action), self.earliest_start(task, effect.action, &chains.heads));
-        let is_on_it = |borrow: &&Borrow| {
-            let own = borrow.resource.0 as usize;
-            capacities[own].is_some() && resource.is_none_or(|resource| resource == own)
-        };
+        let is_on_it = |borrow: &&Borrow| pool.binary_search(&borrow.resource).is_ok();
         let load = |borrow: &Borrow| {
             let [from, to, at] = [borrow.from, borrow.to, effect.moment].map(|moment| timing.earliest[moment as usize]);
             let is_known = borrow.to <= effect.moment || task.shape(effect.action).span.is_fixed();
@@ -99,12 +124,16 @@ impl Structure {
         self.borrows(effect.action).iter().filter(is_on_it).map(load).reduce(|a, b| a.joined(b, |a, b| a + b))
     }
 
-    /// Judging by the landmarks that it reads at its start, of those that have `heads`.
+    /// Judging by the relaxation, and by the landmarks that it reads at its start, of those that have `heads`.
     fn earliest_start(&self, task: &Task, action: GroundId, heads: &[i64]) -> i64 {
         let head = |test: &Test| {
             if let Test::Is(fact) = test { heads.get(self.required.place(*fact)?).copied() } else { None }
         };
-        task.actions[action].moments[0].reads.iter().filter_map(|need| head(&need.test)).max().unwrap_or(0)
+        task.actions[action].moments[0]
+            .reads
+            .iter()
+            .filter_map(|need| head(&need.test))
+            .fold(task.actions[action].earliest_start, i64::max)
     }
 
     fn chains(&self, task: &Task) -> Chains {
@@ -132,8 +161,27 @@ impl Structure {
     }
 }
 
-impl Load {
-    fn joined(self, other: Load, work: impl Fn(f64, f64) -> f64) -> Load {
-        Load { work: work(self.work, other.work), head: self.head.min(other.head), tail: self.tail.min(other.tail) }
+/// When the last tail would end if the loads could be interrupted, and could each take all of the `capacity`. It is
+/// least if the one with the longest tail always goes first (Jackson 1955).
+fn preemptive_makespan(mut loads: Vec<Load>, capacity: f64) -> f64 {
+    loads.sort_unstable_by_key(|load| Reverse(load.head));
+    let (mut ready, mut left) = (BinaryHeap::new(), Vec::new());
+    let (mut now, mut makespan) = (0.0, 0.0);
+    loop {
+        while let Some(load) = loads.pop_if(|load| load.head as f64 <= now) {
+            ready.push((load.tail, left.len()));
+            left.push(load.work / capacity);
+        }
+        let next_head = loads.last().map_or(f64::INFINITY, |load| load.head as f64);
+        match ready.peek() {
+            None if loads.is_empty() => return makespan,
+            None => now = next_head,
+            Some(&(tail, place)) if now + left[place] <= next_head => {
+                now += left[place];
+                makespan = f64::max(makespan, now + tail as f64);
+                ready.pop();
+            }
+            Some(&(_, place)) => (left[place], now) = (left[place] - (next_head - now), next_head),
+        }
     }
 }

@@ -3,6 +3,8 @@
 
 mod achievers;
 mod bound;
+mod cost_bound;
+mod prices;
 mod repetition;
 mod required;
 mod resources;
@@ -11,6 +13,8 @@ mod setups;
 mod tests;
 
 use achievers::Achievers;
+pub(crate) use cost_bound::Floor;
+pub(crate) use prices::{Price, Prices, increase, step_price};
 pub(crate) use repetition::Repetition;
 pub(crate) use required::Required;
 pub(crate) use resources::{Borrow, Level, Resource, ResourceId};
@@ -33,6 +37,8 @@ pub(crate) enum Role {
     Setup(SetupId),
     /// A number that steps use up or refill. Room that one step takes and another gives back is one too.
     Stock,
+    /// A number that steps add to and no statement depends on, such as a cost.
+    Tally,
     /// Progress, or a fact that one step takes and another gives back.
     Condition,
 }
@@ -47,6 +53,9 @@ pub(crate) struct Structure {
     pub roles: Vec<Role>,
     pub resources: Vec<Resource>,
     pub setups: Vec<Setup>,
+    /// Setups that only the work itself changes, such as the last job of a machine.
+    pub sequences: Vec<Setup>,
+    pub prices: Prices,
     pub repetition: Repetition,
     pub required: Required,
     /// Whether steps compete for resources, and none is of use twice or has to overlap another.
@@ -60,6 +69,7 @@ pub(crate) struct Structure {
     is_envelope: Vec<bool>,
     /// For each variable, whether the problem's timed effects write it.
     has_calendar: Vec<bool>,
+    is_only_spent: Vec<bool>,
 }
 
 impl Structure {
@@ -73,13 +83,20 @@ impl Structure {
             false => Role::Condition,
         };
         let mut roles: Vec<Role> = task.layout.fields.iter().zip(scheduled_variables(task)).map(role).collect();
+        let is_only_spent = repetition::only_spent(task, usage);
+        for (variable, field) in task.layout.fields.iter().enumerate() {
+            if is_only_spent[variable] && usage.significant[field.word as usize] == 0 {
+                roles[variable] = Role::Tally;
+            }
+        }
         for (id, resource) in resources.iter().enumerate() {
             roles[resource.variable] = Role::Resource(ResourceId::new(id));
         }
         budget.check()?;
-        let repetition = Repetition::new(task, &achievers, &roles, &resources);
+        let repetition = Repetition::new(task, &achievers, &roles, &resources, &is_only_spent);
         budget.check()?;
-        let setups = setups::find(task, &achievers, &roles, &repetition);
+        let prices = Prices::new(task);
+        let (setups, sequences) = setups::find(task, &achievers, &roles, &repetition, &prices);
         let mut setup_values = vec![None; task.vocabulary.facts.len()];
         let mut is_changeover = vec![false; task.actions.len()];
         for (id, setup) in setups.iter().enumerate() {
@@ -113,6 +130,9 @@ impl Structure {
         }
         Ok(Structure {
             has_calendar,
+            is_only_spent,
+            sequences,
+            prices,
             is_scheduling,
             roles,
             resources,
@@ -154,6 +174,11 @@ impl Structure {
     /// Whether the action offers something only while it runs.
     pub fn is_envelope(&self, action: GroundId) -> bool {
         self.is_envelope[action]
+    }
+
+    /// Whether steps only add to a number, and any of them can be left out with no harm to the others.
+    pub fn is_only_spent(&self, variable: VarId) -> bool {
+        self.is_only_spent[variable]
     }
 
     pub fn has_envelopes(&self) -> bool {

@@ -2,18 +2,24 @@
 
 use super::achievers::{Achievers, value_read};
 use super::{Resource, Role};
-use crate::ground::{Cursor, FactId, GroundId, Store, Task, Test, Write};
+use crate::ground::{Cursor, FactId, GroundId, Store, Task, Test, Usage, Write};
 use crate::model::Semantics;
 
 pub(crate) struct Repetition {
     /// For each ground action, the facts that it uses up and that are true only once in any plan.
     tokens: Vec<Vec<FactId>>,
-    /// For each ground action, whether all that it leaves behind stays true for ever.
+    /// For each ground action, whether all that it leaves behind stays true for ever, or is only a cost.
     is_useless_twice: Vec<bool>,
 }
 
 impl Repetition {
-    pub(super) fn new(task: &Task, achievers: &Achievers, roles: &[Role], resources: &[Resource]) -> Repetition {
+    pub(super) fn new(
+        task: &Task,
+        achievers: &Achievers,
+        roles: &[Role],
+        resources: &[Resource],
+        is_only_spent: &[bool],
+    ) -> Repetition {
         let mut repetition = Repetition {
             tokens: vec![Vec::new(); task.actions.len()],
             is_useless_twice: vec![false; task.actions.len()],
@@ -27,14 +33,22 @@ impl Repetition {
             is_monotone[write.variable] &= matches!(write.store, Store::Set(_)) && *first == write.store;
         }
         let is_better_free = better_free(task, roles, resources);
+        let mut is_harmless = is_only_spent.to_vec();
+        task.objectives.each_nonlinear_read(&task.vocabulary, &mut |variable| is_harmless[variable] = false);
+        let only_costs = |write: &Write| {
+            let mut measures = task.objectives.measures.iter();
+            is_harmless[write.variable] && !measures.any(|measure| measure.may_gain_by(write, &task.vocabulary))
+        };
         for action in task.step_ids() {
             let is_lasting = |write: &Write| is_monotone[write.variable] && write.guard == Test::True;
             let ground = &task.actions[action];
             // Of two runs of different lengths, each can be the first to have one of the effects.
             let has_one_order = task.shape(action).span.is_fixed()
                 || ground.moments.iter().filter(|moment| moment.changes().any(is_lasting)).count() <= 1;
-            repetition.is_useless_twice[action] =
-                has_one_order && ground.changes().all(|write| is_better_free[write.variable] || is_lasting(write));
+            repetition.is_useless_twice[action] = has_one_order
+                && ground
+                    .changes()
+                    .all(|write| is_better_free[write.variable] || is_lasting(write) || only_costs(write));
         }
         repetition
     }
@@ -98,6 +112,30 @@ impl Repetition {
     pub fn is_once(&self, action: GroundId) -> bool {
         self.is_useless_twice[action] || !self.tokens[action].is_empty()
     }
+}
+
+/// For each variable, whether it is a number that steps only add to, and that nothing depends on or that they only
+/// move towards its limit.
+pub(super) fn only_spent(task: &Task, usage: &Usage) -> Vec<bool> {
+    let fields = task.layout.fields.iter();
+    let mut is_spent: Vec<bool> =
+        fields.map(|field| field.counted && usage.significant[field.word as usize] == 0).collect();
+    for resource in usage.resources.iter().filter(|resource| resource.monotone) {
+        let (moves, declared) = (usage.moves[resource.variable], &task.vocabulary.variables[resource.variable]);
+        let is_refilled = if resource.more_is_better { moves.rises } else { moves.falls };
+        is_spent[resource.variable] = !is_refilled && declared.initial.is_value();
+    }
+    for action in &task.actions {
+        for write in action.changes() {
+            is_spent[write.variable] &= !action.is_timeline()
+                && !write.gives_back
+                && (write.delta().is_some() || matches!(write.store, Store::Add(_)));
+        }
+    }
+    for variable in task.duration_variable.into_iter().chain(task.objectives.makespan) {
+        is_spent[variable] = false;
+    }
+    is_spent
 }
 
 /// For each variable, whether it is a resource with no calendar, of which nothing needs any to be taken.

@@ -8,9 +8,10 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::achievers::{Achievers, value_read};
-use super::{Repetition, Role};
+use super::{Prices, Repetition, Role};
 use crate::ground::{Cursor, FactId, GroundId, Store, Symbol, Task, Test, VarId};
 use crate::ids::{DisjointSets, Groups, index_type};
+use crate::model::Domain;
 
 index_type!(
     /// A setup.
@@ -36,13 +37,23 @@ pub(crate) struct Changeover {
     pub arrives: u32,
     /// The least time from its first write until then.
     pub ticks: i64,
+    /// What it costs by the measures, in ticks. A gain counts as nothing.
+    pub price: i64,
 }
 
 /// The least that it takes to get from one value to another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Distance {
+    pub price: i64,
     pub ticks: i64,
     pub steps: u32,
+}
+
+impl Distance {
+    /// With one more changeover before it.
+    pub fn after(self, first: &Changeover) -> Distance {
+        Distance { price: self.price + first.price, ticks: self.ticks + first.ticks, steps: self.steps + 1 }
+    }
 }
 
 pub(crate) struct Setup {
@@ -53,18 +64,15 @@ pub(crate) struct Setup {
     /// are the work itself, and are left out.
     leaving: Groups<Changeover>,
     arriving: Groups<Changeover>,
-    /// For each value, the distance to it from each other.
+    /// For each value, the distance to it from each other by the cheapest way, and of those the quickest.
     distances: Vec<OnceLock<Vec<Option<Distance>>>>,
 }
 
 impl Setup {
-    /// `None` unless the changes can go round in a circle, and some of them can be repeated.
-    fn new(task: &Task, values: Vec<FactId>, mut changes: Vec<Changeover>, repetition: &Repetition) -> Option<Setup> {
+    fn new(values: Vec<FactId>, initial: Option<usize>, changes: &[Changeover]) -> Setup {
         let count = values.len();
-        let is_circular = has_cycle(count, &changes);
-        changes.retain(|change| !repetition.is_once(change.action));
-        (is_circular && !changes.is_empty()).then(|| Setup {
-            initial: values.iter().position(|&fact| task.vocabulary.is_initial(fact)),
+        Setup {
+            initial,
             values,
             leaving: Groups::new(
                 count + 1,
@@ -72,7 +80,33 @@ impl Setup {
             ),
             arriving: Groups::new(count, changes.iter().map(|&change| (change.to as u32, change))),
             distances: vec![OnceLock::new(); count],
-        })
+        }
+    }
+
+    /// `None` unless the changes can go round in a circle.
+    fn of(
+        task: &Task,
+        values: Vec<FactId>,
+        mut changes: Vec<Changeover>,
+        repetition: &Repetition,
+        prices: &Prices,
+    ) -> Option<Setup> {
+        has_cycle(values.len(), &changes).then_some(())?;
+        changes.retain(|change| !repetition.is_once(change.action));
+        for change in &mut changes {
+            change.price = prices.in_ticks(prices.of_step(change.action)).clamp(0.0, 1e15) as i64;
+        }
+        let initial = values.iter().position(|&fact| task.vocabulary.is_initial(fact));
+        Some(Setup::new(values, initial, &changes))
+    }
+
+    fn changeovers(&self) -> impl Iterator<Item = &Changeover> {
+        (0..self.values.len()).flat_map(|place| self.changeovers_to(place))
+    }
+
+    pub fn restricted_to(&self, is_allowed: impl Fn(GroundId) -> bool) -> Setup {
+        let changes: Vec<Changeover> = self.changeovers().copied().filter(|change| is_allowed(change.action)).collect();
+        Setup::new(self.values.clone(), self.initial, &changes)
     }
 
     pub fn changeovers_from(&self, place: usize) -> impl Iterator<Item = &Changeover> {
@@ -84,6 +118,7 @@ impl Setup {
         self.arriving.get(place as u32)
     }
 
+    /// By the cheapest way. Only where changeovers cost nothing is that the quickest.
     pub fn distance(&self, from: usize, to: usize) -> Option<Distance> {
         self.distances[to].get_or_init(|| self.distances_to(to))[from]
     }
@@ -106,10 +141,7 @@ impl Setup {
                 continue;
             }
             for change in self.arriving.get(place as u32) {
-                let (from, further) = (
-                    change.from.unwrap_or(anywhere),
-                    Distance { ticks: distance.ticks + change.ticks, steps: distance.steps + 1 },
-                );
+                let (from, further) = (change.from.unwrap_or(anywhere), distance.after(change));
                 if distances[from].is_none_or(|known| further < known) {
                     distances[from] = Some(further);
                     queue.push(Reverse((further, from)));
@@ -140,11 +172,19 @@ fn has_cycle(count: usize, changes: &[Changeover]) -> bool {
     entering.iter().any(|&left| left > 0) || from_any.is_some_and(|any| changes.iter().any(|other| other.to != any.to))
 }
 
-pub(super) fn find(task: &Task, achievers: &Achievers, roles: &[Role], repetition: &Repetition) -> Vec<Setup> {
+/// The setups that have changeovers, and those that have none.
+pub(super) fn find(
+    task: &Task,
+    achievers: &Achievers,
+    roles: &[Role],
+    repetition: &Repetition,
+    prices: &Prices,
+) -> (Vec<Setup>, Vec<Setup>) {
     let mut is_open: Vec<bool> = roles.iter().map(|&role| role == Role::Condition).collect();
     let mut setups = Vec::new();
     for group in flag_groups(task, achievers, &is_open) {
-        if let Some(setup) = Setup::new(task, group.values, group.changes, repetition) {
+        let setup = Setup::of(task, group.values, group.changes, repetition, prices);
+        if let Some(setup) = setup.filter(|setup| setup.changeovers().next().is_some()) {
             for &fact in &setup.values {
                 is_open[task.vocabulary.facts[fact].variable] = false;
             }
@@ -162,9 +202,15 @@ pub(super) fn find(task: &Task, achievers: &Achievers, roles: &[Role], repetitio
             let from = value_read(task, Cursor { moment: 0, ..first }, variable).or(value_read(task, first, variable));
             (from != Some(*to)).then(|| changeover(task, first, last, from.map(|from| places[&from]), places[to]))
         });
-        setups.extend(Setup::new(task, values.clone(), changes.collect(), repetition));
+        setups.extend(Setup::of(task, values.clone(), changes.collect(), repetition, prices));
     }
-    setups
+    let (setups, mut sequences): (Vec<Setup>, Vec<Setup>) =
+        setups.into_iter().partition(|setup| setup.changeovers().next().is_some());
+    // A flag that one step takes and another gives back is no setting.
+    sequences.retain(|setup| {
+        task.vocabulary.variables[task.vocabulary.facts[setup.values[0]].variable].domain != Domain::Boolean
+    });
+    (setups, sequences)
 }
 
 fn changeover(task: &Task, leaves: Cursor, arrives: Cursor, from: Option<usize>, to: usize) -> Changeover {
@@ -172,7 +218,7 @@ fn changeover(task: &Task, leaves: Cursor, arrives: Cursor, from: Option<usize>,
     // A step that changes the value only at its end usually keeps others out from its start.
     let leaves = if leaves == arrives { 0 } else { leaves.moment };
     let ticks = earliest[arrives.moment as usize] - earliest[leaves as usize];
-    Changeover { action: arrives.action, from, to, arrives: arrives.moment, ticks }
+    Changeover { action: arrives.action, from, to, arrives: arrives.moment, ticks, price: 0 }
 }
 
 /// An action that needs one flag and clears it, and then sets another of the same fluent.

@@ -64,8 +64,8 @@ fn a_setup_knows_the_quickest_way_between_its_values() {
         let [setup] = &structure.setups[..] else { panic!("not one setup") };
         let number = |&fact: &FactId| task.vocabulary.number(task.vocabulary.facts[fact].value);
         let at = |value: i64| setup.values.iter().position(|fact| number(fact) == Some(value.into())).unwrap();
-        assert_eq!(setup.distance(at(0), at(2)), Some(Distance { ticks: 5, steps: 2 }));
-        assert_eq!(setup.distance(at(1), at(0)), Some(Distance { ticks: 7, steps: 2 }));
+        assert_eq!(setup.distance(at(0), at(2)), Some(Distance { price: 0, ticks: 5, steps: 2 }));
+        assert_eq!(setup.distance(at(1), at(0)), Some(Distance { price: 0, ticks: 7, steps: 2 }));
         assert_eq!(setup.initial, Some(at(0)));
     });
 }

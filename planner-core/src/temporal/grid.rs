@@ -3,7 +3,7 @@
 //! A node waits for the next point of the grid. Nodes that the constraints fix to each other cannot all do that: only
 //! the first of such a group lies on the grid, and the others keep their exact distances from it.
 
-use super::network::{Lifted, Network, separations};
+use super::network::{Lifted, Network};
 use crate::model::{ArithmeticError, Number, Operator, Wide};
 
 /// Gaps are first rounded to so many parts of a unit of time. Each grid divides it.
@@ -35,7 +35,7 @@ impl Network {
         let Some(members) = self.groups()? else { return Ok(None) };
         let groups = self.between_groups(&members)?;
         let gaps = groups.fine_gaps(Wide::ceil_times)?;
-        for separation in separations() {
+        for separation in self.separations() {
             for grid in GRIDS.into_iter().filter(|grid| grid % separation.denominator() == 0) {
                 let apart = separation.numerator() * grid / separation.denominator();
                 let points = |gap: i128| num_integer::div_ceil(gap, FINE / grid);
@@ -102,7 +102,7 @@ impl Network {
 
     /// The same constraints, each stated between the first nodes of two groups.
     fn between_groups(&self, members: &[Member]) -> Result<Network, ArithmeticError> {
-        let mut groups = Network { nodes: self.nodes, edges: Vec::new() };
+        let mut groups = Network { nodes: self.nodes, ..Network::new() };
         for edge in &self.edges {
             let (earlier, later) = (&members[edge.earlier as usize], &members[edge.later as usize]);
             let gap = edge.gap.apply(Operator::Add, &earlier.after_first)?;
@@ -136,7 +136,7 @@ mod tests {
 
     /// Constraints as the earlier node, the later one, the gap, and whether it is strict.
     fn network(nodes: usize, edges: &[(u32, u32, &str, bool)]) -> Network {
-        let mut network = Network { nodes, edges: Vec::new() };
+        let mut network = Network { nodes, ..Network::new() };
         for &(earlier, later, gap, strict) in edges {
             network.require(earlier, later, number(gap), strict);
         }
@@ -187,7 +187,7 @@ mod tests {
         for _ in 0..300 {
             let mut fraction = |most: i128| Number::ratio(random.i128(0..most), random.i128(1..14)).unwrap();
             let solution: Vec<Number> = [Number::ZERO].into_iter().chain((0..5).map(|_| fraction(30))).collect();
-            let mut network = Network { nodes: solution.len(), edges: Vec::new() };
+            let mut network = Network { nodes: solution.len(), ..Network::new() };
             for _ in 0..14 {
                 let (earlier, later, room) = (random.u32(0..6), random.u32(0..6), random.i64(0..2));
                 let most = solution[later as usize].minus(solution[earlier as usize]).unwrap();

@@ -21,6 +21,8 @@ pub(super) struct Edge {
 pub(crate) struct Network {
     pub(super) nodes: usize,
     pub(super) edges: Vec<Edge>,
+    /// Strict constraints are kept by no more than this.
+    pub widest_separation: Number,
 }
 
 /// A time in the network's own unit, and a count of separations on top of it.
@@ -30,7 +32,7 @@ impl Network {
     pub const ORIGIN: u32 = 0;
 
     pub fn new() -> Network {
-        Network { nodes: 1, edges: Vec::new() }
+        Network { nodes: 1, edges: Vec::new(), widest_separation: Number::ONE }
     }
 
     pub fn add_node(&mut self) -> u32 {
@@ -56,7 +58,7 @@ impl Network {
         }
     }
 
-    /// The earliest times at which strict constraints are kept by 0.01, or by the widest of [`separations`] for which
+    /// The earliest times at which strict constraints are kept by 0.01, or by the widest narrower gap for which
     /// there is room. If the gaps share no small unit, times wait for a decimal grid. The network must have a solution.
     pub fn earliest(&self) -> Result<Vec<Number>, ArithmeticError> {
         self.earliest_unless(|_| false)
@@ -75,7 +77,7 @@ impl Network {
             return Ok(times);
         }
         let unit = unit.ok_or(ArithmeticError::Overflow)?;
-        let solved = separations().find_map(|separation| self.solve(unit, Some(separation)).transpose());
+        let solved = self.separations().find_map(|separation| self.solve(unit, Some(separation)).transpose());
         solved.unwrap_or(Err(ArithmeticError::Overflow))
     }
 
@@ -125,12 +127,13 @@ impl Network {
             }
         }
     }
-}
 
-/// The gaps that can keep strict constraints, the widest first.
-pub(super) fn separations() -> impl Iterator<Item = Number> {
-    let denominators = [100, 200, 500].into_iter().chain((3..=38).map(|places| 10i128.pow(places)));
-    denominators.filter_map(|denominator| Number::ratio(1, denominator).ok())
+    /// The gaps that can keep strict constraints, the widest first.
+    pub(super) fn separations(&self) -> impl Iterator<Item = Number> {
+        let denominators = [100, 200, 500].into_iter().chain((3..=38).map(|places| 10i128.pow(places)));
+        let all = denominators.filter_map(|denominator| Number::ratio(1, denominator).ok());
+        all.filter(|&separation| separation <= self.widest_separation)
+    }
 }
 
 fn common_multiple(unit: i128, denominator: i128) -> Option<i128> {

@@ -6,6 +6,7 @@ mod extensions;
 mod generate;
 mod grid;
 mod lift;
+mod objectives;
 mod operations;
 
 use std::time::{Duration, Instant};

@@ -52,7 +52,7 @@ fn use_up(body: &mut Body, token: &Variable) {
     set(body, Time::start(), token, false);
 }
 
-fn with_horizon(problem: &Problem, comparison: Comparison, time: impl Into<Number>) -> Problem {
+pub fn with_horizon(problem: &Problem, comparison: Comparison, time: impl Into<Number>) -> Problem {
     let mut bounded = problem.clone();
     bound(&mut bounded.body, comparison, time);
     bounded
@@ -113,7 +113,7 @@ impl Resource {
 }
 
 /// A few jobs, each of which can be done in one or two ways, with precedences, a shift, a stock and due times.
-fn shop(seed: u64) -> Problem {
+pub fn shop(seed: u64) -> Problem {
     let (mut problem, random) = (Problem::default(), &mut Rng::with_seed(seed));
     let resources: Vec<Resource> = (0..random.usize(1..=2)).map(|_| Resource::new(&mut problem, random)).collect();
     let (shift, stock) = (flag(&mut problem, true), level(&mut problem, random.i64(2..=4), 4));

@@ -10,7 +10,7 @@ use crate::search::Context;
 
 pub(super) struct Estimator<'a> {
     context: &'a Context<'a>,
-    keeper: Timekeeper<'a>,
+    pub keeper: Timekeeper<'a>,
     pub graph: &'a Graph,
     pub heuristic: Box<dyn Heuristic + 'a>,
     /// For the state that was evaluated last.

@@ -7,7 +7,9 @@
 
 use super::state::{Act, Move, PathEntry, State};
 use super::timekeeper::Timekeeper;
-use crate::ground::{Blocked, Cursor, DurationUse, FREE_DURATION, GroundId, Need, Slot, Store, Update};
+use crate::ground::{
+    Blocked, Cursor, DurationUse, FREE_DURATION, GroundAction, GroundId, Need, Slot, Store, Task, Update,
+};
 use crate::model::Semantics;
 use crate::search::Context;
 
@@ -29,8 +31,10 @@ impl InstantRules {
 
 pub(super) struct Instants<'a> {
     context: &'a Context<'a>,
-    keeper: Timekeeper<'a>,
+    pub keeper: Timekeeper<'a>,
     rules: InstantRules,
+    /// Whether any happenings that share an instant could as well come one after another.
+    pub is_sequential: bool,
     /// Whether a move was left out for want of more copies.
     pub was_capped: bool,
     /// Whether an instant was left out because two steps set one fact in it.
@@ -42,10 +46,25 @@ pub(super) struct Instants<'a> {
     backup: State,
 }
 
+/// Under PDDL's rules, steps that share an instant do not read what the others write. If none of them lasts, no number
+/// has a range and the problem has no times, their order cannot matter.
+fn is_sequential(task: &Task) -> bool {
+    let is_plain = |action: &GroundAction| matches!(&action.moments[..], [only] if only.during.is_empty());
+    task.semantics == Semantics::Pddl
+        && !task.end_matters
+        && task.actions.iter().all(is_plain)
+        && task.timeline_ids().all(|timeline| task.actions[timeline].changes().next().is_none())
+        && task.actions.iter().flat_map(GroundAction::changes).all(|write| {
+            let variable = &task.vocabulary.variables[write.variable];
+            variable.bounds() == (None, None) && !variable.is_whole()
+        })
+}
+
 impl<'a> Instants<'a> {
     pub fn new(context: &'a Context<'a>, keeper: Timekeeper<'a>, rules: InstantRules) -> Instants<'a> {
         let is_free = |&action: &GroundId| context.task.actions[action].duration_use == DurationUse::Free;
         Instants {
+            is_sequential: is_sequential(context.task) && keeper.horizon.is_none(),
             free_durations: context.task.step_ids().filter(is_free).collect(),
             context,
             keeper,
@@ -87,6 +106,10 @@ impl<'a> Instants<'a> {
             let mut backup = std::mem::take(&mut self.backup);
             backup.copy_from(state);
             if let Err(blocked) = self.close(state) {
+                if self.is_sequential {
+                    self.backup = backup;
+                    return Err(blocked);
+                }
                 self.context.note_obstacle(blocked);
                 std::mem::swap(state, &mut backup);
                 ends_instant = false;

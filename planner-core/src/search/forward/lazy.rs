@@ -17,10 +17,12 @@ use super::space::{Rules, StateSpace, Successors};
 use super::state::{Act, Move, PathEntry, State};
 use crate::Limit;
 use crate::budget::Claim;
-use crate::ground::{Blocked, Slot};
+use crate::ground::{Blocked, GroundId, Slot, SoftId, Task};
 use crate::heuristic::{Ff, FfOptions, Flavor, Graph, Heuristic};
 use crate::schedule::{Actor, Schedule, Sequence};
+use crate::search::target::{Ledger, Target};
 use crate::search::{Context, Event, Turn};
+use crate::structure::Price;
 use crate::temporal::TickTime;
 
 /// Limits are checked after this much work, a unit of which is about one edge of the relaxation.
@@ -44,6 +46,9 @@ pub(crate) struct Config {
     pub horizon: Option<TickTime>,
     /// How many happenings one tick of elapsed time counts as.
     pub time_cost: f64,
+    /// How many happenings the price of a typical step counts as, once it is spent and while it is only planned.
+    pub spent_cost: f64,
+    pub planned_cost: f64,
 }
 
 impl Config {
@@ -61,6 +66,8 @@ impl Config {
             seed: None,
             horizon: None,
             time_cost: 0.0,
+            spent_cost: 0.0,
+            planned_cost: 0.0,
         }
     }
 }
@@ -93,8 +100,10 @@ pub(crate) struct LazySearch<'a> {
     state: State,
     trail: Vec<PathEntry>,
     moves: Vec<Move>,
-    /// The timelines whose first states have been made.
-    begun: usize,
+    /// The first states that are yet to be made, the next last: each a timeline, and the soft goals to insist on.
+    roots: Vec<(GroundId, Vec<SoftId>)>,
+    /// What a plan must achieve by the measures.
+    target: Option<(Target, &'a Ledger)>,
     /// Moves that the first state takes before the search begins.
     pub prefix: Option<Prefix>,
     best_value: u32,
@@ -104,6 +113,13 @@ pub(crate) struct LazySearch<'a> {
     pub stalled_for: usize,
     pub work: usize,
     claim: Claim<'a>,
+}
+
+fn roots(task: &Task, kept: &[Vec<SoftId>]) -> Vec<(GroundId, Vec<SoftId>)> {
+    let mut roots: Vec<_> =
+        kept.iter().flat_map(|kept| task.timeline_ids().map(|timeline| (timeline, kept.clone()))).collect();
+    roots.reverse();
+    roots
 }
 
 impl<'a> LazySearch<'a> {
@@ -129,7 +145,8 @@ impl<'a> LazySearch<'a> {
             state: State::default(),
             trail: Vec::new(),
             moves: Vec::new(),
-            begun: 0,
+            roots: roots(context.task, &[Vec::new()]),
+            target: None,
             prefix: None,
             best_value: u32::MAX,
             best_values: Vec::new(),
@@ -140,7 +157,32 @@ impl<'a> LazySearch<'a> {
     }
 
     pub fn on_ff(context: &'a Context<'a>, config: Config, options: FfOptions) -> Result<LazySearch<'a>, Limit> {
-        LazySearch::new(context, config, |graph| Box::new(Ff::new(graph, options)))
+        let prices = options.weigh_prices.then(|| context.structure()).transpose()?.map(|structure| &structure.prices);
+        let price = |action| prices.map_or(0.0, |prices| prices.in_steps(prices.of_step(action)));
+        LazySearch::new(context, config, |graph| Box::new(Ff::new(graph, options, price)))
+    }
+
+    /// Keeps to the plans that meet `target` with one of the sets of soft goals `kept`. It must not have begun.
+    pub fn aim_at(&mut self, target: Target, kept: Vec<Vec<SoftId>>) -> Result<(), Limit> {
+        let ledger = self.context.ledger()?;
+        self.registry.heed_costs(ledger);
+        (self.roots, self.target) = (roots(self.context.task, &kept), Some((target, ledger)));
+        Ok(())
+    }
+
+    /// Goes on under a harder target of the same rank.
+    pub fn narrow_to(&mut self, target: Target) {
+        self.space.set_horizon(target.horizon);
+        self.estimator.keeper = self.space.keeper;
+        if let Some((own, _)) = &mut self.target {
+            *own = target;
+        }
+    }
+
+    fn may_meet_target(&self, is_last: bool) -> bool {
+        self.target
+            .as_ref()
+            .is_none_or(|(target, ledger)| target.allows_state(self.context.task, ledger, &self.state.values, is_last))
     }
 
     /// `run`, for a search whose running out of states proves nothing.
@@ -169,9 +211,8 @@ impl<'a> LazySearch<'a> {
             self.trail.clear();
             self.work += 40 + self.state.values.len() + self.state.zone.bounds().len();
             let mut parent = None;
-            if let Some(timeline) = self.context.task.timeline_ids().nth(self.begun) {
-                self.begun += 1;
-                if !self.space.begin(timeline, &mut self.state, &mut self.trail) {
+            if let Some((timeline, kept)) = self.roots.pop() {
+                if !self.space.begin(timeline, &kept, &mut self.state, &mut self.trail) {
                     continue;
                 }
                 self.follow_prefix();
@@ -187,6 +228,9 @@ impl<'a> LazySearch<'a> {
                 }
                 parent = Some((queue, entry.parent));
             }
+            if !self.may_meet_target(false) {
+                continue;
+            }
             let Some(node) = self.registry.insert(&self.state, parent.map(|(_, parent)| parent), &self.trail) else {
                 continue;
             };
@@ -194,7 +238,9 @@ impl<'a> LazySearch<'a> {
                 self.open.spend_turn(queue);
             }
             if let Some(goal) = self.visit(node, parent.map(|(_, parent)| parent))? {
-                return Ok(Stop::Goal(self.registry.path(goal)));
+                let task = self.context.task;
+                let kept = task.soft_ids().filter(|&id| !task.is_waived(id, &self.state.values)).collect();
+                return Ok(Stop::Goal(self.registry.path(goal).map(|path| path.keeping(kept))));
             }
         }
         Ok(Stop::Paused)
@@ -235,7 +281,11 @@ impl<'a> LazySearch<'a> {
     fn visit(&mut self, mut node: NodeId, mut parent: Option<NodeId>) -> Result<Option<NodeId>, Limit> {
         let mut last_value = u32::MAX;
         loop {
-            if self.space.is_goal(&self.state) {
+            if self.space.is_goal(&self.state) && self.may_meet_target(true) {
+                // Further steps may earn more.
+                if self.target.is_some() {
+                    self.expand(node, 0);
+                }
                 return Ok(Some(node));
             }
             self.stalled_for += 1;
@@ -272,7 +322,7 @@ impl<'a> LazySearch<'a> {
             self.best_values.clone_from(&self.state.values);
         }
         let elapsed = self.estimator.clocks.now.ticks() as f64 * self.config.time_cost;
-        let value = estimate.saturating_add((f64::from(PARTS) * elapsed) as u32);
+        let value = estimate.saturating_add((f64::from(PARTS) * (elapsed + self.cost_in_happenings())) as u32);
         let running = self.state.agenda.steps.len() + self.state.joined.len();
         let tie = if self.config.depth_first {
             TieBreak::newest_first(node)
@@ -291,6 +341,16 @@ impl<'a> LazySearch<'a> {
         if self.config.novelty && self.novelty.is_novel(self.context.task, estimate, &self.state.values) {
             self.open.push(Queue::Novel, entry);
         }
+    }
+
+    /// What the state has spent and its relaxed plan would, beyond what every plan does.
+    fn cost_in_happenings(&self) -> f64 {
+        let Config { spent_cost, planned_cost, .. } = self.config;
+        let Some(Ok(structure)) = (spent_cost > 0.0).then(|| self.context.structure()) else { return 0.0 };
+        let (prices, planned) = (&structure.prices, self.estimator.heuristic.preferred_operators().iter());
+        let spent = prices.in_steps(Price::of_end(self.context.task, &self.state.values, 0) - prices.at_first);
+        spent_cost * spent
+            + planned_cost * planned.map(|start| prices.in_steps(prices.of_step(start.action))).sum::<f64>()
     }
 
     /// For the explanation of a failure: what stops the first step that the relaxed plan has to wait for.

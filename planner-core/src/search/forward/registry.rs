@@ -10,8 +10,10 @@ use super::state::{Access, PathEntry, State};
 use crate::budget::free;
 use crate::ground::{Cursor, GroundId, Resource, Slot, VarId};
 use crate::ids::index_type;
+use crate::model::Number;
 use crate::schedule::{Actor, Happening, Sequence};
 use crate::search::Context;
+use crate::search::target::Ledger;
 use crate::temporal::Bound;
 
 index_type!(
@@ -49,6 +51,8 @@ pub(crate) struct StateRegistry<'a> {
     context: &'a Context<'a>,
     merge: Merge,
     resources: Vec<Resource>,
+    /// For each measure, the variables that it adds up. A state that has spent more on them covers no other.
+    tallies: &'a [Vec<(VarId, Number)>],
     key_mask: Vec<u64>,
     chunks: Vec<Vec<u64>>,
     nodes: Vec<Node>,
@@ -89,7 +93,28 @@ impl<'a> StateRegistry<'a> {
             key_mask[context.task.layout.fields[resource.variable].word as usize] = 0;
         }
         let (chunks, nodes, trails, latest, packed) = Default::default();
-        StateRegistry { context, merge, resources, key_mask, chunks, nodes, trails, latest, packed, pool_bytes: 0 }
+        StateRegistry {
+            context,
+            merge,
+            resources,
+            tallies: &[],
+            key_mask,
+            chunks,
+            nodes,
+            trails,
+            latest,
+            packed,
+            pool_bytes: 0,
+        }
+    }
+
+    /// Keeps the states that are cheaper than an earlier one. It must be empty.
+    pub(super) fn heed_costs(&mut self, ledger: &'a Ledger) {
+        self.tallies = &ledger.tallies;
+        self.resources.retain(|resource| !ledger.others.contains(&resource.variable));
+        for field in ledger.others.iter().map(|&variable| self.context.task.layout.fields[variable]) {
+            self.key_mask[field.word as usize] |= field.mask;
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -188,7 +213,7 @@ impl<'a> StateRegistry<'a> {
     /// Whether all that can follow the state `new` can follow `old`, which has the same key.
     fn covers(&self, old: &[u64], new: &[u64], key_end: usize) -> bool {
         if self.merge == Merge::Untimed {
-            return true;
+            return self.is_no_dearer(old, new);
         }
         if !old[key_end..].iter().zip(&new[key_end..]).all(|(&old, &new)| Bound::unpack(old) >= Bound::unpack(new)) {
             return false;
@@ -206,7 +231,22 @@ impl<'a> StateRegistry<'a> {
                 _ => return false,
             }
         }
-        total_gain <= 0.0
+        total_gain <= 0.0 && self.is_no_dearer(old, new)
+    }
+
+    fn is_no_dearer(&self, old: &[u64], new: &[u64]) -> bool {
+        let task = self.context.task;
+        let excess = |tallies: &Vec<(VarId, Number)>| {
+            let differs = |&&(variable, _): &&(VarId, Number)| {
+                task.layout.bits(&old[1..], variable) != task.layout.bits(&new[1..], variable)
+            };
+            tallies.iter().filter(differs).try_fold(Number::ZERO, |sum, &(variable, slope)| {
+                let [old, new] = [old, new].map(|record| task.exact_number(variable, &record[1..]));
+                sum.plus(old?.minus(new?).ok()?.times(slope).ok()?).ok()
+            })
+        };
+        let first_difference = self.tallies.iter().map(excess).find(|&excess| excess != Some(Number::ZERO));
+        first_difference.is_none_or(|excess| excess.is_some_and(|excess| excess < Number::ZERO))
     }
 
     pub fn load(&self, id: NodeId, state: &mut State) {

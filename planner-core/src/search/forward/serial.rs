@@ -30,7 +30,7 @@ impl SerialRules {
 
 pub(super) struct Serial<'a> {
     context: &'a Context<'a>,
-    keeper: Timekeeper<'a>,
+    pub(super) keeper: Timekeeper<'a>,
     pub rules: SerialRules,
     updates: Vec<Update>,
     backup: State,

@@ -6,7 +6,7 @@ use super::instants::{InstantRules, Instants};
 use super::serial::{Serial, SerialRules};
 use super::state::{Act, Move, PathEntry, State};
 use super::timekeeper::{Due, Timekeeper};
-use crate::ground::{Blocked, GroundId, Orbit, Slot};
+use crate::ground::{Blocked, GroundId, Orbit, Slot, SoftId};
 use crate::search::Context;
 use crate::temporal::TickTime;
 
@@ -39,6 +39,15 @@ impl<'a> StateSpace<'a> {
         StateSpace { context, keeper, successors, orbits: FxHashSet::default(), slots: Vec::new() }
     }
 
+    /// From now on, every step must end before `horizon`.
+    pub(super) fn set_horizon(&mut self, horizon: Option<TickTime>) {
+        self.keeper.horizon = horizon;
+        match &mut self.successors {
+            Successors::Serial(serial) => serial.keeper = self.keeper,
+            Successors::Instants(instants) => instants.keeper = self.keeper,
+        }
+    }
+
     pub fn is_serial(&self) -> bool {
         matches!(self.successors, Successors::Serial(_))
     }
@@ -54,9 +63,15 @@ impl<'a> StateSpace<'a> {
     }
 
     /// Makes `state` the first state on a timeline (Algorithm 1). False if that is a dead end.
-    pub fn begin(&mut self, timeline: GroundId, state: &mut State, trail: &mut Vec<PathEntry>) -> bool {
+    pub fn begin(
+        &mut self,
+        timeline: GroundId,
+        kept: &[SoftId],
+        state: &mut State,
+        trail: &mut Vec<PathEntry>,
+    ) -> bool {
         *state = State {
-            values: self.context.task.initial_values(),
+            values: self.context.task.values_keeping(kept),
             touched: vec![0; self.context.symmetry.words()],
             ..State::default()
         };
@@ -112,7 +127,9 @@ impl<'a> StateSpace<'a> {
             moves.extend((1..cursor.moment).map(|moment| Move::from(Act::Untracked(place as u16, moment as u16))));
         }
         let closing = moves.len();
-        moves.extend_from_within(..);
+        if !matches!(&self.successors, Successors::Instants(instants) if instants.is_sequential) {
+            moves.extend_from_within(..);
+        }
         for step in &mut moves[closing..] {
             step.keep_open = true;
         }
