@@ -11,5 +11,6 @@ mod numbers;
 pub mod objectives;
 mod solve;
 pub mod support;
+mod terms;
 mod validate;
 mod verbose;

@@ -17,6 +17,7 @@ mod pddl_metrics;
 mod rules;
 mod saved_files;
 mod syntax;
+mod terms;
 
 use std::fmt::Write;
 use std::path::Path;

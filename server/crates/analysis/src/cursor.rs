@@ -1,10 +1,10 @@
 //! What is being typed at an offset. It is read from tokens, because a half-typed statement has no tree.
 
-use planner_core::model::{Domain, TypeId};
+use planner_core::model::{Domain, Function, TypeId};
 
 use super::{Model, Symbol};
 use anml_syntax::source::{FileId, normalize_name};
-use anml_syntax::syntax::{MAX_DEPTH, Token, TokenKind, code_tokens};
+use anml_syntax::syntax::{MAX_DEPTH, Token, TokenKind, code_tokens, ends_with_sum_head};
 
 /// The tokens of the statement that is being typed, up to the word at the cursor.
 struct Typed<'a> {
@@ -25,10 +25,10 @@ impl<'a> Typed<'a> {
         };
         let mut tokens: Vec<Token> = Vec::new();
         for token in code_tokens(source, placed.start).take_while(is_done) {
-            let opens_set = tokens.last().is_some_and(|last| last.text(source) == "in");
+            let opens_set = || tokens.last().is_some_and(|last| last.text(source) == "in");
             match token.text(source) {
                 ";" => tokens.clear(),
-                "{" if !opens_set => tokens.clear(),
+                "{" if !opens_set() && !ends_with_sum_head(&tokens, source) => tokens.clear(),
                 _ => tokens.push(token),
             }
         }
@@ -53,6 +53,15 @@ impl<'a> Typed<'a> {
             }
         }
         None
+    }
+
+    /// The place of the `if` that the `then` or `else` before `end` belongs to.
+    fn conditional(&self, end: usize) -> Option<usize> {
+        let mut unmatched = 1;
+        (0..end.checked_sub(1)?).rfind(|&place| {
+            unmatched += i32::from(self.before(place + 1) == "else") - i32::from(self.before(place + 1) == "if");
+            unmatched == 0
+        })
     }
 
     /// What the name before `end` stands for, and whether an object before its dot is its first argument.
@@ -128,7 +137,12 @@ impl Model<'_> {
         while typed.before(end) == "." && end >= 2 {
             end = if typed.before(end - 1) == ")" { typed.open_bracket(end - 2)?.0.checked_sub(1)? } else { end - 2 };
         }
+        // Both results of an `if` stand where the whole does.
+        while let ("then" | "else", Some(start)) = (typed.before(end), typed.conditional(end)) {
+            end = start;
+        }
         match typed.before(end) {
+            "if" => Some(Domain::Boolean),
             "==" | "!=" | "=" | ":=" => typed.domain(end - 1),
             ":->" => typed.domain((0..end).rfind(|&place| typed.before(place + 1) == "==")?),
             "not" | "and" | "or" | "xor" | "implies" | "iff" => Some(Domain::Boolean),
@@ -138,6 +152,12 @@ impl Model<'_> {
             "<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/" | ":increase" | ":decrease" | ":+=" | ":-="
             | ":consume" | ":produce" | ":use" => Some(Domain::Rational(None, None)),
             "(" | "," | "{" => match typed.open_bracket(end)? {
+                (open, _) if ends_with_sum_head(&typed.tokens[..open], typed.source) => {
+                    Some(Domain::Rational(None, None))
+                }
+                (open, _) if Function::named(typed.before(open)).is_some() && typed.call(open, 0).is_none() => {
+                    Some(Domain::Rational(None, None))
+                }
                 (open, _) if typed.before(open + 1) == "{" => typed.domain(open.checked_sub(1)?),
                 (open, commas) => {
                     let (symbol, place) = typed.call(open, commas)?;

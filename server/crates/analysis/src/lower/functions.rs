@@ -2,11 +2,14 @@
 
 use planner_core::model::{Domain, Expr, Function, terms};
 
+use super::draft::QUANTIFIED;
 use super::expression::{INTEGER, NUMBER, every, is_number, is_whole, numeric};
+use super::scope::{Declared, Meaning};
 use super::{Lowerer, Typed};
 use crate::declarations::Global;
-use crate::rules;
-use anml_syntax::syntax::ast::{self, Conditional, Path, Span, Summation};
+use crate::{SymbolKind, rules};
+use anml_syntax::syntax::ast::{self, Conditional, Name, Path, Span, Summation};
+use anml_syntax::syntax::{Token, code_tokens, ends_with_sum_head};
 
 impl Lowerer<'_> {
     pub(super) fn summation(&mut self, summation: &Summation) -> Option<Typed> {
@@ -25,6 +28,29 @@ impl Lowerer<'_> {
             let whole = is_whole(&term);
             Some(numeric(Expr::Sum(names, Box::new(term.expr)), whole))
         })
+    }
+
+    /// Declares the names of each `sum (T x) {` in a statement that does not parse, so that its term can be completed.
+    pub(super) fn declare_broken_sums(&mut self, statement: Span) {
+        let (text, after) = (self.text, &self.text[statement.end as usize..]);
+        let tokens: Vec<Token> = code_tokens(&text[..statement.end as usize], statement.start as usize).collect();
+        let end = statement.end + (after.len() - after.trim_start().len()) as u32;
+        let outer = self.scope.len();
+        for brace in
+            (0..tokens.len()).filter(|&at| tokens[at].text(text) == "{" && ends_with_sum_head(&tokens[..at], text))
+        {
+            let open = tokens[..brace].iter().rposition(|token| token.text(text) == "(").unwrap_or(0);
+            let visible = Span { start: tokens[open].range.start as u32, end };
+            for parameter in tokens[open + 1..brace - 1].split(|token| token.text(text) == ",") {
+                let [type_name, name] = parameter else { continue };
+                let [type_name, name] = [type_name, name].map(|word| Name::new(text, Span::new(word.range.clone())));
+                let domain = self.symbols.type_names.get(&type_name.text).map(|&id| Domain::Object(id));
+                let meaning = Meaning::Value(domain.map(|domain| Typed { expr: Expr::Bound(QUANTIFIED), domain }));
+                let whole = type_name.span.to(name.span);
+                self.bind(Declared { name: &name, kind: SymbolKind::Variable, whole, visible }, meaning);
+                self.scope.truncate(outer);
+            }
+        }
     }
 
     pub(super) fn conditional(&mut self, written: &Conditional, expected: Option<Domain>) -> Option<Typed> {

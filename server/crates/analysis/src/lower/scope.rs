@@ -269,6 +269,7 @@ impl Lowerer<'_> {
     /// Records the names in statements that do not parse, so that hover and rename still reach them.
     pub(super) fn note_broken_words(&mut self) {
         for broken in &self.parsed.broken {
+            self.declare_broken_sums(broken.span);
             let mut receiver = None;
             for word in &broken.words {
                 let after_dot = self.text[..word.span.start as usize].trim_end().ends_with('.');

@@ -2,7 +2,7 @@
 
 use anml_analysis::Snapshot;
 use anml_syntax::source::{FileId, TextRange};
-use anml_syntax::syntax::{Token, TokenKind, tokens};
+use anml_syntax::syntax::{Token, TokenKind, ends_with_sum_head, tokens};
 
 /// What a pair of braces encloses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +72,9 @@ impl<'a> Cursor<'a> {
     fn pass(&mut self, token: Token) {
         let in_set = self.brackets.last().is_some_and(|&place| self.token(place) == "{");
         match token.text(self.text) {
-            "{" if !matches!(self.previous(), "in" | ":in") => {
+            "{" if !matches!(self.previous(), "in" | ":in" | ":=")
+                && !ends_with_sum_head(&self.statement, self.text) =>
+            {
                 self.blocks.push(match self.token(0) {
                     "action" => Enclosure::Action,
                     "type" => Enclosure::Members,
@@ -86,6 +88,7 @@ impl<'a> Cursor<'a> {
                 self.blocks.pop();
                 return self.end_statement();
             }
+            ";" if in_set && self.text[token.range.end..].trim_start().starts_with('}') => {}
             ";" => return self.end_statement(),
             // No expression is followed by a time, so the statement before this one lacks its `;`.
             "[" if self.brackets.is_empty() && self.starts_line(token.range.start) && self.follows_operand() => {
@@ -127,10 +130,23 @@ impl<'a> Cursor<'a> {
         matches!(self.token(0), "minimize" | "maximize")
     }
 
+    /// The word that the innermost unfinished `if` needs next.
+    pub fn awaited_branch(&self) -> Option<&'static str> {
+        let mut awaited = Vec::new();
+        for place in self.brackets.last().copied().unwrap_or(0)..self.statement.len() {
+            match self.token(place) {
+                "if" => awaited.extend(["else", "then"]),
+                word if awaited.last() == Some(&word) => _ = awaited.pop(),
+                _ => {}
+            }
+        }
+        awaited.pop()
+    }
+
     /// Whether the statement so far ends with a name, a number or a call.
     pub fn follows_operand(&self) -> bool {
         const BEFORE_OPERAND: &[&str] =
-            &["and", "or", "xor", "not", "implies", "iff", "in", "when", "goal", "contains"];
+            &["and", "or", "xor", "not", "implies", "iff", "in", "when", "goal", "contains", "if", "then", "else"];
         match self.statement.last().map(|token| token.kind) {
             Some(TokenKind::Word)
                 if self.statement.len() == 1 && (self.is_in_objective() || self.token(0) == "prefer") =>
@@ -142,6 +158,7 @@ impl<'a> Cursor<'a> {
             }
             Some(TokenKind::Word) => !BEFORE_OPERAND.contains(&self.previous()),
             Some(TokenKind::Number) => true,
+            _ if self.previous() == "}" => true,
             _ => self.previous() == ")" && self.after_time() != self.statement.len(),
         }
     }

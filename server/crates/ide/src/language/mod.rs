@@ -1,5 +1,6 @@
 //! What an editor asks about a place in a model. Each feature answers from whatever parses and resolves.
 
+mod built_ins;
 mod completion;
 mod cursor;
 mod hints;

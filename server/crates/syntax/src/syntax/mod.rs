@@ -17,6 +17,7 @@ pub(crate) mod unreserved;
 pub use lexer::{KEYWORDS, Token, TokenKind, code_tokens, is_name, tokens};
 pub use parser::parse;
 pub use piece::{Broken, ErrorKind, Parsed, PieceText, SyntaxError};
+pub use unreserved::ends_with_sum_head;
 
 use crate::source::TextRange;
 

@@ -7,7 +7,7 @@ use super::ast::{Name, Span};
 use super::lexer::{Token, TokenKind, is_declaration_keyword, is_infix_word, starts_line, tokens};
 use super::parser::{Failure, parse_or_locate};
 use super::piece::{Broken, ErrorKind, Parsed, SyntaxError};
-use super::unreserved::opens_objective;
+use super::unreserved::{ends_with_sum_head, opens_objective};
 use super::{convert, foreign};
 use crate::source::TextRange;
 
@@ -107,22 +107,7 @@ impl<'a> Recovery<'a> {
     }
 
     fn opens_sum(&self, brace: usize) -> bool {
-        if brace < 5 || self.word(brace) != "{" || self.word(brace - 1) != ")" {
-            return false;
-        }
-        // `when sum(a) {` has an argument, where a sum has a type and a name.
-        let ends_type = self.tokens[brace - 3].kind == TokenKind::Word || matches!(self.word(brace - 3), "]" | ")");
-        let mut depth = 0;
-        let open = (1..brace).rev().find(|&index| {
-            match self.word(index) {
-                ")" | "]" => depth += 1,
-                "(" | "[" => depth -= 1,
-                ";" | "{" | "}" => depth = 0,
-                _ => {}
-            }
-            depth == 0
-        });
-        ends_type && open.is_some_and(|open| self.word(open - 1) == "sum")
+        self.word(brace) == "{" && ends_with_sum_head(&self.tokens[..brace], self.piece)
     }
 
     fn surroundings(&self, at: usize) -> Surroundings {

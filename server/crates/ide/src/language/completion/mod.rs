@@ -5,6 +5,7 @@ mod snippets;
 
 use planner_core::model::Domain;
 
+use super::built_ins::{CONDITIONAL, NUMERIC, is_hidden};
 use super::cursor::{Cursor, Enclosure};
 use anml_analysis::{Declaration, Model, SymbolKind, all_rules};
 use anml_syntax::source::{FileId, TextRange};
@@ -82,7 +83,7 @@ impl Completer<'_> {
         if previous == ":" && joined {
             return self.colon_words();
         }
-        if matches!(opener, "forall" | "exists") {
+        if matches!(opener, "forall" | "exists") || (opener == "sum" && !self.is_hidden("sum")) {
             return self.parameter();
         }
         if self.declaration() {
@@ -99,6 +100,7 @@ impl Completer<'_> {
             if cursor.token(0) == "prefer" && cursor.brackets.is_empty() {
                 self.keywords(&[":weight"], 0);
             }
+            self.keywords(cursor.awaited_branch().as_slice(), 0);
             return self.keywords(&["and", "or", "implies", "in"], 0);
         }
         if cursor.statement.is_empty() || cursor.follows_operand() {
@@ -120,6 +122,7 @@ impl Completer<'_> {
         if previous != ":" && !matches!(opener, "ordered" | "unordered") {
             self.values(expected);
             self.expression_words(expected, first);
+            self.built_ins(expected);
         }
     }
 
@@ -130,6 +133,7 @@ impl Completer<'_> {
         let in_range = cursor.brackets.last().is_some_and(|&place| cursor.token(place) == "[");
         let has_default = (0..count).any(|place| cursor.token(place) == ":=");
         match cursor.token(0) {
+            "type" if has_default => {}
             "type" if previous == "<" => self.types(false),
             "type" if count > 1 && previous != "," => self.keywords(&["with"], 0),
             "instance" if count == 1 => self.types(false),
@@ -210,6 +214,30 @@ impl Completer<'_> {
                 }
             }
         }
+    }
+
+    /// A statement seldom starts with one, and an argument that is an object seldom is one.
+    fn built_ins(&mut self, expected: Option<Domain>) {
+        let is_object = matches!(expected, Some(Domain::Object(_)));
+        if self.cursor.statement.is_empty() || (is_object && !self.cursor.brackets.is_empty()) {
+            return;
+        }
+        for built_in in NUMERIC.iter().filter(|_| !is_object).chain([&CONDITIONAL]) {
+            if !self.is_hidden(built_in.word) {
+                self.items.push(Completion {
+                    label: built_in.word.to_owned(),
+                    kind: CompletionKind::Keyword,
+                    detail: built_in.form.to_owned(),
+                    doc: Some(built_in.meaning.to_owned()),
+                    snippet: Some(built_in.snippet.to_owned()),
+                    rank: 5,
+                });
+            }
+        }
+    }
+
+    fn is_hidden(&self, word: &str) -> bool {
+        is_hidden(self.model, self.file, self.offset, word)
     }
 
     fn statement_templates(&mut self) {

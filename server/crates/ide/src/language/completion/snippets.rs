@@ -17,6 +17,7 @@ pub const DECLARATIONS: &[Template] = &[
     template("predicate", "a Boolean fluent", "predicate ${1:name}($2);"),
     template("type", "a type of objects", "type ${1:Name};"),
     template("type with", "a type with members", "type ${1:Name} with {\n\t$0\n};"),
+    template("type with values", "an enumerated type", "type ${1:Name} := {${2:first}, ${3:second}};"),
     template("instance", "objects of a type", "instance ${1:Type} ${2:name};"),
 ];
 
@@ -46,6 +47,8 @@ pub const ACTION: &[Template] = &[
     template("duration", "a fixed duration", "duration := ${1:1};"),
     template("duration between", "the planner picks", "duration >= ${1:1} and duration <= ${2:10};"),
     template("duration :in", "the world picks", "duration :in [${1:1}, ${2:10}];"),
+    template("start no earlier", "start >= a time of the plan;", "start >= ${1:0};"),
+    template("end no later", "end <= a time of the plan;", "end <= ${1:100};"),
     template("motivated", "only as part of a task", "motivated;"),
 ];
 

@@ -4,6 +4,7 @@ mod action;
 mod criterion;
 mod fluent;
 mod goal;
+mod terms;
 mod time;
 
 use planner_core::Earliest;
@@ -59,7 +60,7 @@ pub fn hover(model: Model<'_>, known: Known<'_>, file: FileId, offset: usize) ->
     }
     let problem = model.problem();
     let mut hoverer = Hoverer { model, problem: &problem, known, file, offset, blocks: Vec::new() };
-    let mut range = None;
+    let range;
     // A cursor on the bracket after a name is on the bracket, but one at the end of a word is on the word.
     if let Some(reference) = model.reference_at(file, offset)
         && let Some(declaration) = model.declaration(reference.symbol)
@@ -71,6 +72,8 @@ pub fn hover(model: Model<'_>, known: Known<'_>, file: FileId, offset: usize) ->
     {
         hoverer.duration(action);
         range = Some(cursor.word);
+    } else {
+        range = hoverer.built_in(&cursor);
     }
     let time = hoverer.time();
     let goal = hoverer.goal();

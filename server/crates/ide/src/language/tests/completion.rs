@@ -16,7 +16,7 @@ fn inserted(declarations: &str, text: &str, label: &str, expected: Expect) {
     expected.assert_eq(&format!("«{}» to {}", &fixture.text()[found.range], item.snippet.unwrap_or(item.label)));
 }
 
-fn help(declarations: &str, text: &str, expected: Expect) {
+pub(super) fn help(declarations: &str, text: &str, expected: Expect) {
     let fixture = Fixture::new(&format!("{declarations}{text}"));
     expected.assert_eq(&signature(fixture.model(), fixture.file, fixture.offset).map_or("none".to_owned(), |found| {
         format!(
@@ -48,18 +48,24 @@ fn a_silencing_comment_offers_codes() {
 fn an_argument_has_its_parameters_type() {
     check(FLAT, "action move(Robot r, Room to) { [start] busy($0", expect!["r, r1, r2"]);
     check(FLAT, "action move(Robot r, Room to) { duration := distance(to, $0); };", expect!["to, hall, lab, at"]);
-    check(FLAT, "[start] at(r1) := $0", expect!["hall, lab, at"]);
+    check(FLAT, "[start] at(r1) := $0", expect!["hall, lab, at, if"]);
 }
 
 #[test]
 fn the_other_side_has_the_same_type() {
-    check(FLAT, "action move(Robot r, Room to) { [start] at(r) == $0 };", expect!["to, hall, lab, at"]);
+    check(FLAT, "action move(Robot r, Room to) { [start] at(r) == $0 };", expect!["to, hall, lab, at, if"]);
     check(
         FLAT,
         "action move(Robot r, Room to) { [end] busy(r) := $0; };",
-        expect!["true, false, busy, to, r, at, charge, distance, not, forall, exists, r1, r2, hall, lab"],
+        expect![
+            "true, false, busy, to, r, at, charge, distance, not, forall, exists, r1, r2, hall, lab, sum, min, max, abs, if"
+        ],
     );
-    check(FLAT, "action move(Robot r, Room to) { [end] charge(r) :decrease c$0", expect!["charge, distance, duration"]);
+    check(
+        FLAT,
+        "action move(Robot r, Room to) { [end] charge(r) :decrease c$0",
+        expect!["charge, distance, duration, sum, min, max, abs, if"],
+    );
 }
 
 #[test]
@@ -68,28 +74,28 @@ fn a_statement_starts_with_a_time_or_a_name() {
         FLAT,
         "action move(Robot r, Room to) { $0 };",
         expect![
-            "to, r, at, busy, charge, distance, duration, duration between, duration :in, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end"
+            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end"
         ],
     );
     check(
         FLAT,
         "action move(Robot r, Room to) { [start] $0 };",
         expect![
-            "to, r, at, busy, charge, distance, not, forall, exists, r1, r2, hall, lab, true, false, start, end, contains"
+            "to, r, at, busy, charge, distance, not, forall, exists, r1, r2, hall, lab, true, false, start, end, contains, sum, min, max, abs, if"
         ],
     );
     check(
         FLAT,
         "$0",
         expect![
-            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, instance, initial value, goal, goal with deadline, timed effect, minimize, maximize, prefer, not, forall, exists, r1, r2, hall, lab, true, false"
+            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, type with values, instance, initial value, goal, goal with deadline, timed effect, minimize, maximize, prefer, not, forall, exists, r1, r2, hall, lab, true, false"
         ],
     );
     check(
         FLAT,
         "action move(Robot r, Room to) { duration := 1\n  b$0 };",
         expect![
-            "to, r, at, busy, charge, distance, duration, duration between, duration :in, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end"
+            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end, sum, min, max, abs, if"
         ],
     );
 }
@@ -152,7 +158,7 @@ fn tasks_and_labels_in_a_decomposition() {
     check(
         HIERARCHICAL,
         "action a(Nurse n) { :decomposition { [all] contains $0",
-        expect!["go, a, n, not, forall, exists, ann, ward, store, true, false, start, end"],
+        expect!["go, a, n, not, forall, exists, ann, ward, store, true, false, start, end, sum, min, max, abs, if"],
     );
     check(HIERARCHICAL, "action a(Nurse n) { :decomposition { ordered(go(n, ward), $0", expect!["go, a"]);
     check(

@@ -19,11 +19,11 @@ fn they_are_offered_where_they_may_stand() {
 
 #[test]
 fn their_parts_are_completed() {
-    completion::check(FLAT, "minimize $0", expect!["charge, distance, end"]);
+    completion::check(FLAT, "minimize $0", expect!["charge, distance, end, sum, min, max, abs, if"]);
     completion::check(FLAT, "prefer [$0", expect!["start, end, all"]);
     completion::check(FLAT, "prefer [end] busy(r1) $0", expect![":weight, and, or, implies, in"]);
     completion::check(FLAT, "prefer [end] busy(r1) :w$0", expect![":weight"]);
-    completion::check(FLAT, "prefer [end] busy(r1) :weight $0", expect!["charge, distance"]);
+    completion::check(FLAT, "prefer [end] busy(r1) :weight $0", expect!["charge, distance, sum, min, max, abs, if"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod criteria;
 mod hover;
 mod navigation;
 mod random;
+mod terms;
 mod views;
 
 use std::path::Path;

@@ -4,13 +4,15 @@
 use std::collections::BTreeSet;
 
 use planner_core::model::terms::{
-    Evaluator, Valuation, combination_count, combinations, expressions_mut, literal, number, times,
+    Evaluator, Valuation, combination_count, combinations, expressions_mut, literal, mentions, times,
 };
 use planner_core::model::{
-    Action, ActionId, Body, Comparison, Condition, Domain, Expr, FluentId, Interval, Number, Problem, Time, Value,
+    Action, ActionId, Body, Comparison, Condition, Domain, DurationBound, Expr, FluentId, Interval, Number, Problem,
+    Time, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::choices::is_choice;
 use super::state::Fact;
 use super::timeline::Timeline;
 use crate::convert::{Refusal, refuse};
@@ -35,6 +37,22 @@ impl Valuation for Constants<'_> {
     }
 }
 
+/// The Boolean ones too, which an `if` in an offset may test.
+struct AllConstants<'a> {
+    problem: &'a Problem,
+    values: &'a FxHashMap<(FluentId, &'a [Value]), Value>,
+}
+
+impl Valuation for AllConstants<'_> {
+    fn knows(&self, fluent: FluentId) -> bool {
+        self.problem[fluent].constant
+    }
+
+    fn value(&self, fluent: FluentId, arguments: &[Value]) -> Option<Value> {
+        self.values.get(&(fluent, arguments)).copied().or(self.problem[fluent].default)
+    }
+}
+
 impl Constants<'_> {
     fn fold_into(&self, problem: &Problem, body: &mut Body) {
         for expr in expressions_mut(body) {
@@ -45,9 +63,13 @@ impl Constants<'_> {
 
 /// Returns the original of each of the problem's new actions.
 pub(super) fn make_offsets_literal(problem: &mut Problem, initial: &[Fact]) -> Result<Vec<ActionId>, Refusal> {
-    let known = initial.iter().filter(|fact| problem[fact.fluent].constant && !matches!(fact.value, Value::Boolean(_)));
+    let known = initial.iter().filter(|fact| problem[fact.fluent].constant);
     let constants = Constants {
-        fluents: known.clone().map(|fact| fact.fluent).collect(),
+        fluents: known
+            .clone()
+            .filter(|fact| !matches!(fact.value, Value::Boolean(_)))
+            .map(|fact| fact.fluent)
+            .collect(),
         values: known.map(|fact| ((fact.fluent, &fact.arguments[..]), fact.value)).collect(),
     };
     let mut body = std::mem::take(&mut problem.body);
@@ -56,14 +78,14 @@ pub(super) fn make_offsets_literal(problem: &mut Problem, initial: &[Fact]) -> R
     let mut originals = Vec::new();
     for (mut action, id) in std::mem::take(&mut problem.actions).into_iter().zip((0..).map(ActionId)) {
         constants.fold_into(problem, &mut action.body);
-        let cases = cases(problem, &constants, action)?;
+        let cases = cases(problem, &AllConstants { problem, values: &constants.values }, action)?;
         originals.extend(cases.iter().map(|_| id));
         problem.actions.extend(cases);
     }
     Ok(originals)
 }
 
-fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec<Action>, Refusal> {
+fn cases(problem: &Problem, constants: &AllConstants, action: Action) -> Result<Vec<Action>, Refusal> {
     let scope = [&action.parameters[..], &action.body.locals].concat();
     let is_settled_by_parameters = |expr: &Expr| {
         let mut settled = literal(expr).is_none();
@@ -76,7 +98,8 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
         });
         settled
     };
-    if Timeline::of(problem, &action).is_ok() {
+    let has_choice = |bound: &DurationBound| mentions(&bound.value, is_choice);
+    if Timeline::of(problem, &action).is_ok() && !action.body.duration.iter().any(has_choice) {
         return Ok(vec![action]);
     }
     let mut exprs: Vec<&Expr> = Vec::new();
@@ -106,10 +129,9 @@ fn cases(problem: &Problem, constants: &Constants, action: Action) -> Result<Vec
         for (&place, value) in places.iter().zip(values) {
             names[place as usize] = Some(value);
         }
-        let value = |&expr: &&Expr| {
-            let mut expr = expr.clone();
-            Evaluator::new(problem, constants, &names).fold(&mut expr);
-            number(&expr)
+        let value = |&expr: &&Expr| match Evaluator::new(problem, constants, &names).value(expr) {
+            Ok(Value::Number(number)) => Some(number),
+            _ => None,
         };
         if let Some(outcome) = exprs.iter().map(value).collect() {
             outcomes.insert(outcome);

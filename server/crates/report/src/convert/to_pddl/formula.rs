@@ -1,9 +1,11 @@
 //! Expressions and effects in PDDL. Negations go down to the atoms, where having no value can be told from false.
 
+use planner_core::model::terms::not;
 use planner_core::model::{
-    Change, Comparison, Domain, Effect, Expr, Operator, Origin, Parameter, Problem, Value, Variable,
+    Change, Comparison, Domain, Effect, Expr, Guard, Operator, Origin, Parameter, Problem, Value, Variable,
 };
 
+use super::choices::{check_count, pick};
 use super::numeral;
 use super::vocabulary::{Vocabulary, form};
 use crate::convert::{Refusal, refuse};
@@ -111,6 +113,7 @@ impl<'a> Translator<'a> {
                     |truth| Ok(form("and", &[self.condition(left, truth)?, self.condition(right, truth == same)?]));
                 Ok(form("or", &[case(true)?, case(false)?]))
             }
+            _ if let Some(cases) = self.by_cases(expr)? => self.condition(&cases, positive),
             _ => {
                 let outer = self.binders.len();
                 let literal = self.literal(expr, positive)?;
@@ -123,6 +126,14 @@ impl<'a> Translator<'a> {
                 })
             }
         }
+    }
+
+    /// A comparison or a Boolean variable as an `if`, if there is a choice inside it.
+    fn by_cases(&self, atom: &Expr) -> Result<Option<Expr>, Refusal> {
+        check_count([atom], self.origin)?;
+        let (mut consequence, mut alternative) = (atom.clone(), atom.clone());
+        let test = pick(&mut consequence, true).and(pick(&mut alternative, false));
+        Ok(test.map(|test| Expr::conditional(test, consequence, alternative)))
     }
 
     fn literal(&mut self, expr: &Expr, positive: bool) -> Text {
@@ -221,9 +232,11 @@ impl<'a> Translator<'a> {
             Expr::Arithmetic(operator, left, right) => {
                 Ok(form(operator.symbol(), &[self.number(left)?, self.number(right)?]))
             }
-            Expr::Sum(..) => refuse(self.origin, "a `sum`"),
-            Expr::Call(function, _) => refuse(self.origin, format!("`{}`", function.name())),
-            Expr::If(_) => refuse(self.origin, "an `if` that picks a number"),
+            Expr::Sum(..) => refuse(self.origin, "a `sum` in this place"),
+            Expr::Call(function, _) => {
+                refuse(self.origin, format!("`{}` in a duration that can change, or in an objective", function.name()))
+            }
+            Expr::If(_) => refuse(self.origin, "an `if` in a duration that can change, or in an objective"),
             _ => refuse(self.origin, "this kind of number"),
         }
     }
@@ -231,6 +244,22 @@ impl<'a> Translator<'a> {
     /// An effect as PDDL effects, and the conditions that keep its variable in range.
     /// `old` is the object that the target is known to have.
     pub fn effect(&mut self, effect: &Effect, old: Option<&Expr>) -> Result<(Vec<String>, Vec<String>), Refusal> {
+        // A Boolean value is a condition, which makes its own cases.
+        let has_plain_value = self.problem[effect.target.fluent].domain != Domain::Boolean;
+        check_count(effect.target.arguments.iter().chain(has_plain_value.then_some(&effect.value)), self.origin)?;
+        let case = |truth: bool| {
+            let mut case = effect.clone();
+            let value = has_plain_value.then_some(&mut case.value);
+            let test = case.target.arguments.iter_mut().chain(value).find_map(|part| pick(part, truth))?;
+            case.guards.push(Guard { time: case.time.clone(), test: if truth { test } else { not(test) } });
+            Some(case)
+        };
+        let Some((one, other)) = case(true).zip(case(false)) else { return self.plain_effect(effect, old) };
+        let (one, other) = (self.effect(&one, old)?, self.effect(&other, old)?);
+        Ok(([one.0, other.0].concat(), [one.1, other.1].concat()))
+    }
+
+    fn plain_effect(&mut self, effect: &Effect, old: Option<&Expr>) -> Result<(Vec<String>, Vec<String>), Refusal> {
         let outer = self.binders.len();
         self.within(&effect.forall, |this, declarations, mut guards| {
             for guard in &effect.guards {

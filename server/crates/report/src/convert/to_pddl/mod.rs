@@ -6,6 +6,7 @@
 mod back;
 mod cases;
 mod chain;
+mod choices;
 mod formula;
 mod goals;
 mod metric;
@@ -46,6 +47,7 @@ pub struct Pddl {
 pub fn to_pddl(original: &Problem, encoding: Encoding) -> Result<Pddl, Refusal> {
     let mut problem = original.clone();
     let initial = state::initial_state(original)?;
+    among_goals(&mut problem, choices::write_out_sums)?;
     let originals = among_goals(&mut problem, |problem| cases::make_offsets_literal(problem, &initial))?;
     let mut vocabulary = among_goals(&mut problem, |problem| Vocabulary::of(problem, &initial))?;
     let mut chains = Vec::new();

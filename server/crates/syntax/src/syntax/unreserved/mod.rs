@@ -1,14 +1,36 @@
-//! The second reading of `minimize (a + b) * 2;`, `maximize -x;` and `prefer (a or b);`.
+//! Tells the words that are not reserved from names.
 //!
-//! The words are not reserved, so the grammar reads these as a call and a subtraction. Only the analysis knows
-//! whether the model declares such a name.
+//! The grammar reads `minimize (a + b) * 2;` and `maximize -x;` as a call and a subtraction. Only the analysis knows
+//! whether the model declares such a name, and asks here for the second reading.
 
 use super::ast::{Expr, ExprKind, Name, Objective, Path, Preference, Span, Statement, StatementKind};
-use super::lexer::code_tokens;
+use super::lexer::{Token, TokenKind, code_tokens};
 
 /// Whether a statement that starts with this word may be an objective or a preference.
 pub(crate) fn opens_objective(word: &str) -> bool {
     matches!(word, "minimize" | "maximize" | "prefer")
+}
+
+/// Whether the last tokens are like `sum (T x)`, so that a `{` after them holds a term and not statements.
+pub fn ends_with_sum_head(tokens: &[Token], text: &str) -> bool {
+    let [.., end_of_type, _, bracket] = tokens else { return false };
+    // `when sum(a) {` has an argument, where a sum has a type and a name.
+    if bracket.text(text) != ")"
+        || !(end_of_type.kind == TokenKind::Word || matches!(end_of_type.text(text), "]" | ")"))
+    {
+        return false;
+    }
+    let mut depth = 0;
+    let open = tokens.iter().rposition(|token| {
+        match token.text(text) {
+            ")" | "]" => depth += 1,
+            "(" | "[" => depth -= 1,
+            ";" | "{" | "}" => depth = 0,
+            _ => {}
+        }
+        depth == 0
+    });
+    open.and_then(|open| tokens[..open].last()).is_some_and(|word| word.text(text) == "sum")
 }
 
 impl Statement {
