@@ -74,6 +74,27 @@ fn validate_reports_an_invalid_plan_and_a_broken_model_as_json() {
 }
 
 #[test]
+fn solve_names_the_objectives_first_and_the_missed_preferences() {
+    let folder = Folder::with(&[("m.anml", PRESS)]);
+    let solved = folder.run("solve m.anml --optimize --timeout 3").exits(0);
+    solved.says("m.anml:10:20: missed [start + due(flyer)] printed(flyer), at a cost of 2").says("missed weight 2, ");
+    let report = folder.run("solve m.anml --optimize --timeout 3 --format json").exits(0).json();
+    let kinds: Vec<_> = report["objectives"].as_array().unwrap().iter().map(|objective| &objective["kind"]).collect();
+    assert_eq!(kinds, ["missed-weight", "minimize", "makespan"]);
+    assert_eq!(values(&report), [json!(2), json!(6), report["makespan"].clone()]);
+    folder.run("solve m.anml --optimize --timeout 3 --format chart").says("printed(flyer): missed, at a cost of 2");
+}
+
+#[test]
+fn a_pddl_metric_is_the_first_objective() {
+    let folder = crossing("(preference view (seen isle))", "minimize (+ (total-cost) (* 3 (is-violated view)))");
+    let direct = folder.run("validate d.pddl p.pddl --plan direct.plan").exits(0);
+    direct.says("minimize total-cost + missed weight: 9");
+    let best = folder.run("solve d.pddl p.pddl --optimize --timeout 3 --format json").exits(0).json();
+    assert_eq!(values(&best)[0], 8);
+}
+
+#[test]
 fn a_metric_converts_to_statements_that_rank_plans_alike() {
     let view = "(forall (?q - quay) (preference view (seen ?q)))";
     for (goal, metric, value) in [

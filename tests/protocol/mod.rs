@@ -9,6 +9,7 @@ mod lifecycle;
 mod linked_files;
 mod logging;
 mod models;
+mod objectives;
 mod plans;
 mod schedule_block;
 mod settings;

@@ -47,6 +47,7 @@ before(() =>
   workbench.start({
     "kiln.anml": KILN.replace("start + 15", "start + 75"),
     "gluing.anml": example("gluing.anml"),
+    "couriers.anml": example("couriers.anml"),
     "line.anml": productionLine(20),
     "orbiter.anml": example("orbiter.anml").replace("[start + 30] received", "[start + 22] received"),
     "endless.anml": fs.readFileSync(path.join(PROJECT, "tests", "editors", "models", "endless.anml"), "utf8"),
@@ -211,6 +212,18 @@ step("Shorten, the schedule block and a saved plan work from their commands", as
   await workbench.command("ANML: Show Chart");
   await bar("bake(vase)").click();
   await workbench.line(/action\sbake/).waitFor();
+});
+
+step("a missed preference is on its line and in the chart", async () => {
+  await openAlone("couriers.anml");
+  await workbench.command("ANML: Shorten the Schedule or Improve Its Objectives");
+  await workbench.chart
+    .locator("#summary")
+    .getByText(/missed weight 2, .*driven 29/)
+    .waitFor();
+  await workbench.chart.locator("#lanes .missed").click();
+  await workbench.line(/prefer.*1\sof\s4\smissed/).waitFor();
+  await workbench.command("ANML: Cancel Solving");
 });
 
 step("a model that has never been saved is solved", async () => {
