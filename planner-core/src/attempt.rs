@@ -12,6 +12,7 @@ use crate::model::{ArithmeticError, Condition, DurationKind, Plan, Problem, Scor
 use crate::partial::{Salvage, with_locals};
 use crate::portfolio::{Incumbent, Portfolio, Verdict};
 use crate::search::Context;
+use crate::structure::known_results;
 use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
 
 /// Narrowing down the goals that cannot hold together may take this long, or thrice as long as the proof did.
@@ -132,6 +133,7 @@ impl Attempt<'_> {
     /// Drops the actions that cannot matter, or can never run.
     fn prune(&self, task: &mut Task, budget: &Budget<'_>) -> Result<Pruned, Limit> {
         explain::stop_readers_of_unset_numbers(task);
+        task.assign_results(&known_results(task), budget)?;
         let relevant = task.relevant_actions(budget)?;
         task.retain(&relevant);
         let usage = Usage::new(task, budget)?;

@@ -90,3 +90,33 @@ fn setups_that_depend_on_the_order_are_kept_few_in_either_idiom() {
         assert_eq!(report["objectives"][0]["value"].as_f64().map(f64::floor), Some(120.0), "{report}");
     }
 }
+
+#[test]
+fn a_shop_is_proved_optimal_however_it_counts_its_stages() {
+    let shop = |machine: &str, body: &str| {
+        format!(
+            "fluent integer [0, 4] stage(integer [1, 6] j) := 0; fluent {machine};
+            action run(integer [1, 6] j, integer [0, 3] m) {{ duration := 5; {body} }};
+            [end] forall (integer [1, 6] j) {{ stage(j) == 4; }};"
+        )
+    };
+    let models = [
+        shop(
+            "boolean free(integer [0, 3] m) := true",
+            "[start] stage(j) == m and free(m); [start] free(m) := false; [end] { free(m) := true; stage(j) :increase 1; };",
+        ),
+        shop(
+            "integer [0, 1] room(integer [0, 3] m) := 1",
+            "[start] stage(j) == m; [all] room(m) :use 1; [end] stage(j) := m + 1;",
+        ),
+        shop(
+            "integer users(integer [0, 3] m) := 0",
+            "[all] stage(j) == m; [start] users(m) < 1; [start] users(m) := users(m) + 1;
+            [end] { users(m) := users(m) - 1; stage(j) := stage(j) + 1; };",
+        ),
+    ];
+    for model in models {
+        let report = solve(&model, "--optimize --timeout 20 --format json").exits(0).json();
+        assert_eq!((&report["optimal"], &report["objectives"][0]["bound"]), (&json!(true), &json!(45)), "{model}");
+    }
+}

@@ -29,12 +29,20 @@ impl Model<'_> {
             .iter()
             .map(|role| role.resource().is_some_and(|id| self.capacity(structure.resources[id]).is_some()))
             .collect();
+        let mut takes_turns = vec![true; is_plain.len()];
+        for borrow in self.steps.iter().flat_map(|step| structure.borrows(step.action)) {
+            let resource = structure.resources[borrow.resource];
+            takes_turns[resource.variable] &= resource.is_all_for(borrow) && borrow.keeps_apart;
+        }
         for (index, step) in self.steps.iter().enumerate() {
             let ground = &task.actions[step.action];
             for write in ground.changes() {
-                let is_simple = !ground.is_timeline() && !matches!(write.store, Store::Assign(_));
+                // Assignments cannot share an instant, which only steps that take turns are sure not to do.
+                let is_simple =
+                    !ground.is_timeline() && (!matches!(write.store, Store::Assign(_)) || takes_turns[write.variable]);
                 is_plain[write.variable] &= is_simple;
-                write.each_read(&task.vocabulary, &mut |variable| is_plain[variable] = false);
+                let is_own = |variable| variable == write.variable && write.delta().is_some();
+                write.each_read(&task.vocabulary, &mut |variable| is_plain[variable] &= is_own(variable));
             }
             for bound in &ground.live_bounds {
                 bound.value.each_variable(&task.vocabulary, &mut |variable| is_plain[variable] = false);
@@ -82,11 +90,12 @@ impl Model<'_> {
                 let [from, to] =
                     [borrow.from, borrow.to].map(|moment| self.point(index, moment as usize, Phase::Read).time);
                 let (keeps_apart, room) = (borrow.keeps_apart, capacity.minus(borrow.level_needed)?);
-                self.is_complete &= self.is_kept_by_range(resource, borrow.level_needed.minus(borrow.amount)?);
+                // Steps that start together all see the same level, so a condition alone may let them take more.
+                self.is_complete &= resource.capacity == Some(room.plus(borrow.amount)?)
+                    || matches!(resource.level, Level::FreeWhile(_));
                 if room < Number::ZERO {
                     self.solver.clause([!step.present]);
-                }
-                if !self.solver.is_true(!step.present) {
+                } else if !self.solver.is_true(!step.present) {
                     uses[borrow.resource].push(Use {
                         step: index,
                         from,
@@ -104,17 +113,6 @@ impl Model<'_> {
             self.share(resource, uses)?;
         }
         Ok(())
-    }
-
-    /// Whether the variable's range is what makes a step leave `reserve`. Steps that start together all see the same
-    /// level, so a condition alone lets them take more than the model does.
-    fn is_kept_by_range(&self, resource: Resource, reserve: Number) -> bool {
-        let (floor, cap) = self.task.vocabulary.variables[resource.variable].bounds();
-        match resource.level {
-            Level::FreeWhile(_) => true,
-            Level::Value => floor == Some(reserve),
-            Level::Negated => cap == Some(-reserve),
-        }
     }
 
     /// A flag is free a gap after the step that sets it. A level is free a gap later to all, if any step reads it.

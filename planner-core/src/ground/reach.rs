@@ -5,7 +5,7 @@ use super::binding::Binding;
 use super::instance::{Instances, Subject};
 use super::join::{Query, Relation};
 use super::lower::Lowering;
-use super::simplify::simplify;
+use super::simplify::{Parts, simplify};
 use super::straight::Cells;
 use super::task::Task;
 use super::uncertain::Approximation;
@@ -205,7 +205,9 @@ pub(crate) fn ground_compiled<'a>(
         lowering.stopped.map_or(Ok(()), Err)?;
     }
 
-    simplify(&mut instances, &mut lowering.vocabulary, budget)?;
+    let Instances { actions, goal, objectives, duration_variable, .. } = &mut instances;
+    let parts = Parts { actions, goal, objectives, duration_variable: *duration_variable };
+    instances.counted = simplify(parts, &mut lowering.vocabulary, budget)?;
     // The lowering keeps its claim on the memory that the task takes over.
     lowering.kept_bytes += lowering.vocabulary.bytes();
     let task = Task::new(std::mem::take(&mut lowering.vocabulary), instances, problem.semantics);

@@ -3,8 +3,8 @@
 
 use super::action::{GroundAction, Need, Store};
 use super::formula::{Term, Test, Threshold};
-use super::instance::Instances;
 use super::moments::substitute;
+use super::objectives::Objectives;
 use super::vocabulary::{Symbol, VarId, Vocabulary};
 use crate::Limit;
 use crate::budget::Budget;
@@ -18,19 +18,24 @@ enum Written {
     WithArithmetic,
 }
 
-pub(super) fn simplify(
-    instances: &mut Instances,
-    vocabulary: &mut Vocabulary,
-    budget: &Budget<'_>,
-) -> Result<(), Limit> {
+/// What is simplified.
+pub(super) struct Parts<'a> {
+    pub actions: &'a mut [GroundAction],
+    pub goal: &'a mut Vec<Need>,
+    pub objectives: &'a mut Objectives,
+    pub duration_variable: Option<VarId>,
+}
+
+/// Says for each variable whether arithmetic writes it.
+pub(super) fn simplify(parts: Parts<'_>, vocabulary: &mut Vocabulary, budget: &Budget<'_>) -> Result<Vec<bool>, Limit> {
     let mut written = vec![Written::Never; vocabulary.variables.len()];
-    for variable in instances.duration_variable.into_iter().chain(instances.objectives.makespan) {
+    for variable in parts.duration_variable.into_iter().chain(parts.objectives.makespan) {
         written[variable] = Written::WithArithmetic;
     }
-    for waiver in instances.objectives.waivers(vocabulary) {
+    for waiver in parts.objectives.waivers(vocabulary) {
         written[waiver] = Written::WithConstants;
     }
-    for (index, write) in instances.actions.iter().flat_map(GroundAction::changes).enumerate() {
+    for (index, write) in parts.actions.iter().flat_map(GroundAction::changes).enumerate() {
         budget.check_at(index)?;
         let admitted = |term: &Term| term.constant().is_some_and(|n| vocabulary.variables[write.variable].admits(n));
         let how = match &write.store {
@@ -40,7 +45,7 @@ pub(super) fn simplify(
         };
         written[write.variable] = written[write.variable].max(how);
     }
-    for (index, moment) in instances.actions.iter_mut().flat_map(|action| &mut action.moments).enumerate() {
+    for (index, moment) in parts.actions.iter_mut().flat_map(|action| &mut action.moments).enumerate() {
         budget.check_at(index)?;
         for write in moment.releases.iter_mut().chain(&mut moment.writes) {
             match (&write.store, written[write.variable]) {
@@ -70,8 +75,8 @@ pub(super) fn simplify(
             let original = keep_false.then(|| need.test.clone());
             need.test = match (tidy(std::mem::replace(&mut need.test, Test::True)), original) {
                 (Test::False, Some(original)) => original,
-                (Test::All(parts), _) => {
-                    split.extend(parts.into_iter().map(|test| Need { test, origin: need.origin }));
+                (Test::All(conjuncts), _) => {
+                    split.extend(conjuncts.into_iter().map(|test| Need { test, origin: need.origin }));
                     Test::True
                 }
                 (test, _) => test,
@@ -80,8 +85,8 @@ pub(super) fn simplify(
         });
         needs.append(&mut split);
     };
-    tidy_needs(&mut instances.goal, true);
-    for (index, action) in instances.actions.iter_mut().enumerate() {
+    tidy_needs(parts.goal, true);
+    for (index, action) in parts.actions.iter_mut().enumerate() {
         budget.check_at(index)?;
         for bound in &mut action.live_bounds {
             bound.value = std::mem::replace(&mut bound.value, Term::Undefined).given(vocabulary, &known);
@@ -96,11 +101,10 @@ pub(super) fn simplify(
             }
         }
     }
-    for (_, term) in instances.objectives.measures.iter_mut().flat_map(|measure| &mut measure.rest) {
+    for (_, term) in parts.objectives.measures.iter_mut().flat_map(|measure| &mut measure.rest) {
         *term = std::mem::replace(term, Term::Undefined).given(vocabulary, &known);
     }
-    instances.counted = written.iter().map(|&how| how == Written::WithArithmetic).collect();
-    Ok(())
+    Ok(written.iter().map(|&how| how == Written::WithArithmetic).collect())
 }
 
 /// Rewrites thresholds on finite-domain numbers as tests of their facts, and drops those that the

@@ -8,9 +8,11 @@ use super::instance::Instances;
 use super::layout::Layout;
 use super::objectives::Objectives;
 use super::shape::Shape;
+use super::simplify::{Parts, simplify};
 use super::ticks::{Scale, Timing};
 use super::vocabulary::{FactId, VarId, Vocabulary};
-use crate::budget::free;
+use crate::Limit;
+use crate::budget::{Budget, free};
 use crate::model::{Number, Origin, Semantics};
 use crate::temporal::TickTime;
 
@@ -100,6 +102,24 @@ impl Task {
             overflow: OnceLock::new(),
             division_by_zero: OnceLock::new(),
         }
+    }
+
+    /// Makes the write of each variable at each moment an assignment of the result that it is known to have.
+    pub fn assign_results(&mut self, results: &[(Cursor, VarId, Number)], budget: &Budget<'_>) -> Result<(), Limit> {
+        if results.is_empty() {
+            return Ok(());
+        }
+        for &(cursor, variable, result) in results {
+            let writes = self.actions[cursor.action].moments[cursor.moment as usize].writes.iter_mut();
+            for write in writes.filter(|write| write.variable == variable) {
+                write.store = Store::Assign(Box::new(Term::Constant(result)));
+            }
+        }
+        let Task { actions, goal, objectives, duration_variable, vocabulary, .. } = self;
+        let counted =
+            simplify(Parts { actions, goal, objectives, duration_variable: *duration_variable }, vocabulary, budget)?;
+        self.layout = Layout::new(&self.vocabulary, &counted);
+        Ok(())
     }
 
     pub fn note_rounding(&self) {

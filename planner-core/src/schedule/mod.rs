@@ -38,7 +38,7 @@ pub(crate) struct Schedule {
     pub tight_makespan: Number,
     /// Whether it ends after the horizon. It is then no plan, but a search can start from it.
     pub is_late: bool,
-    /// Its happenings in the order of their times.
+    /// Its happenings in the order of their times. Those at one time form one instant.
     pub sequence: Sequence,
     /// The start and the end of each step of `sequence`.
     pub times: Vec<(Number, Number)>,
@@ -76,9 +76,8 @@ fn schedule(task: &Task, mut sequence: Sequence, freedom: Freedom) -> Result<Opt
     };
     let mut steps = sequence.steps.iter().zip(&times.steps).filter_map(step).collect::<Result<Vec<Step>, _>>()?;
     steps.sort_by_key(|step| step.start);
-    let mut timed: Vec<(Number, Happening)> = times.happenings.into_iter().zip(sequence.happenings).collect();
-    timed.sort_by_key(|(time, _)| *time);
-    sequence.happenings = timed.into_iter().map(|(_, happening)| happening).collect();
+    let timed = times.happenings.into_iter().zip(std::mem::take(&mut sequence.happenings)).collect();
+    let sequence = sequence.with_happenings_at(timed);
     let plan = Plan::new(steps);
     let makespan = plan.makespan()?;
     let is_late = task.horizon.is_some_and(|horizon| !horizon.allows(makespan));

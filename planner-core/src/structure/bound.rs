@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use super::{Borrow, Level, Resource, ResourceId, Structure};
+use super::{Borrow, ResourceId, Structure};
 use crate::ground::{Cursor, GroundId, Task, Test};
 use crate::ids::Groups;
+use crate::model::Number;
 
 /// Beside the single resources, the load of at most about so many sets of them is added up.
 const MOST_POOLS: usize = 64;
@@ -37,7 +38,7 @@ impl Structure {
         let chains = self.chains(task);
         let longest_chain = chains.heads.iter().zip(&chains.tails).map(|(head, tail)| head + tail).max().unwrap_or(0);
         let capacities: Vec<Option<f64>> =
-            self.resources.iter().map(|&resource| self.capacity(task, resource)).collect();
+            self.resources.iter().map(|resource| resource.capacity.map(Number::to_f64)).collect();
         let pools = self.pools(task, &capacities);
         let members = pools.iter().zip(0..).flat_map(|(pool, id)| pool.iter().map(move |resource| (resource.0, id)));
         let pools_of: Groups<usize> = Groups::new(self.resources.len(), members);
@@ -96,19 +97,6 @@ impl Structure {
         }
         pools.extend(Some(all).filter(|all| !all.is_empty()));
         pools.into_iter().collect()
-    }
-
-    /// How much of a resource can be in use at once. `None` if that depends on a calendar or on conditions.
-    fn capacity(&self, task: &Task, Resource { variable, level, .. }: Resource) -> Option<f64> {
-        let declared = &task.vocabulary.variables[variable];
-        let ((floor, cap), initial) = (declared.bounds(), task.vocabulary.number(declared.initial));
-        let capacity = match level {
-            _ if self.has_calendar[variable] => return None,
-            Level::FreeWhile(_) => 1.0,
-            Level::Value => initial?.minus(floor?).ok()?.to_f64(),
-            Level::Negated => cap?.minus(initial?).ok()?.to_f64(),
-        };
-        Some(capacity).filter(|&capacity| capacity > 0.0)
     }
 
     /// What the step that first makes a landmark true puts on a pool. `None` if nothing.

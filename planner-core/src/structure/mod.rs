@@ -9,6 +9,7 @@ mod repetition;
 mod required;
 mod resources;
 mod setups;
+mod stages;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ pub(crate) use repetition::Repetition;
 pub(crate) use required::Required;
 pub(crate) use resources::{Borrow, Level, Resource, ResourceId};
 pub(crate) use setups::{Changeover, Distance, Setup, SetupId, SetupValue};
+pub(crate) use stages::known_results;
 
 use crate::Limit;
 use crate::budget::Budget;
@@ -93,7 +95,7 @@ impl Structure {
             roles[resource.variable] = Role::Resource(ResourceId::new(id));
         }
         budget.check()?;
-        let repetition = Repetition::new(task, &achievers, &roles, &resources, &is_only_spent);
+        let repetition = Repetition::new(task, &achievers, &roles, (&resources, &borrows), &is_only_spent);
         budget.check()?;
         let prices = Prices::new(task);
         let (setups, sequences) = setups::find(task, &achievers, &roles, &repetition, &prices);
@@ -124,12 +126,8 @@ impl Structure {
                 && later_needs.all(|need| need.test.reads_only(&task.vocabulary, &is_shared))
         };
         let is_scheduling = !resources.is_empty() && task.step_ids().all(is_plain);
-        let mut has_calendar = vec![false; roles.len()];
-        for write in task.timeline_ids().flat_map(|timeline| task.actions[timeline].changes()) {
-            has_calendar[write.variable] = true;
-        }
         Ok(Structure {
-            has_calendar,
+            has_calendar: resources::with_calendars(task),
             is_only_spent,
             sequences,
             prices,

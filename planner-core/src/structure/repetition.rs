@@ -1,12 +1,13 @@
 //! Finds the steps that occur at most once, or are useless twice.
 
 use super::achievers::{Achievers, value_read};
-use super::{Resource, Role};
+use super::{Borrow, Resource, Role, stages};
 use crate::ground::{Cursor, FactId, GroundId, Store, Task, Test, Usage, Write};
+use crate::ids::Groups;
 use crate::model::Semantics;
 
 pub(crate) struct Repetition {
-    /// For each ground action, the facts that it uses up and that are true only once in any plan.
+    /// For each ground action, the facts that it uses up and that are true only once in any plan, and its stages.
     tokens: Vec<Vec<FactId>>,
     /// For each ground action, whether all that it leaves behind stays true for ever, or is only a cost.
     is_useless_twice: Vec<bool>,
@@ -17,14 +18,13 @@ impl Repetition {
         task: &Task,
         achievers: &Achievers,
         roles: &[Role],
-        resources: &[Resource],
+        (resources, borrows): (&[Resource], &Groups<Borrow>),
         is_only_spent: &[bool],
     ) -> Repetition {
         let mut repetition = Repetition {
             tokens: vec![Vec::new(); task.actions.len()],
             is_useless_twice: vec![false; task.actions.len()],
         };
-        repetition.find_tokens(task, achievers);
         // For each variable, the one value that it is ever set to.
         let mut only_value: Vec<Option<&Store>> = vec![None; roles.len()];
         let mut is_monotone = vec![true; roles.len()];
@@ -39,16 +39,19 @@ impl Repetition {
             let mut measures = task.objectives.measures.iter();
             is_harmless[write.variable] && !measures.any(|measure| measure.may_gain_by(write, &task.vocabulary))
         };
+        let is_dispensable = |write: &Write| is_better_free[write.variable] || only_costs(write);
+        for (action, stage) in stages::tokens(task, achievers, (resources, borrows), is_dispensable) {
+            repetition.tokens[action].push(stage);
+        }
+        repetition.find_tokens(task, achievers);
         for action in task.step_ids() {
             let is_lasting = |write: &Write| is_monotone[write.variable] && write.guard == Test::True;
             let ground = &task.actions[action];
             // Of two runs of different lengths, each can be the first to have one of the effects.
             let has_one_order = task.shape(action).span.is_fixed()
                 || ground.moments.iter().filter(|moment| moment.changes().any(is_lasting)).count() <= 1;
-            repetition.is_useless_twice[action] = has_one_order
-                && ground
-                    .changes()
-                    .all(|write| is_better_free[write.variable] || is_lasting(write) || only_costs(write));
+            repetition.is_useless_twice[action] =
+                has_one_order && ground.changes().all(|write| is_dispensable(write) || is_lasting(write));
         }
         repetition
     }
@@ -91,7 +94,9 @@ impl Repetition {
                 continue;
             }
             for action in std::mem::take(&mut consumers[fact]) {
-                self.tokens[action].push(fact);
+                if !self.tokens[action].contains(&fact) {
+                    self.tokens[action].push(fact);
+                }
                 for write in task.actions[action].changes() {
                     if let Store::Set(achieved) = write.store
                         && !consumers[achieved].is_empty()
@@ -103,7 +108,7 @@ impl Repetition {
         }
     }
 
-    /// Of the steps that share a token, a plan has at most one.
+    /// Of the steps that share a token, a plan needs at most one.
     pub fn tokens(&self, action: GroundId) -> &[FactId] {
         &self.tokens[action]
     }

@@ -3,7 +3,7 @@
 use super::achievers::{Achievers, value_read};
 use crate::ground::{Cursor, FactId, GroundId, Store, Task, Test, VarId, Write};
 use crate::ids::{Groups, index_type};
-use crate::model::{Comparison, Number};
+use crate::model::{Comparison, Number, Semantics};
 
 index_type!(
     /// A resource.
@@ -28,9 +28,17 @@ pub(crate) struct Resource {
     pub level: Level,
     /// Whether some condition asks more of it than that it is free, as a light that is on while a step has it.
     pub is_watched: bool,
+    /// How much of it can be in use at once. `None` if it has a calendar, or if only conditions limit it and steps that
+    /// start together can all pass them.
+    pub capacity: Option<Number>,
 }
 
 impl Resource {
+    /// Whether `borrow` leaves too little for another like it.
+    pub fn is_all_for(self, borrow: &Borrow) -> bool {
+        self.capacity.is_some_and(|capacity| capacity.minus(borrow.amount).is_ok_and(|left| left < borrow.amount))
+    }
+
     /// Whether `test` only asks that enough of it is free, so that no step's borrow can help to meet it.
     pub fn asks_for_room(self, test: &Test) -> bool {
         match (self.level, test) {
@@ -63,6 +71,7 @@ pub(crate) struct Borrow {
 /// The resources, and the borrows of each ground action.
 pub(super) fn find(task: &Task, achievers: &Achievers) -> (Vec<Resource>, Groups<Borrow>) {
     let (mut resources, mut borrows) = (Vec::<Resource>::new(), Vec::new());
+    let has_calendar = with_calendars(task);
     for variable in (0..task.vocabulary.variables.len()).map(VarId::new) {
         let mut finder =
             Finder { task, variable, resource: ResourceId::new(resources.len()), level: None, borrows: Vec::new() };
@@ -71,7 +80,8 @@ pub(super) fn find(task: &Task, achievers: &Achievers) -> (Vec<Resource>, Groups
             .writers_by_action(variable)
             .all(|writers| if is_counted { finder.counted(writers) } else { finder.unary(writers) }.is_some());
         if let Some(level) = finder.level.filter(|_| is_resource) {
-            resources.push(Resource { variable, level, is_watched: false });
+            let capacity = finder.capacity(level).filter(|_| !has_calendar[variable]);
+            resources.push(Resource { variable, level, is_watched: false, capacity });
             borrows.extend(finder.borrows.into_iter().map(|(action, borrow)| (action.0, borrow)));
         }
     }
@@ -83,6 +93,15 @@ pub(super) fn find(task: &Task, achievers: &Achievers) -> (Vec<Resource>, Groups
         });
     }
     (resources, Groups::new(task.actions.len(), borrows.iter().copied()))
+}
+
+/// For each variable, whether the problem's timed effects write it.
+pub(super) fn with_calendars(task: &Task) -> Vec<bool> {
+    let mut has_calendar = vec![false; task.vocabulary.variables.len()];
+    for write in task.timeline_ids().flat_map(|timeline| task.actions[timeline].changes()) {
+        has_calendar[write.variable] = true;
+    }
+    has_calendar
 }
 
 /// Goes through the actions that write one variable. Each of its checks gives `None` if that is no resource.
@@ -98,6 +117,29 @@ impl<'a> Finder<'a> {
     fn writes(&self, cursor: Cursor) -> impl Iterator<Item = &'a Write> + use<'a> {
         let variable = self.variable;
         self.task.moment(cursor).changes().filter(move |write| write.variable == variable)
+    }
+
+    fn capacity(&self, level: Level) -> Option<Number> {
+        let (vocabulary, declared) = (&self.task.vocabulary, &self.task.vocabulary.variables[self.variable]);
+        let ((floor, cap), initial) = (declared.bounds(), vocabulary.number(declared.initial));
+        let (at_first, by_range) = match level {
+            Level::FreeWhile(_) => return Some(Number::ONE),
+            Level::Value => (initial?, floor),
+            Level::Negated => (-initial?, cap.map(|cap| -cap)),
+        };
+        // No other step can write the number as one assigns to it, or in PDDL as one reads it.
+        let left_by = |&(action, borrow): &(GroundId, Borrow)| {
+            let cursor = Cursor { action, moment: borrow.from };
+            let is_read = self.task.moment(cursor).reads.iter().any(|need| {
+                need.test.reads(vocabulary, self.variable) && !self.task.moment(cursor).during.contains(need)
+            });
+            let is_alone = (self.task.semantics == Semantics::Pddl && is_read)
+                || self.writes(cursor).any(|write| matches!(write.store, Store::Assign(_)));
+            let taken = self.writes(cursor).try_fold(Number::ZERO, |sum, write| sum.plus(write.delta()?).ok())?;
+            borrow.level_needed.minus(taken.abs()).ok().filter(|_| is_alone)
+        };
+        let by_conditions = self.borrows.iter().map(left_by).min().flatten();
+        at_first.minus(by_range.max(by_conditions)?).ok().filter(|&capacity| capacity > Number::ZERO)
     }
 
     fn agree_on(&mut self, level: Level) -> Option<()> {

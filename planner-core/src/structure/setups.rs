@@ -91,7 +91,7 @@ impl Setup {
         repetition: &Repetition,
         prices: &Prices,
     ) -> Option<Setup> {
-        has_cycle(values.len(), &changes).then_some(())?;
+        can_change_back(values.len(), &changes).then_some(())?;
         changes.retain(|change| !repetition.is_once(change.action));
         for change in &mut changes {
             change.price = prices.in_ticks(prices.of_step(change.action)).clamp(0.0, 1e15) as i64;
@@ -152,11 +152,12 @@ impl Setup {
     }
 }
 
-fn has_cycle(count: usize, changes: &[Changeover]) -> bool {
+/// Whether `links` between so many places go round in a circle.
+pub(super) fn has_cycle(count: usize, links: impl Iterator<Item = (usize, usize)> + Clone) -> bool {
     let mut entering = vec![0; count];
-    let leaving = Groups::new(count, changes.iter().filter_map(|change| Some((change.from? as u32, change.to))));
-    for change in changes.iter().filter(|change| change.from.is_some()) {
-        entering[change.to] += 1;
+    let leaving = Groups::new(count, links.clone().map(|(from, to)| (from as u32, to)));
+    for (_, to) in links {
+        entering[to] += 1;
     }
     let mut sources: Vec<usize> = (0..count).filter(|&place| entering[place] == 0).collect();
     while let Some(place) = sources.pop() {
@@ -167,9 +168,14 @@ fn has_cycle(count: usize, changes: &[Changeover]) -> bool {
             }
         }
     }
+    entering.iter().any(|&left| left > 0)
+}
+
+fn can_change_back(count: usize, changes: &[Changeover]) -> bool {
     // A change from any value goes back on every change that leads elsewhere.
     let from_any = changes.iter().find(|change| change.from.is_none());
-    entering.iter().any(|&left| left > 0) || from_any.is_some_and(|any| changes.iter().any(|other| other.to != any.to))
+    has_cycle(count, changes.iter().filter_map(|change| Some((change.from?, change.to))))
+        || from_any.is_some_and(|any| changes.iter().any(|other| other.to != any.to))
 }
 
 /// The setups that have changeovers, and those that have none.

@@ -67,6 +67,8 @@ enum Idiom {
     Lowered,
     Raised,
     ReadAndLowered,
+    /// With assignments, and no range to keep it from going below 0.
+    Assigned,
 }
 
 struct Resource {
@@ -76,13 +78,22 @@ struct Resource {
 
 impl Resource {
     fn new(problem: &mut Problem, random: &mut Rng) -> Resource {
-        let idioms = [Idiom::Free, Idiom::Busy, Idiom::Held, Idiom::Lowered, Idiom::Raised, Idiom::ReadAndLowered];
+        let idioms = [
+            Idiom::Free,
+            Idiom::Busy,
+            Idiom::Held,
+            Idiom::Lowered,
+            Idiom::Raised,
+            Idiom::ReadAndLowered,
+            Idiom::Assigned,
+        ];
         let (idiom, capacity) = (idioms[random.usize(0..idioms.len())], random.i64(2..=3));
         let variable = match idiom {
             Idiom::Free | Idiom::Held => flag(problem, true),
             Idiom::Busy => flag(problem, false),
             Idiom::Lowered | Idiom::ReadAndLowered => level(problem, capacity, capacity),
             Idiom::Raised => level(problem, 0, capacity),
+            Idiom::Assigned => fluent(problem, Domain::Integer(None, None), Value::Number((capacity - 1).into())),
         };
         Resource { variable, idiom }
     }
@@ -95,6 +106,18 @@ impl Resource {
                 need(body, taking, Expr::compare(Comparison::Equal, read(variable), Expr::boolean(is_free)));
                 set(body, from, variable, !is_free);
                 set(body, to, variable, is_free);
+            }
+            Idiom::Assigned => {
+                need(body, taking, at_least(variable, amount));
+                for (time, operator) in [(from, Operator::Subtract), (to, Operator::Add)] {
+                    change(
+                        body,
+                        time,
+                        variable,
+                        Change::Assign,
+                        Expr::arithmetic(operator, read(variable), Expr::number(amount)),
+                    );
+                }
             }
             Idiom::Held => {
                 need(body, taking, read(variable));
@@ -259,4 +282,62 @@ fn a_duration_that_effects_read_is_as_long_as_is_needed() {
         solved += 1;
     }
     assert!(2 * solved > seeds(40).count(), "only {solved} were solved");
+}
+
+/// Two jobs that each go through a few stages, written as a number that steps read at their start and move on later.
+fn staged_shop(random: &mut Rng) -> (Problem, Vec<Variable>) {
+    let mut problem = Problem::default();
+    let resources: Vec<Resource> = (0..2).map(|_| Resource::new(&mut problem, random)).collect();
+    let stages: Vec<Variable> = (0..2).map(|_| level(&mut problem, 0, 6)).collect();
+    for stage in &stages {
+        let (counts, is_watched) = (random.bool(), random.bool());
+        for from in [0, random.i64(0..=1), 1, 2].into_iter().take(random.usize(2..=4)) {
+            let mut action = Action::new(format!("a{}", problem.actions.len()), Vec::new(), Origin(0));
+            let body = &mut action.body;
+            bound(body, Comparison::Equal, random.i64(1..=2));
+            let until = if is_watched { Time::end() } else { Time::start() };
+            let is_there = Expr::compare(Comparison::Equal, read(stage), Expr::number(from));
+            need(body, Interval::closed(Time::start(), until), is_there);
+            let (resource, amount) = (&resources[random.usize(0..2)], random.i64(1..=2));
+            resource.lend(body, Time::start(), Time::end(), amount);
+            match counts {
+                true => change(body, Time::end(), stage, Change::Increase, Expr::number(1)),
+                false => change(body, Time::end(), stage, Change::Assign, Expr::number(from + 1)),
+            }
+            problem.actions.push(action);
+        }
+    }
+    (problem, stages)
+}
+
+#[test]
+fn no_plan_of_a_staged_shop_is_lost() {
+    let mut proved = 0;
+    for seed in seeds(120) {
+        let random = &mut Rng::with_seed(seed);
+        let (mut problem, stages) = staged_shop(random);
+        let plan = grid::random_plan(&problem, random).expect("the empty plan is valid");
+        for _ in 0..12 {
+            let (stage, due) = (
+                &stages[random.usize(0..2)],
+                if random.bool() { Time::end() } else { at(Anchor::Start, random.i64(1..=7)) },
+            );
+            let is_there = Expr::compare(Comparison::Equal, read(stage), Expr::number(random.i64(1..=3)));
+            need(&mut problem.body, Interval::point(due), is_there);
+            if !grid::is_valid(&problem, &plan) {
+                problem.body.conditions.pop();
+            }
+        }
+        match by(if seed % 2 == 0 { Search::Bounded } else { Search::Portfolio }, &problem, true) {
+            Answer::NoPlan(reasons) => panic!("seed {seed}: {plan:?} refutes {reasons:?} for {problem:?}"),
+            Answer::Solved(solution) => {
+                let beats = |other: &Plan| other.makespan().ok() < solution.bounds[0];
+                let shorter = Some(plan).filter(beats).or_else(|| grid::find_plan(&problem, 900, random, beats));
+                assert!(shorter.is_none(), "seed {seed}: {shorter:?} beats {solution:?} for {problem:?}");
+                proved += usize::from(solution.optimal);
+            }
+            _ => {}
+        }
+    }
+    assert!(proved > seeds(120).count() / 3, "too few proofs to test anything: {proved}");
 }
