@@ -34,6 +34,8 @@ action fn(Self r, integer [1, 2] units) {
 };
 action impl(Self r) {
    duration := 1;
+   start >= 15;
+   [start] max(s(r), cost(r)) >= sum (Self other) { if charging(other) then 1 else 0 };
    [start] a0(r) != crate and not größe(a0(r));
    [end] größe(a0(r)) := true;
 };
@@ -106,6 +108,7 @@ fn one_planner_serves_its_domain_and_falls_back_on_the_rest() {
     falls_back(DOMAIN, &format!("{SMALLER}instance Dock store;"), "`store` is not of type `Dock`");
     falls_back(&DOMAIN.replace("end - 1/2", "end - 1"), SMALLER, "the action `main` differs");
     falls_back(&DOMAIN.replace(":= 4", ":= 5"), SMALLER, "the action `main` differs");
+    falls_back(&DOMAIN.replace("start >= 15", "start >= 16"), SMALLER, "the action `impl` differs");
     falls_back(&DOMAIN.replace("rational cost", "integer cost"), SMALLER, "the fluent `cost` differs");
     falls_back(PAINT, "type Other;", "the compiled model has no action `paint`");
 }

@@ -214,6 +214,28 @@ fn duration_bounds() {
 }
 
 #[test]
+fn a_function_a_conditional_or_a_window_that_does_not_fit_is_refused() {
+    let window = |anchor, bound| Expr::Window(anchor, Comparison::Less, Box::new(bound));
+    refused(
+        |p| go(p).duration[0].value = Expr::Call(Function::Min, Vec::new()),
+        "Arity at 7: `go`, `duration[0]`: `min` cannot take 0 arguments",
+    );
+    refused(
+        |p| go(p).duration[0].value = Expr::conditional(Expr::boolean(true), Expr::number(1), Expr::boolean(false)),
+        "Type at 7: `go`, `duration[0]`: `false` is a Boolean, where a number is needed",
+    );
+    refused(
+        |p| go(p).conditions[0].test = window(Anchor::End, Expr::number(5)),
+        "Window at 8: `go`, `conditions[0]`: a window on `end` belongs in a condition at `end`, in an action that is not \
+         PDDL's",
+    );
+    refused(
+        |p| go(p).conditions[0].test = window(Anchor::Start, read(FUEL, [])),
+        "Window at 8: `go`, `conditions[0]`: the bound of a window on `start` cannot depend on `fuel`",
+    );
+}
+
+#[test]
 fn an_endless_domain_is_refused_where_all_its_values_would_be_tried() {
     let with_price = |problem: &mut Problem, argument| {
         let mut price = Fluent::new("price", vec![name("n", ENDLESS)], ENDLESS, Origin(13));

@@ -3,7 +3,7 @@
 use super::navigation::{declaration_at, in_each_model, references};
 use anml_analysis::{Declaration, Model, Symbol, SymbolKind};
 use anml_syntax::source::{FileId, Location, TextRange, normalize_name};
-use anml_syntax::syntax::{KEYWORDS, is_name};
+use anml_syntax::syntax::{KEYWORDS, code_tokens, is_name};
 
 const NO_NAME: &str = "There is no declared name here to rename.";
 
@@ -34,6 +34,9 @@ pub fn rename(models: &[Model<'_>], file: FileId, offset: usize, name: &str) -> 
         return Ok(Vec::new());
     }
     for (model, symbol) in in_each_model(models, &declaration) {
+        if hides_built_in(model, &declaration, &name) {
+            return Err(format!("`{name}` would hide the built-in `{name}`, which the model uses."));
+        }
         if let Some(other) = clash(model, symbol, &name) {
             let Location { file, range } = other.location;
             let snapshot = model.snapshot();
@@ -43,6 +46,24 @@ pub fn rename(models: &[Model<'_>], file: FileId, offset: usize, name: &str) -> 
         }
     }
     Ok(references(models, file, offset).into_iter().map(|(location, _)| location).collect())
+}
+
+/// Whether the new name would take over a use such as `max(a, b)` or `minimize (a + b);`.
+fn hides_built_in(model: Model<'_>, own: &Declaration, name: &str) -> bool {
+    let can_hide = match name {
+        "min" | "max" | "abs" => matches!(own.symbol, Symbol::Fluent(_)) && !own.parameters.is_empty(),
+        "minimize" | "maximize" | "prefer" => namespace(own.symbol) != Namespace::Types,
+        _ => false,
+    };
+    let uses_it = |file: FileId| {
+        let text = model.snapshot().text(file).as_str();
+        code_tokens(text, 0).zip(code_tokens(text, 0).skip(1)).any(|(word, next)| {
+            word.text(text) == name
+                && matches!(next.text(text), "(" | "-" | "+")
+                && model.reference_at(file, word.range.start).is_none()
+        })
+    };
+    can_hide && own.owner.is_none() && model.files().into_iter().any(uses_it)
 }
 
 /// A declaration of `name` that would hide the symbol, be hidden by it, or be declared twice.

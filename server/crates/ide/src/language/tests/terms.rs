@@ -3,7 +3,7 @@
 use expect_test::expect;
 
 use super::{FLAT, Fixture, HIERARCHICAL, completion, hover};
-use crate::language::references;
+use crate::language::{references, rename};
 
 #[test]
 fn a_sum_is_completed_with_its_own_names() {
@@ -109,4 +109,11 @@ fn the_values_of_an_enumerated_type_are_its_objects() {
     );
     let fixture = Fixture::new(&format!("{colours} [end] wall != r$0ed;"));
     assert_eq!(references(&[fixture.model()], fixture.file, fixture.offset).len(), 3);
+}
+
+#[test]
+fn a_rename_cannot_take_over_a_built_in_word_that_is_in_use() {
+    let fixture = Fixture::new(&format!("{FLAT}minimize (1 + max(cha$0rge(r1), 2));"));
+    let is_allowed = |name| rename(&[fixture.model()], fixture.file, fixture.offset, name).is_ok();
+    assert_eq!(["max", "minimize", "min", "prefer", "sum"].map(is_allowed), [false, false, true, true, true]);
 }
