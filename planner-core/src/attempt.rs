@@ -11,6 +11,7 @@ use crate::model::terms;
 use crate::model::{ArithmeticError, Condition, DurationKind, Plan, Problem, Score, Value};
 use crate::partial::{Salvage, with_locals};
 use crate::portfolio::{Incumbent, Portfolio, Verdict};
+use crate::schedule::earlier_steps;
 use crate::search::Context;
 use crate::structure::known_results;
 use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
@@ -31,6 +32,8 @@ pub(crate) struct Attempt<'a> {
     pub search: Search,
     pub threads: Option<usize>,
     pub optimize: bool,
+    /// The plan to start from.
+    pub from: Option<&'a Plan>,
     /// Whether a proof is followed by a look for its cause, or for the goals to blame.
     pub narrow_down: bool,
 }
@@ -55,6 +58,19 @@ enum Pruned {
 }
 
 impl Attempt<'_> {
+    /// With uncontrollable durations, one rewriting finds the plans and another gives the proofs.
+    pub fn strong_plan(self, budget: &Budget<'_>) -> Answer {
+        if self.problem.actions.iter().all(|action| action.duration_kind != DurationKind::Uncontrollable) {
+            return self.run(budget);
+        }
+        match (Attempt { narrow_down: false, ..self }).run(budget) {
+            Answer::NoPlan(_) | Answer::GaveUp(GaveUp { limit: Limit::Incomplete, .. }) => {
+                Attempt { approximation: Approximation::Over, ..self }.run(budget)
+            }
+            answer => answer,
+        }
+    }
+
     pub fn run(&self, budget: &Budget<'_>) -> Answer {
         match self.ground_and_search(budget) {
             Ok(answer) => answer,
@@ -92,7 +108,9 @@ impl Attempt<'_> {
         let judge = |plan: &mut Plan| self.score(plan, budget);
         let incumbent = Incumbent::new(&context, &judge, self.optimize);
         let portfolio = Portfolio::new(&context, &incumbent, self.threads);
-        let verdict = phase("searching", || portfolio.first_plan(self.search));
+        let resume = |plan| phase("mending", || portfolio.resume(&earlier_steps(self.problem, task, plan)));
+        let verdict =
+            self.from.and_then(resume).unwrap_or_else(|| phase("searching", || portfolio.first_plan(self.search)));
         if verdict == Verdict::Solved && self.optimize {
             phase("optimizing", || portfolio.improve(self.search));
         }

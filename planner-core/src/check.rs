@@ -44,12 +44,12 @@ fn examine_each_choice(problem: &Problem, budget: &Budget<'_>) -> Result<Consist
     let choices = choices(problem, budget)?;
     let mut common: Option<Consistency> = None;
     let mut is_whole = choices.are_all;
-    for (index, locals) in choices.list.iter().enumerate() {
+    for (index, locals) in choices.list.iter().map(|choice| &choice.values).enumerate() {
         let mut grounding = ground(problem, locals, Purpose::Diagnose, budget)?;
         is_whole &= explain::is_whole(&grounding);
         let report = explain::examine(problem, locals, &mut grounding, budget)?;
         let so_far = match common.take() {
-            Some(earlier) => common.insert(earlier.in_common_with(&case(problem, &choices.list[0]), report)),
+            Some(earlier) => common.insert(earlier.in_common_with(&case(problem, &choices.list[0].values), report)),
             None => common.insert(report),
         };
         if so_far.findings.is_empty() && index + 1 < choices.list.len() {

@@ -8,6 +8,7 @@
 //! (AAAI 2020). "The paper" in these pages is that one.
 #![warn(missing_docs)]
 
+mod any_locals;
 mod attempt;
 mod budget;
 mod check;
@@ -31,6 +32,7 @@ mod schedule;
 mod search;
 mod shop;
 mod solve;
+mod standard;
 mod structure;
 mod temporal;
 pub mod validate;

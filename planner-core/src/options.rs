@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::model::Plan;
+
 /// A flag that stops the work from another thread. Clones share it.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
@@ -64,4 +66,7 @@ pub struct Options {
     pub threads: Option<usize>,
     /// Whether to go on improving the plan until a limit is reached or none can be better.
     pub optimize: bool,
+    /// A plan to start from, such as the one from before an edit. It need not be valid: it is kept, given new times,
+    /// or repaired with few changes. If it is valid, the answer is a plan that ranks no lower.
+    pub from: Option<Plan>,
 }

@@ -1,19 +1,13 @@
 //! The planner's front door.
 
-use std::time::{Duration, Instant};
-
-use crate::attempt::{Attempt, stopped};
+use crate::any_locals::with_any_locals;
+use crate::attempt::Attempt;
 use crate::budget::Budget;
 use crate::compiled::Binding;
-use crate::explain::{self, finding};
 use crate::ground::Approximation;
-use crate::locals::choices;
-use crate::model::{Criterion, Direction, DurationKind, EndlessDomains, Number, Problem, with_stack_for};
-use crate::schedule::Cost;
-use crate::{Answer, FindingKind, Limit, Options, Outcome, Progress, Solution};
-
-/// The time that each choice of the problem's locals gets at first. It grows with each round.
-const FIRST_SLICE: Duration = Duration::from_millis(100);
+use crate::model::{EndlessDomains, Problem, with_stack_for};
+use crate::standard::Standard;
+use crate::{Answer, Options, Outcome, Progress};
 
 /// Finds a plan for `problem`, proves that there is none, or stops at a limit. An ill-formed problem is
 /// [refused](Answer::Refused).
@@ -50,7 +44,12 @@ pub fn solve_compiled(
     options: &Options,
     progress: &(dyn Fn(Progress<'_>) + Sync),
 ) -> Outcome {
-    let budget = Budget::new(options.limits.clone(), progress);
+    let standard = options.from.as_ref().and_then(|plan| Standard::of(problem, plan, &options.limits));
+    let listener = |report: Progress<'_>| match (report, &standard) {
+        (Progress::Improved(found), Some(standard)) => progress(Progress::Improved(&standard.or_better(found))),
+        (report, _) => progress(report),
+    };
+    let budget = Budget::new(options.limits.clone(), &listener);
     let attempt = Attempt {
         problem,
         binding,
@@ -59,82 +58,18 @@ pub fn solve_compiled(
         search: options.search,
         threads: options.threads,
         optimize: options.optimize,
+        from: options.from.as_ref(),
         narrow_down: true,
     };
     let answer = match problem.recursion_depth(EndlessDomains::Refused) {
-        Ok(depth) if problem.body.locals.is_empty() => with_stack_for(depth, || strong_plan(attempt, &budget)),
+        Ok(depth) if problem.body.locals.is_empty() => with_stack_for(depth, || attempt.strong_plan(&budget)),
         Ok(depth) => with_stack_for(depth, || with_any_locals(attempt, &budget)),
         Err(error) => Answer::Refused(error.into()),
     };
+    let answer = match (answer, &standard) {
+        (Answer::Solved(found), Some(standard)) => Answer::Solved(standard.or_better(&found)),
+        (_, Some(standard)) => Answer::Solved(standard.solution()),
+        (answer, None) => answer,
+    };
     Outcome { answer, statistics: budget.statistics() }
-}
-
-/// With uncontrollable durations, one rewriting finds the plans and another gives the proofs.
-fn strong_plan(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
-    if attempt.problem.actions.iter().all(|action| action.duration_kind != DurationKind::Uncontrollable) {
-        return attempt.run(budget);
-    }
-    match (Attempt { narrow_down: false, ..attempt }).run(budget) {
-        Answer::NoPlan(_) | Answer::GaveUp(crate::GaveUp { limit: Limit::Incomplete, .. }) => {
-            Attempt { approximation: Approximation::Over, ..attempt }.run(budget)
-        }
-        answer => answer,
-    }
-}
-
-fn with_any_locals(attempt: Attempt<'_>, budget: &Budget<'_>) -> Answer {
-    let mut choices = match choices(attempt.problem, budget) {
-        Ok(choices) => choices,
-        Err(limit) => return stopped(limit, Vec::new()),
-    };
-    let names: Vec<String> = attempt.problem.body.locals.iter().map(|local| format!("`{}`", local.name)).collect();
-    let (mut slice, mut reasons) = (FIRST_SLICE, Vec::new());
-    while !choices.list.is_empty() {
-        for locals in std::mem::take(&mut choices.list) {
-            let attempt = Attempt { locals: &locals, narrow_down: false, ..attempt };
-            match strong_plan(Attempt { optimize: false, ..attempt }, &budget.until(Instant::now() + slice)) {
-                Answer::Solved(first) if attempt.optimize => {
-                    let better = match strong_plan(attempt, budget) {
-                        Answer::Solved(solution) if ranks_higher(attempt.problem, &solution, &first) => solution,
-                        _ => first,
-                    };
-                    return Answer::Solved(better);
-                }
-                Answer::NoPlan(findings) if reasons.is_empty() => {
-                    reasons = explain::why_no_plan(attempt.problem, &locals, budget).unwrap_or(findings);
-                }
-                Answer::NoPlan(_) => {}
-                Answer::GaveUp(gave_up) if gave_up.limit == Limit::Incomplete => choices.are_all = false,
-                Answer::GaveUp(gave_up) if gave_up.limit == Limit::Time => choices.list.push(locals),
-                answer => return answer,
-            }
-            if let Err(limit) = budget.check() {
-                return stopped(limit, Vec::new());
-            }
-        }
-        slice *= 4;
-    }
-    if !choices.are_all {
-        let message =
-            format!("not every value of {} could be tried; a latest time for each would help", names.join(", "));
-        return stopped(Limit::Incomplete, vec![finding(FindingKind::PartialProof, None, message, Vec::new())]);
-    }
-    let which =
-        if reasons.is_empty() { "satisfies their constraints" } else { "has a plan; the first fails as follows" };
-    reasons.insert(
-        0,
-        finding(FindingKind::Exhausted, None, format!("no choice of {} {which}", names.join(", ")), Vec::new()),
-    );
-    Answer::NoPlan(reasons)
-}
-
-fn ranks_higher(problem: &Problem, solution: &Solution, other: &Solution) -> bool {
-    let costs = |solution: &Solution| -> Vec<Cost> {
-        let cost = |(criterion, value): (Criterion<'_>, &Option<Number>)| match criterion {
-            Criterion::Objective(objective) if objective.direction == Direction::Maximize => value.map(|value| -value),
-            _ => *value,
-        };
-        problem.criteria().into_iter().zip(&solution.score.values).map(cost).map(Cost::from).collect()
-    };
-    costs(solution) < costs(other)
 }

@@ -4,6 +4,7 @@
 //! fails, a number out of range, two effects that clash. A *repair* orders two happenings, adds or drops a step, or
 //! changes a duration. Times only ever go up, so they stay the earliest that the repairs allow.
 
+mod adoption;
 mod amounts;
 mod availability;
 mod cost;

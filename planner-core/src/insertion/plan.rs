@@ -164,6 +164,10 @@ impl<'a> PartialPlan<'a> {
             && repetition.tokens(action).iter().all(|&token| self.tokens[token] == 0)
     }
 
+    pub(super) fn runs_of(&self, action: GroundId) -> u32 {
+        self.runs[action]
+    }
+
     fn count(&mut self, placed: Placed, change: i32) {
         if placed.is_step() {
             self.runs[placed.action] = self.runs[placed.action].wrapping_add_signed(change);

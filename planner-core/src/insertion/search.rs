@@ -107,7 +107,7 @@ impl PartialPlan<'_> {
         is_met
     }
 
-    fn repair_or_undo(&mut self, mark: usize, weights: &Weights, effort: Effort) -> bool {
+    pub(super) fn repair_or_undo(&mut self, mark: usize, weights: &Weights, effort: Effort) -> bool {
         self.floor = effort.floor;
         let (nodes, path, by_regret, by_cost) = Default::default();
         let is_repaired = Inserter { plan: self, weights, nodes, path, by_regret, by_cost, best: None }.run(effort);

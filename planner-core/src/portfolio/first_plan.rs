@@ -31,8 +31,7 @@ impl<'a> Portfolio<'a, '_> {
             _ = self.aim_at_measures(&mut None);
             return verdict;
         }
-        if context.task.horizon.is_some_and(|horizon| self.least_makespan().is_some_and(|least| !horizon.allows(least)))
-        {
+        if self.overruns_horizon() {
             tracing::info!("the required steps do not fit the horizon");
             return Verdict::Exhausted;
         }
@@ -41,12 +40,14 @@ impl<'a> Portfolio<'a, '_> {
             let search = self.job_by_job(&mut job_by_job).ok().flatten();
             self.run(self.first_plan_members(leader, search), Aim::FirstPlan)
         });
-        _ = if context.task.objectives.measures.is_empty() {
-            self.polish(&mut job_by_job)
-        } else {
-            self.aim_at_measures(&mut job_by_job)
-        };
+        self.finish(&mut job_by_job);
         verdict
+    }
+
+    /// Spends a moment on a better first plan. If a limit cuts that short, the plan still stands.
+    pub(super) fn finish(&self, job_by_job: &mut Option<JobByJob<'a>>) {
+        let has_measures = !self.context.task.objectives.measures.is_empty();
+        _ = if has_measures { self.aim_at_measures(job_by_job) } else { self.polish(job_by_job) };
     }
 
     /// Runs one search alone for as long as it gets on well, so that small problems start no thread. Gives the

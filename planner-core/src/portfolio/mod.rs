@@ -3,6 +3,7 @@
 mod first_plan;
 mod incumbent;
 mod rank;
+mod resume;
 mod turns;
 
 pub(crate) use incumbent::Incumbent;
@@ -102,6 +103,11 @@ impl<'a, 'i> Portfolio<'a, 'i> {
     /// The searches that go from state to state are little help with scheduling.
     fn forward<'m>(&self, member: Member<'m>) -> Member<'m> {
         if self.is_scheduling() { member.dearer(FORWARD_IN_SCHEDULING) } else { member }
+    }
+
+    fn overruns_horizon(&self) -> bool {
+        let horizon = self.context.task.horizon;
+        horizon.is_some_and(|horizon| self.least_makespan().is_some_and(|least| !horizon.allows(least)))
     }
 
     fn least_makespan(&self) -> Option<Number> {

@@ -2,9 +2,13 @@
 //! orderings that validity needs stay, and everything starts as early as it can.
 
 mod deorder;
+mod earlier;
+mod replay;
 mod sequence;
 mod trim;
 
+pub(crate) use earlier::{EarlierStep, earlier_steps};
+pub(crate) use replay::reaches_goal;
 pub(crate) use sequence::{Actor, Happening, Sequence};
 
 use crate::ground::{GroundId, Task};

@@ -1,22 +1,12 @@
 //! Drops steps that achieve nothing: leaves one out, and with it the steps that can then no longer start,
 //! and keeps the result if the goal is still reached, at no more cost.
 
-use super::Cost;
+use super::replay::{Replay, is_dropped};
 use super::sequence::{Actor, Happening, Sequence};
-use crate::ground::{Cursor, Store, Task, Test, Update};
-use crate::model::Number;
+use crate::ground::{Store, Task, Test};
 
 /// The happenings that may be replayed in all, so that very long plans are not held up.
 const MOST_REPLAYED: usize = 1_000_000;
-
-#[derive(Clone)]
-struct Replay {
-    values: Vec<u64>,
-    /// Those that have interval conditions in force, each with its next moment.
-    running: Vec<(Actor, Cursor)>,
-    /// Steps that are left out.
-    dropped: Vec<bool>,
-}
 
 /// `None` if no step can go.
 pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Sequence> {
@@ -25,8 +15,7 @@ pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Seq
     }
     let essential = essential_steps(task, sequence);
     let instants: Vec<&[Happening]> = sequence.instants().collect();
-    let values = task.values_keeping(&sequence.kept);
-    let mut done = Replay { values, running: Vec::new(), dropped: vec![false; sequence.steps.len()] };
+    let mut done = Replay::new(task, sequence);
     let (mut updates, mut replayed) = (Vec::new(), 0);
     let mut costs = Vec::new();
     if !task.objectives.measures.is_empty() {
@@ -44,7 +33,7 @@ pub(super) fn without_idle_steps(task: &Task, sequence: &Sequence) -> Option<Seq
             trial.dropped[step] = true;
             let mut rest = instants[index..].iter().inspect(|instant| replayed += instant.len());
             if rest.all(|instant| trial.apply(task, sequence, instant, &essential, &mut updates))
-                && task.unmet(&task.goal, &trial.values).is_none()
+                && trial.meets_goal(task)
                 && trial.costs(task) <= costs
             {
                 costs = trial.costs(task);
@@ -81,73 +70,6 @@ fn essential_steps(task: &Task, sequence: &Sequence) -> Vec<bool> {
         }
     }
     essential
-}
-
-impl Replay {
-    /// Those that the state decides.
-    fn costs(&self, task: &Task) -> Vec<Cost> {
-        let cost = |measure| Cost::from(task.measure_of_state(measure, &self.values, Number::ONE));
-        task.objectives.measures.iter().map(cost).collect()
-    }
-
-    fn apply(
-        &mut self,
-        task: &Task,
-        sequence: &Sequence,
-        instant: &[Happening],
-        essential: &[bool],
-        updates: &mut Vec<Update>,
-    ) -> bool {
-        for happening in instant.iter().filter(|happening| !is_dropped(&self.dropped, happening)) {
-            updates.clear();
-            sequence.enter(task, happening.actor, &mut self.values);
-            let releases = &task.moment(sequence.cursor(*happening)).releases;
-            if task
-                .collect(releases, 0, &self.values, updates)
-                .and_then(|()| task.commit(updates, &mut self.values))
-                .is_err()
-            {
-                return false;
-            }
-        }
-        updates.clear();
-        for (owner, &happening) in instant.iter().enumerate() {
-            let cursor = sequence.cursor(happening);
-            if is_dropped(&self.dropped, &happening) {
-                continue;
-            }
-            sequence.enter(task, happening.actor, &mut self.values);
-            let moment = task.moment(cursor);
-            let doomed = |need: &crate::ground::Need| {
-                instant.len() == 1
-                    && !task.holds(&need.test, &self.values)
-                    && !moment.touches(&need.test, &task.vocabulary)
-            };
-            if task.unmet(&moment.reads, &self.values).is_some() || moment.during.iter().any(doomed) {
-                match happening.actor.step() {
-                    Some(step) if happening.moment == 0 && !essential[step] => self.dropped[step] = true,
-                    _ => return false,
-                }
-                continue;
-            }
-            if task.collect(&moment.writes, owner as u32, &self.values, updates).is_err() {
-                return false;
-            }
-            self.running.retain(|(other, _)| *other != happening.actor);
-            if !moment.during.is_empty() {
-                self.running.push((happening.actor, Cursor { moment: cursor.moment + 1, ..cursor }));
-            }
-        }
-        task.commit(updates, &mut self.values).is_ok()
-            && self.running.iter().all(|&(actor, cursor)| {
-                sequence.enter(task, actor, &mut self.values);
-                task.unmet(task.in_force(cursor), &self.values).is_none()
-            })
-    }
-}
-
-fn is_dropped(dropped: &[bool], happening: &Happening) -> bool {
-    happening.actor.step().is_some_and(|step| dropped[step])
 }
 
 fn without(sequence: &Sequence, dropped: &[bool]) -> Sequence {

@@ -13,7 +13,7 @@ use super::{Context, Event, Search, Turn};
 use crate::Limit;
 use crate::budget::Claim;
 use crate::insertion::{Draft, Effort, GoalId, Jobs, Kind, PartialPlan, Placed, Score, Weights, job_starts};
-use crate::schedule::Schedule;
+use crate::schedule::{EarlierStep, Schedule};
 use crate::structure::Role;
 use crate::temporal::FineTime;
 
@@ -111,6 +111,21 @@ impl<'a> JobByJob<'a> {
             floor: None,
             claim: context.budget.claim(),
         }))
+    }
+
+    /// Starts from the steps of an earlier plan, so that only the goals which those miss are planned for.
+    pub fn resuming(context: &'a Context<'a>, steps: &[EarlierStep]) -> Result<Option<JobByJob<'a>>, Limit> {
+        let Some(mut search) = JobByJob::new(context, 0)? else { return Ok(None) };
+        let JobByJob { plan, weights, .. } = &mut search;
+        let (invariants, timeline): (Vec<Placed>, Vec<Placed>) = plan.placed().partition(|step| step.owner.is_some());
+        let may_push = steps.len() <= MOST_PUSHED;
+        let effort = Effort { to_find: EASY_WORK, to_improve: WORK_TO_IMPROVE / 6, may_push, floor: FineTime::ZERO };
+        // The old steps may break an invariant for a while, as a van leaves the depot that it must end at.
+        plan.load(&timeline);
+        plan.adopt(steps, weights, effort, context.budget)?;
+        let effort = Effort { to_find: WORK_TO_FIND, ..effort };
+        let is_whole = invariants.iter().filter_map(|step| step.owner).all(|goal| plan.restore(goal, weights, effort));
+        Ok(is_whole.then_some(search))
     }
 
     fn effort(&self, may_push: bool) -> Effort {

@@ -13,6 +13,7 @@ mod paper;
 mod placement;
 mod rearranging;
 mod restarts;
+mod retiming;
 mod shortening;
 mod tabu;
 mod target;
@@ -31,6 +32,7 @@ pub(crate) use greedy::Greedy;
 pub(crate) use job_by_job::JobByJob;
 pub(crate) use paper::Paper;
 pub(crate) use restarts::Restarts;
+pub(crate) use retiming::Retiming;
 pub(crate) use shortening::Shortening;
 pub(crate) use tabu::Tabu;
 

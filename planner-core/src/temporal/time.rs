@@ -69,6 +69,10 @@ impl FineTime {
         FineTime(is_apart as i64)
     }
 
+    pub const fn of_gaps(count: i64) -> FineTime {
+        FineTime(count)
+    }
+
     pub const fn halved(self) -> FineTime {
         FineTime(self.0 / 2)
     }

@@ -8,6 +8,7 @@ mod grid;
 mod lift;
 mod objectives;
 mod operations;
+mod resuming;
 
 use std::time::{Duration, Instant};
 
