@@ -8,7 +8,9 @@ use crate::explain::{self, Examiner, finding};
 use crate::ground::{Approximation, Failure, Grounding, Purpose, Symmetry, Task, Usage, ground_compiled};
 use crate::heuristic::{Flavor, Graph};
 use crate::model::terms;
-use crate::model::{ArithmeticError, Condition, DurationKind, Plan, Problem, Score, Value};
+use crate::model::{
+    ArithmeticError, Condition, DurationKind, EndlessDomains, Plan, Problem, Score, Value, with_stack_for,
+};
 use crate::partial::{Salvage, with_locals};
 use crate::portfolio::{Incumbent, Portfolio, Verdict};
 use crate::schedule::earlier_steps;
@@ -20,6 +22,10 @@ use crate::{Answer, Finding, FindingKind, GaveUp, Limit, Search, validate};
 const NARROWING_TIME: Duration = Duration::from_secs(1);
 /// The same for finding the cause of a proof. It has a bounded amount of work, so it seldom takes that long.
 const EXPLAINING_TIME: Duration = Duration::from_secs(10);
+
+/// Each changed problem gets 20 times as long as the proof took, within these bounds, and all repairs 8 such shares.
+const TRIAL_TIMES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(1));
+const TRIALS: u32 = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Attempt<'a> {
@@ -150,7 +156,7 @@ impl Attempt<'_> {
 
     /// Drops the actions that cannot matter, or can never run.
     fn prune(&self, task: &mut Task, budget: &Budget<'_>) -> Result<Pruned, Limit> {
-        explain::stop_readers_of_unset_numbers(task);
+        explain::stop_hopeless_steps(task);
         task.assign_results(&known_results(task), budget)?;
         let relevant = task.relevant_actions(budget)?;
         task.retain(&relevant);
@@ -212,6 +218,27 @@ impl Attempt<'_> {
     fn causes(&self, budget: &Budget<'_>, proof_time: Duration) -> Option<Vec<Finding>> {
         let slice = self.narrow_down.then(|| budget.until(Instant::now() + EXPLAINING_TIME.max(3 * proof_time)))?;
         phase("explaining", || explain::why_no_plan(self.problem, self.locals, &slice))
+    }
+
+    /// Gives the first reason the repairs that can be found soon. Each mends the whole problem, so one has them all.
+    pub fn add_repairs(&self, reasons: &mut [Finding], budget: &Budget<'_>) {
+        let share = (20 * budget.statistics().elapsed).clamp(TRIAL_TIMES.0, TRIAL_TIMES.1);
+        let all = budget.until(Instant::now() + TRIALS * share);
+        let trial = |changed: &Problem| {
+            all.check()?;
+            if let Err(error) = changed.check_well_formed() {
+                return Ok(Answer::Refused(error.into()));
+            }
+            let (binding, from, search) = (None, None, Search::Portfolio);
+            let attempt =
+                Attempt { problem: changed, binding, from, search, optimize: false, narrow_down: false, ..*self };
+            Ok(attempt.run(&all.until(Instant::now() + share)))
+        };
+        let depth = self.problem.recursion_depth(EndlessDomains::Refused);
+        if let (Some(first), Ok(depth)) = (reasons.first_mut(), depth) {
+            first.repairs =
+                phase("repairing", || with_stack_for(depth, || explain::repairs(self.problem, first, &trial)));
+        }
     }
 
     /// Moves each step's locals out of its arguments, and asks the validator.

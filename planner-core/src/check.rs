@@ -10,7 +10,7 @@ use crate::{Consistency, FindingKind, Limit, Limits};
 /// Looks for faults in a whole model without searching, and works out the earliest times.
 ///
 /// Every finding is proved. One against a goal means that there is no plan. A domain that comes with no
-/// goal, timed effect or initial state gets an empty report. An ill-formed problem gets one finding, of the kind
+/// goal, timed effect or initial state gets only the findings that its actions show by themselves. An ill-formed problem gets one finding, of the kind
 /// [`FindingKind::IllFormed`].
 pub fn check(problem: &Problem, limits: &Limits) -> Consistency {
     match problem.recursion_depth(EndlessDomains::Refused) {
@@ -20,6 +20,13 @@ pub fn check(problem: &Problem, limits: &Limits) -> Consistency {
 }
 
 fn check_consistency(problem: &Problem, limits: &Limits) -> Consistency {
+    let mut report = check_ground_task(problem, limits);
+    let all =
+        [std::mem::take(&mut report.findings), explain::undone_conditions(problem), explain::never_released(problem)];
+    Consistency { findings: explain::one_for_each_cause(all.concat()), ..report }
+}
+
+fn check_ground_task(problem: &Problem, limits: &Limits) -> Consistency {
     let body = &problem.body;
     let has_state = problem.initial.iter().any(|entry| !problem[entry.fluent].constant);
     if !has_state && body.conditions.is_empty() && body.effects.is_empty() && body.holds.is_empty() {

@@ -43,4 +43,6 @@ pub use outcome::{
     Answer, Consistency, Earliest, Finding, FindingKind, GaveUp, Limit, Note, Outcome, PartialPlan, Progress, Solution,
     Statistics,
 };
+#[doc(hidden)]
+pub use outcome::{Edit, Repair};
 pub use solve::solve;

@@ -69,4 +69,7 @@ pub struct Options {
     /// A plan to start from, such as the one from before an edit. It need not be valid: it is kept, given new times,
     /// or repaired with few changes. If it is valid, the answer is a plan that ranks no lower.
     pub from: Option<Plan>,
+    /// Whether a proof that there is no plan is followed by a short look for repairs. This is no stable interface.
+    #[doc(hidden)]
+    pub repair: bool,
 }

@@ -110,6 +110,36 @@ pub struct Finding {
     pub message: String,
     /// The other statements involved, in the order in which they explain it.
     pub related: Vec<Note>,
+    /// Changes that would mend it. This is no stable interface.
+    #[doc(hidden)]
+    pub repairs: Vec<Repair>,
+}
+
+/// A change to the model.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repair {
+    /// It says that there is a plan only if one has passed the validator.
+    pub message: String,
+    pub edits: Vec<(Origin, Edit)>,
+}
+
+/// A change to one statement or declaration.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Edit {
+    /// Another initial value or default.
+    Value(Number),
+    /// Another time for a goal or a timed effect.
+    Time(Number),
+    /// Another bound on the plan's end.
+    Bound(Number),
+    /// A goal is left out.
+    Remove,
+    /// A goal under `forall` need not hold where this test does.
+    Excuse(String),
+    /// One more statement at the end of an action.
+    Append(String),
 }
 
 /// The kinds of [`Finding`].
@@ -122,6 +152,14 @@ pub enum FindingKind {
     DeadlineTooEarly,
     /// No window of the timed effects fits an action.
     WindowTooShort,
+    /// The goals take more of a stock than there can be.
+    Shortage,
+    /// The goals give a resource more work than it has time for.
+    Overload,
+    /// An action takes for good what others only borrow.
+    NeverReleased,
+    /// An effect changes a number by more than its whole range.
+    OutOfRange,
     /// Goals cannot hold together.
     ConflictingGoals,
     /// No instance of an action can ever run to its end.
@@ -149,7 +187,7 @@ pub enum FindingKind {
 
 impl From<IllFormed> for Finding {
     fn from(error: IllFormed) -> Finding {
-        Finding { kind: FindingKind::IllFormed, origin: error.origin, message: error.message, related: Vec::new() }
+        crate::explain::finding(FindingKind::IllFormed, error.origin, error.message, Vec::new())
     }
 }
 
@@ -160,6 +198,10 @@ impl FindingKind {
             FindingKind::UnreachableGoal => "unreachable-goal",
             FindingKind::DeadlineTooEarly => "deadline-too-early",
             FindingKind::WindowTooShort => "window-too-short",
+            FindingKind::Shortage => "shortage",
+            FindingKind::Overload => "too-much-work",
+            FindingKind::NeverReleased => "never-released",
+            FindingKind::OutOfRange => "out-of-range",
             FindingKind::ConflictingGoals => "conflicting-goals",
             FindingKind::ActionNeverRuns => "action-never-runs",
             FindingKind::MissingValue { .. } => "missing-value",

@@ -66,10 +66,13 @@ pub fn solve_compiled(
         Ok(depth) => with_stack_for(depth, || with_any_locals(attempt, &budget)),
         Err(error) => Answer::Refused(error.into()),
     };
-    let answer = match (answer, &standard) {
+    let mut answer = match (answer, &standard) {
         (Answer::Solved(found), Some(standard)) => Answer::Solved(standard.or_better(&found)),
         (_, Some(standard)) => Answer::Solved(standard.solution()),
         (answer, None) => answer,
     };
+    if let (Answer::NoPlan(reasons), true) = (&mut answer, options.repair && problem.body.locals.is_empty()) {
+        attempt.add_repairs(reasons, &budget);
+    }
     Outcome { answer, statistics: budget.statistics() }
 }

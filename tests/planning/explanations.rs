@@ -81,19 +81,15 @@ fn contradictory_goals_are_named() {
 #[test]
 fn an_exhausted_search_names_a_smallest_set_of_goals() {
     let model = "
-        fluent boolean coin := true;
         fluent boolean tea := false;
         fluent boolean cake := false;
         fluent boolean seat := false;
         action sit() { duration := 1; [start] not seat; [start] seat := true; };
-        action buy_tea() { duration := 1; [start] coin; [start] coin := false; [end] tea := true; };
-        action buy_cake() { duration := 1; [start] coin; [start] coin := false; [end] cake := true; };
+        action buy_tea() { duration := 1; [all] not cake; [start] tea := true; };
+        action buy_cake() { duration := 1; [all] not tea; [start] cake := true; };
         [end] seat and tea;
         [end] cake;";
-    solve(model, "")
-        .exits(1)
-        .says("the goals `tea` and `cake` together, though one does if any is left out")
-        .says("most often blocked");
+    solve(model, "").exits(1).says("the goals `tea` and `cake` together, though one does if any is left out");
 }
 
 #[test]

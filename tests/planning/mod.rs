@@ -9,6 +9,7 @@ mod optimizing;
 mod reasons;
 mod schedules;
 mod searches;
+mod slips;
 
 use crate::command_line::support::{Folder, Run};
 

@@ -188,10 +188,12 @@ fn a_linear_goal_that_no_step_moves_towards_is_out_of_reach() {
     solve(model, "").exits(1);
 }
 
-/// Six jobs that each take the only machine for 10. A step that can be repeated for ever keeps a proof out of reach.
+/// Six jobs that each take the only machine for 10. A step that can be repeated for ever keeps a proof out of reach,
+/// and a second machine that comes far too late keeps the load from giving one.
 fn too_much_work(goal: &str) -> String {
     format!(
-        "fluent integer [0, 1] machine := 1;
+        "fluent integer [0, 2] machine := 1;
+         [1000] machine :increase 1;
          fluent integer wear := 0;
          fluent boolean done(integer [1, 6] job) := false;
          action run(integer [1, 6] job) {{

@@ -232,9 +232,10 @@ fn a_timed_effect_counts_as_a_way() {
 fn a_goal_that_only_misses_its_deadline_is_named_with_it() {
     let model = "
         type Job; instance Job a, b;
-        fluent boolean free := true;
+        fluent Job setup := a;
         fluent boolean done(Job j) := false;
-        action work(Job j) { duration := 5; [all] free == true :-> true; [end] done(j) := true; };
+        action change(Job j) { duration := 2; [all] setup := j; };
+        action work(Job j) { duration := 5; [all] setup == j; [end] done(j) := true; };
         [8] forall (Job j) { done(j); };";
     solve(model, "").exits(1).says("no schedule reaches the goal `[start + 8] forall");
 }

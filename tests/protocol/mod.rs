@@ -11,6 +11,7 @@ mod logging;
 mod models;
 mod objectives;
 mod plans;
+mod repairs;
 mod schedule_block;
 mod settings;
 mod several_files;

@@ -64,6 +64,7 @@ export function activate(context: vscode.ExtensionContext): void {
 
   const commands: Record<string, (argument?: unknown) => unknown> = {
     "anml.solve": solve("anml.solve"),
+    "anml.solveLonger": solve("anml.solveLonger"),
     "anml.shorten": solve("anml.shorten"),
     "anml.cancel": (uri) => server.execute("anml.cancel", ...(typeof uri === "string" ? [uri] : [])),
     "anml.clear": onModel(async (uri) => {

@@ -1,22 +1,30 @@
 //! Words a path through the causes: the step that would make a test true, what that step needs, and so on to the root.
 
 use super::causes::{Causes, NodeId};
+use super::given::{constants_read, source_of};
 use super::note;
 use super::path::{End, Link, path};
-use super::way::{Lack, Way, unreached_parts};
+use super::way::{Lack, Stopper, Way, unreached_parts};
 use super::words::Words;
 use crate::Note;
 use crate::ground::{Symbol, Test};
-use crate::model::ActionId;
+use crate::model::{ActionId, Expr, Origin};
 
 /// A longer chain loses its middle.
-const LONGEST_CHAIN: usize = 12;
+const LONGEST_CHAIN: usize = 5;
+const MOST_CONSTANTS: usize = 2;
 
 #[derive(Default)]
 pub(super) struct Chain {
     pub notes: Vec<Note>,
+    /// The statement that is likeliest to need a change, and the end of the chain as one sentence.
+    pub root: Option<Origin>,
+    pub cause: String,
+    pub names_a_step: bool,
     /// Whether the cause is an envelope that is too short.
     pub ends_in_window: bool,
+    /// The values of the constants that the root reads.
+    constants: Vec<Note>,
 }
 
 impl Chain {
@@ -32,14 +40,21 @@ impl Chain {
         Teller { causes }.chain(&[start])
     }
 
-    /// The whole chain as one sentence.
-    pub fn summary(&self) -> String {
-        let parts: Vec<&str> = self.notes.iter().map(|note| note.message.as_str()).collect();
-        match parts[..] {
-            [first, .., next_to_last, last] if parts.len() > 4 => format!("{first}; …; {next_to_last}; {last}"),
-            _ => parts.join("; "),
-        }
+    pub fn into_notes(self) -> Vec<Note> {
+        [self.notes, self.constants].concat()
     }
+
+    /// The notes of the chain's end alone.
+    pub fn root_notes(mut self) -> Vec<Note> {
+        self.notes.drain(..self.notes.len().saturating_sub(1));
+        self.into_notes()
+    }
+}
+
+/// "`clean` waits for `board`, and `board` for `clean`".
+fn waiting(steps: &[&str]) -> String {
+    let onward: String = steps[1..].windows(2).map(|pair| format!(", `{}` for `{}`", pair[0], pair[1])).collect();
+    format!("`{0}` waits for `{1}`{onward}, and `{2}` for `{0}`", steps[0], steps[1], steps[steps.len() - 1])
 }
 
 struct Teller<'t, 'c, 'a> {
@@ -58,27 +73,58 @@ impl Teller<'_, '_, '_> {
         let takes = |node, way: &Way, origin, rest: &str| {
             self.takes(node, way, false).map(|takes| note(origin, format!("{takes}{rest}")))
         };
+        let (mut root, mut deadlock, mut constants) = (None, None, Vec::new());
+        let last = path.links.last().map(|link| link.stopper);
+        if let (End::Stopper | End::StaysFalse(_), Some(Stopper { test: (test, scope), .. })) = (&path.end, last) {
+            constants = constants_read(self.words().problem, test, scope);
+            // A link that is false is more likely to be missing than to be asked for by mistake.
+            // Likewise a constant that asks more of a variable than it ever has.
+            let is_suspect = matches!(test, Expr::Read(_)) || matches!(path.end, End::StaysFalse(_));
+            root = constants.first().filter(|_| is_suspect).map(|constant| constant.origin);
+        }
         match path.end {
             End::Stopper => {}
-            End::Deadlock => {
+            End::Deadlock(first) => {
                 if let Some(last) = notes.last_mut() {
                     last.message += " first";
                 }
+                let steps: Option<Vec<&str>> = path.links[first..].iter().map(|own| own.way.step.as_deref()).collect();
+                deadlock = steps.filter(|steps| steps.len() > 1).map(|steps| waiting(&steps));
             }
             End::Flaw(node, way, flaw) => {
                 notes.extend(takes(node, way, flaw.origin, &format!(", which {}", flaw.predicate)));
+                if let Some((action, scope)) = &way.instance {
+                    let problem = self.words().problem;
+                    let bounds = problem[*action].body.duration.iter();
+                    constants = bounds.flat_map(|bound| constants_read(problem, &bound.value, scope)).collect();
+                }
             }
             End::Misfit(node, way, misfit) => {
                 notes.extend(takes(node, way, way.origin, ""));
                 notes.extend(misfit.notes.iter().cloned());
+                (root, constants) = (misfit.notes.first().map(|first| first.origin), misfit.constants.clone());
             }
             End::NeverRuns(node, way) => notes.extend(takes(node, way, way.origin, ", which can never run")),
             End::StaysFalse(node) => notes.extend(self.stays_false(node)),
         }
-        if notes.len() > LONGEST_CHAIN {
-            notes.drain(LONGEST_CHAIN / 2..notes.len() - LONGEST_CHAIN / 2);
+        // Notes that only point at a statement make no sense in a sentence.
+        let told: Vec<&str> =
+            notes.iter().map(|own| own.message.as_str()).filter(|own| !own.starts_with("this ")).collect();
+        let ending = &told[told.len().saturating_sub(2)..];
+        let cause = deadlock.unwrap_or_else(|| ending.join("; "));
+        if notes.len() > LONGEST_CHAIN && !matches!(path.end, End::Deadlock(_)) {
+            notes.drain(1..notes.len() + 1 - LONGEST_CHAIN);
         }
-        Chain { notes, ends_in_window }
+        constants.truncate(MOST_CONSTANTS);
+        let names_a_step = !path.links.is_empty() || !matches!(path.end, End::StaysFalse(_));
+        Chain {
+            root: root.or(notes.last().map(|last| last.origin)),
+            notes,
+            cause,
+            names_a_step,
+            ends_in_window,
+            constants,
+        }
     }
 
     /// "`lit` takes `strike`". `None` for the node of an action.
@@ -130,9 +176,7 @@ impl Teller<'_, '_, '_> {
             (Test::Is(fact), _) => format!("{nothing} sets it to {}", words.value(vocabulary.facts[*fact].value)),
             _ => format!("{nothing} makes `{}` true", words.test(test)),
         };
-        let arguments: Vec<_> = vocabulary.values(arguments).into_iter().map(Some).collect();
-        let entry = problem.initial.iter().find(|entry| entry.fluent == *fluent && entry.arguments == arguments);
-        let origin = entry.map_or(problem[*fluent].origin, |entry| entry.origin);
+        let (_, origin) = source_of(problem, *fluent, &vocabulary.values(arguments));
         Some(note(origin, format!("`{}` {start}, and {lack}", words.variable(variable))))
     }
 }

@@ -8,6 +8,7 @@ use super::causes::Causes;
 use super::chain::Chain;
 use super::goals::Examiner;
 use super::guarded_reads::GuardedReads;
+use super::misfit::oversized_change;
 use super::reasons::{against_goals, examiners, relax};
 use super::valueless::stops_for_a_value;
 use super::words::{earliest, listed};
@@ -40,6 +41,7 @@ pub(crate) fn examine(
         examiner.add_missing_values(missing, &mut report)?;
         examiner.add_actions(lowering, &mut report)?;
         examiner.add_goal_times(&mut report);
+        report.findings.extend(oversized_change(examiner));
         common = Some(match common {
             Some(so_far) => so_far.in_common_with(&timeline_case(task, examiners[0].timeline), report),
             None => report,
@@ -125,8 +127,10 @@ impl Examiner<'_> {
                 let message = format!("{}, but {}", need.message, offer.message);
                 report.findings.push(finding(FindingKind::WindowTooShort, need.origin, message, vec![offer.clone()]));
             } else if !chain.notes.is_empty() {
-                let message = format!("`{}` can never run: {}", action.name, chain.summary());
-                report.findings.push(finding(FindingKind::ActionNeverRuns, action.origin, message, chain.notes));
+                let message = format!("`{}` can never run: {}", action.name, chain.cause);
+                let pointer = note(action.origin, "this is the action".to_owned());
+                let (root, related) = (chain.root, [vec![pointer], chain.into_notes()].concat());
+                report.findings.push(finding(FindingKind::ActionNeverRuns, root, message, related));
             }
         }
         lowering.stopped.map_or(Ok(()), Err)

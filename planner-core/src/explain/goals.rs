@@ -7,10 +7,14 @@ use rustc_hash::FxHashSet;
 use super::causes::Causes;
 use super::chain::Chain;
 use super::conflict::conflicts;
+use super::demands::Demands;
 use super::flaw::Inspector;
 use super::frame::Frame;
 use super::lateness::Lateness;
+use super::overload::overload;
 use super::reachable::Reachable;
+use super::shortage::Shortage;
+use super::travel::too_far;
 use super::words::{Words, when};
 use super::{finding, note};
 use crate::budget::Budget;
@@ -94,13 +98,33 @@ impl<'a> Examiner<'a> {
 
     /// The findings with no cause for what is out of reach. These hold for a task that has lost its irrelevant actions.
     pub fn findings(&self) -> Result<Vec<Finding>, Limit> {
-        self.findings_with(None)
+        let findings = self.findings_with(None)?;
+        Ok(if findings.is_empty() { Vec::from_iter(self.excess(None)?) } else { findings })
+    }
+
+    /// A proof that goals which can each be reached ask too much together.
+    fn excess(&self, lowering: Option<&mut Lowering<'_>>) -> Result<Option<Finding>, Limit> {
+        let demands = Demands::new(self);
+        self.budget.check()?;
+        Ok(match (Shortage::find(&demands), lowering) {
+            (None, _) if self.task.scale.exact && (self.task.has_timed_statements() || self.task.horizon.is_some()) => {
+                let windows = Windows::new(self.task);
+                overload(self, &demands, &windows).or_else(|| too_far(self, &demands, &windows))
+            }
+            (None, _) => None,
+            (Some(shortage), None) => shortage.finding(self.words(), None),
+            (Some(shortage), Some(lowering)) => {
+                lowering.vocabulary = self.task.vocabulary.clone();
+                shortage.finding(self.words(), Some(&mut Causes::new(lowering, &self.reachable()?)))
+            }
+        })
     }
 
     /// The findings with their causes. The task must be whole. `lowering` is given its vocabulary if it is needed.
     pub(super) fn explained_findings(&self, lowering: &mut Lowering<'_>) -> Result<Vec<Finding>, Limit> {
         if self.missed_goals().next().is_none() {
-            return self.findings();
+            let findings = self.findings_with(None)?;
+            return Ok(if findings.is_empty() { Vec::from_iter(self.excess(Some(lowering))?) } else { findings });
         }
         lowering.vocabulary = self.task.vocabulary.clone();
         let reachable = self.reachable()?;
@@ -136,7 +160,7 @@ impl<'a> Examiner<'a> {
                 }
                 _ => {
                     let chain = causes.map(|causes| Chain::for_test(causes, &need.test)).unwrap_or_default();
-                    self.out_of_reach(need, chain.summary(), chain.notes)
+                    self.at_root(need, chain)
                 }
             });
         }
@@ -148,6 +172,18 @@ impl<'a> Examiner<'a> {
         let colon = if cause.is_empty() { "" } else { ": " };
         let message = format!("the goal `{}` is out of reach{colon}{cause}", self.words().goal(goal));
         finding(FindingKind::UnreachableGoal, goal.origin, message, related)
+    }
+
+    /// Placed at the statement to change, with the goal as its first related place. A goal that nothing leads to is
+    /// as likely to be the slip as anything else.
+    fn at_root(&self, goal: &Need, chain: Chain) -> Finding {
+        let root = chain.root.filter(|_| chain.notes.len() > 1 || chain.names_a_step);
+        let mut found = self.out_of_reach(goal, chain.cause.clone(), chain.into_notes());
+        if root.is_some() {
+            found.origin = root;
+            found.related.insert(0, note(goal.origin, format!("the goal `{}` depends on it", self.words().goal(goal))));
+        }
+        found
     }
 
     fn too_late(&self, goal: &Need, prop: Prop, earliest: TickTime, due: TickTime) -> Finding {
@@ -168,7 +204,7 @@ impl<'a> Examiner<'a> {
     /// For a goal that only the windows of the timed effects keep out of reach.
     fn without_window(&self, goal: &Need, prop: Prop, windows: &Windows) -> Result<Finding, Limit> {
         Ok(match self.lateness().window_behind(prop, self.untimed()?, windows) {
-            Some(Finding { kind, origin, message, mut related }) => {
+            Some(Finding { kind, origin, message, mut related, .. }) => {
                 related.splice(0..0, origin.map(|origin| note(origin, "this is the condition".to_owned())));
                 Finding { kind, ..self.out_of_reach(goal, message, related) }
             }

@@ -1,16 +1,22 @@
 //! Why an action cannot run although each of its conditions can hold: it outlasts every envelope that
-//! offers one of them, or an effect would leave its variable's range.
+//! offers one of them, it spoils one itself, or an effect would leave its variable's range.
 
-use super::note;
+use super::demands::Demands;
+use super::given::constants_read;
+use super::goals::Examiner;
+use super::hopeless::{Writers, contradiction, longest_offer};
 use super::words::Words;
-use crate::Note;
+use super::{finding, note};
 use crate::ground::{Cursor, GroundId, Store, Symbol, Task, Test, Write};
-use crate::heuristic::{Graph, Survey, offered_for};
+use crate::heuristic::{Graph, Survey};
 use crate::model::{Comparison, Number};
+use crate::{Finding, FindingKind, Note};
 
 pub(super) struct Misfit {
     pub notes: Vec<Note>,
     pub is_window: bool,
+    /// The values of the constants behind its numbers.
+    pub constants: Vec<Note>,
 }
 
 pub(super) fn misfit(
@@ -18,9 +24,61 @@ pub(super) fn misfit(
     graph: &Graph,
     survey: &Survey<'_>,
     words: Words<'_>,
+    writers: &Writers<'_>,
     action: GroundId,
 ) -> Option<Misfit> {
-    outlasts(task, survey, words, action).or_else(|| overflows(task, graph, survey, words, action))
+    let spoilt = writers.self_defeat(action).map(|(write, need)| {
+        let (step, test) = (words.subject(task, action), words.test(&need.test));
+        let message = format!("{step} needs `{test}` after making it false itself, and nothing can restore it in time");
+        let notes = vec![note(need.origin, message), note(write.origin, "this effect comes first".to_owned())];
+        Misfit { notes, is_window: false, constants: Vec::new() }
+    });
+    let torn = contradiction(task, action).map(|[read, lasting]| {
+        let (step, new, old) = (words.subject(task, action), words.test(&read.test), words.test(&lasting.test));
+        let message = format!("{step} needs `{new}` at the very instant until which it needs `{old}`");
+        let notes = vec![note(read.origin, message), note(lasting.origin, "this is the other condition".to_owned())];
+        Misfit { notes, is_window: false, constants: Vec::new() }
+    });
+    spoilt
+        .or(torn)
+        .or_else(|| outlasts(task, survey, words, action))
+        .or_else(|| overflows(task, graph, survey, words, action))
+}
+
+/// The constants that a step's duration reads, the last first.
+fn constants_of_duration(task: &Task, words: Words<'_>, action: GroundId) -> Vec<Note> {
+    let (ground, problem) = (&task.actions[action], words.problem);
+    let bounds = ground.schema.into_iter().flat_map(|schema| &problem[schema].body.duration);
+    let scope = words.vocabulary.values(&ground.arguments);
+    bounds.flat_map(|bound| constants_read(problem, &bound.value, &scope)).rev().collect()
+}
+
+/// Steps that every plan needs one of, and that all change a number by more than its whole range. Changes at one instant
+/// add up, so that is no proof that there is no plan.
+pub(super) fn oversized_change(examiner: &Examiner<'_>) -> Option<Finding> {
+    let (task, words) = (examiner.task, examiner.words());
+    let oversized = |action: GroundId| {
+        task.actions[action].moments.iter().find_map(|moment| {
+            moment.writes.iter().filter(|write| write.guard == Test::True).find_map(|write| {
+                let (delta, (floor, cap)) = (write.delta()?.abs(), task.vocabulary.variables[write.variable].bounds());
+                let is_alone = || moment.writes.iter().filter(|own| own.variable == write.variable).count() == 1;
+                (delta > cap?.minus(floor?).ok()? && is_alone()).then_some((action, write, delta, floor?, cap?))
+            })
+        })
+    };
+    task.step_ids().find_map(oversized)?;
+    let demands = Demands::new(examiner);
+    let demand = demands.list.iter().find(|demand| demand.actions().all(|action| oversized(action).is_some()))?;
+    let (action, write, delta, floor, cap) = demand.actions().find_map(oversized)?;
+    let (step, name) = (words.subject(task, action), words.variable(write.variable));
+    let message = format!(
+        "{step} changes `{name}` by {delta}, but that only goes from {floor} to {cap}; it can only run at the very \
+         instant of an opposite change"
+    );
+    let (fluent, _) = task.vocabulary.variables[write.variable].name.as_ref()?;
+    let goal = note(demand.goal.origin, format!("it is needed for `{}`", words.goal(demand.goal)));
+    let related = vec![note(write.origin, "this is the effect".to_owned()), goal];
+    Some(finding(FindingKind::OutOfRange, words.problem[*fluent].origin, message, related))
 }
 
 fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId) -> Option<Misfit> {
@@ -37,7 +95,7 @@ fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId
         let moments = others.flat_map(|action| (0..task.length(action)).map(move |moment| Cursor { action, moment }));
         let offers = moments.filter_map(|cursor| {
             let write = task.moment(cursor).changes().find(|write| write.store == Store::Set(fact))?;
-            Some((offered_for(task, cursor, fact), cursor.action, write.origin))
+            Some((longest_offer(task, cursor, fact), cursor.action, write.origin))
         });
         let (longest, offerer, origin) = offers.max()?;
         let needed = earliest[ground.needed_until(index, fact)] - earliest[index];
@@ -56,6 +114,10 @@ fn outlasts(task: &Task, survey: &Survey<'_>, words: Words<'_>, action: GroundId
                 ),
             ],
             is_window: true,
+            constants: [offerer, action]
+                .iter()
+                .filter_map(|&own| constants_of_duration(task, words, own).into_iter().next())
+                .collect(),
         })
     })
 }
@@ -84,6 +146,6 @@ fn overflows(task: &Task, graph: &Graph, survey: &Survey<'_>, words: Words<'_>, 
         }
         let (step, variable) = (words.subject(task, action), words.variable(write.variable));
         let message = format!("{step} would take `{variable}` {side} {edge}, where its range ends");
-        Some(Misfit { notes: vec![note(write.origin, message)], is_window: false })
+        Some(Misfit { notes: vec![note(write.origin, message)], is_window: false, constants: Vec::new() })
     })
 }

@@ -3,7 +3,9 @@
 //! Every sentence must be true of the model. Where no cause can be shown, none is given.
 //!
 //! `reasons` is the entry for both `solve` and `check`. For a goal that is out of reach, `causes` builds the graph of
-//! what stops each `way` to it, `path` picks a path to a root, and `chain` words it.
+//! what stops each `way` to it, `path` picks a path to a root, and `chain` words it. Goals that can each be reached may
+//! still ask too much: `demands` finds the steps that every plan has, `stocks` what they take, and `shortage` and
+//! `overload` add that up.
 
 mod candidates;
 mod cases;
@@ -11,17 +13,27 @@ mod causes;
 mod chain;
 mod conflict;
 mod consistency;
+mod demands;
 mod flaw;
 mod frame;
+mod given;
 mod goals;
 mod guarded_reads;
+mod hopeless;
 mod lateness;
 mod misfit;
-mod obstacle;
 mod outcome;
+mod overload;
 mod path;
 mod reachable;
 mod reasons;
+mod release;
+mod repair;
+mod roots;
+mod shortage;
+mod stocks;
+mod travel;
+mod undone;
 mod valueless;
 mod way;
 mod words;
@@ -30,9 +42,13 @@ mod writer;
 pub(crate) use cases::across_timelines;
 pub(crate) use consistency::{arithmetic_findings, examine};
 pub(crate) use goals::Examiner;
+pub(crate) use hopeless::stop_hopeless_steps;
 pub(crate) use outcome::{exhaustion, explosion, gave_up, loss, unsupported};
 pub(crate) use reasons::{is_whole, no_timeline, why_no_plan};
-pub(crate) use valueless::stop_readers_of_unset_numbers;
+pub(crate) use release::never_released;
+pub(crate) use repair::repairs;
+pub(crate) use roots::one_for_each_cause;
+pub(crate) use undone::undone_conditions;
 
 use crate::model::Origin;
 use crate::{Finding, FindingKind, Note};
@@ -47,5 +63,5 @@ pub(crate) fn finding(
     message: String,
     related: Vec<Note>,
 ) -> Finding {
-    Finding { kind, origin: origin.into(), message, related }
+    Finding { kind, origin: origin.into(), message, related, repairs: Vec::new() }
 }

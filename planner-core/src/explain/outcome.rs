@@ -1,6 +1,5 @@
 //! Words for a solve that ends without a plan.
 
-use super::obstacle::obstacle;
 use super::words::{Words, listed};
 use super::{finding, note};
 use crate::ground::Task;
@@ -41,17 +40,10 @@ pub(crate) fn gave_up(problem: &Problem, context: &Context<'_>, limit: Limit) ->
     }
     report.findings.extend(loss(task));
     if let (None, copies @ 1..) = (task.loss.get(), context.copies_ruled_out.lock().map_or(0, |copies| *copies)) {
-        let bound = if copies == 1 {
-            "no action overlaps itself".to_owned()
-        } else {
-            format!("no action runs more than {copies} times at once")
-        };
-        report.findings.push(finding(
-            FindingKind::PartialProof,
-            None,
-            format!("every schedule in which {bound} has been ruled out"),
-            Vec::new(),
-        ));
+        let overlap = if copies == 1 { "two".to_owned() } else { format!("more than {copies}") };
+        let message =
+            format!("if there is a plan, it has {overlap} steps of one action, with the same arguments, at once");
+        report.findings.push(finding(FindingKind::PartialProof, None, message, Vec::new()));
     }
     report
 }
@@ -85,6 +77,6 @@ pub(crate) fn exhaustion(problem: &Problem, context: &Context<'_>, goals: &[Cond
         .take(10)
         .map(|(goal, name)| note(goal.origin, format!("`{name}` is one of these goals")));
     let bound = horizon.map(|horizon| note(horizon.origin, "this is the bound on the plan's end".to_owned()));
-    let related = others.chain(bound).chain(obstacle(problem, context)).collect();
+    let related = others.chain(bound).collect();
     finding(FindingKind::Exhausted, goals.first().map(|goal| goal.origin), message, related)
 }

@@ -20,8 +20,8 @@ pub(super) struct Link<'p> {
 pub(super) enum End<'p> {
     /// The last link's stopper is the root.
     Stopper,
-    /// The last link's stopper is what an earlier link is for.
-    Deadlock,
+    /// The last link's stopper is what the link at this place is for.
+    Deadlock(usize),
     Flaw(NodeId, &'p Way, &'p Flaw),
     Misfit(NodeId, &'p Way, &'p Misfit),
     /// Nothing more is known than that this way's step never runs.
@@ -128,7 +128,7 @@ impl<'p> Walk<'p, '_, '_> {
         for (stopper, next) in onward {
             self.links.push(Link { node, way, stopper });
             let end = match self.links.iter().position(|link| link.node == next) {
-                Some(first) => self.is_deadlock(&self.links[first..]).then_some(End::Deadlock),
+                Some(first) => self.is_deadlock(&self.links[first..]).then_some(End::Deadlock(first)),
                 None => self.from(next),
             };
             if end.is_some() {
@@ -152,7 +152,7 @@ impl<'p> Walk<'p, '_, '_> {
         let mut lacks = false;
         causes.nodes[node].test.as_ref().unwrap_or(&Test::True).each_variable(vocabulary, &mut |variable| {
             lacks |= causes.reachable.never_has_value(vocabulary, variable)
-                && ways.iter().all(|ranked| needs(ranked.way, variable));
+                && ways.iter().all(|ranked| ranked.is_ruled_out || needs(ranked.way, variable));
         });
         lacks && !ways.is_empty()
     }

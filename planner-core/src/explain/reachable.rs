@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
+use super::hopeless::Writers;
 use super::misfit::{Misfit, misfit};
 use super::valueless::can_give_first_value;
 use super::words::Words;
@@ -26,6 +27,7 @@ pub(super) struct Reachable<'a> {
     /// For each variable, the writes that can happen.
     writes: Vec<Vec<&'a Write>>,
     instances: OnceCell<Instances>,
+    writers: Writers<'a>,
 }
 
 impl<'a> Reachable<'a> {
@@ -44,7 +46,16 @@ impl<'a> Reachable<'a> {
                 }
             }
         }
-        Reachable { task, graph, survey, timeline, set, writes, instances: OnceCell::new() }
+        Reachable {
+            task,
+            graph,
+            survey,
+            timeline,
+            set,
+            writes,
+            instances: OnceCell::new(),
+            writers: Writers::new(task),
+        }
     }
 
     /// The values of the problem's own locals.
@@ -74,7 +85,7 @@ impl<'a> Reachable<'a> {
     pub fn misfit(&self, problem: &Problem, schema: ActionId, arguments: &[Symbol]) -> Option<Misfit> {
         let words = Words { problem, vocabulary: &self.task.vocabulary };
         let copies = self.copies(schema, arguments);
-        copies.iter().find_map(|&copy| misfit(self.task, self.graph, self.survey, words, copy))
+        copies.iter().find_map(|&copy| misfit(self.task, self.graph, self.survey, words, &self.writers, copy))
     }
 
     fn writes(&self, variable: VarId) -> &[&'a Write] {

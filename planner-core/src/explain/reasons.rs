@@ -7,7 +7,7 @@ use super::cases::across_timelines;
 use super::finding;
 use super::frame::Frame;
 use super::goals::Examiner;
-use super::valueless::stop_readers_of_unset_numbers;
+use super::hopeless::stop_hopeless_steps;
 use crate::budget::Budget;
 use crate::ground::{Approximation, Grounding, Lowering, Purpose, Task, Usage, ground};
 use crate::heuristic::{Flavor, Graph};
@@ -38,7 +38,7 @@ pub(crate) fn is_whole(grounding: &Grounding<'_>) -> bool {
 }
 
 pub(super) fn relax(task: &mut Task, budget: &Budget<'_>) -> Result<Graph, Limit> {
-    stop_readers_of_unset_numbers(task);
+    stop_hopeless_steps(task);
     Graph::new(task, &Usage::new(task, budget)?, Flavor::Sound, budget)
 }
 
@@ -68,7 +68,7 @@ pub(super) fn against_goals(
         return Ok(vec![with_cause.unwrap_or_else(no_timeline)]);
     }
     let each = examiners.iter().map(|examiner| examiner.explained_findings(lowering));
-    Ok(across_timelines(task, each.collect::<Result<_, _>>()?))
+    Ok(super::one_for_each_cause(across_timelines(task, each.collect::<Result<_, _>>()?)))
 }
 
 /// The finding for a task with no timeline, where no cause is known.

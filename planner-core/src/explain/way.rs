@@ -7,7 +7,7 @@ use super::misfit::Misfit;
 use super::reachable::Reachable;
 use super::writer::{Writer, writers};
 use crate::ground::{Lowering, Place, Symbol, Test, VarId, Vocabulary};
-use crate::model::Origin;
+use crate::model::{ActionId, Expr, Origin, Value};
 use crate::validate;
 
 /// Of a condition with more parts that are out of reach, only this many are followed.
@@ -20,6 +20,8 @@ pub(super) struct Way {
     pub origin: Origin,
     pub stoppers: Vec<Stopper>,
     pub flaw: Option<Flaw>,
+    /// The action, and the values of its parameters and locals.
+    pub instance: Option<(ActionId, Vec<Value>)>,
     pub misfit: Option<Misfit>,
     /// Whether it is proved that no plan has this step.
     pub never_runs: bool,
@@ -29,6 +31,8 @@ pub(super) struct Way {
 pub(super) struct Stopper {
     pub origin: Origin,
     pub text: String,
+    /// The requirement, and the values of the names that it reads.
+    pub test: (Expr, Vec<Value>),
     pub lack: Lack,
     /// Whether the step can run without it, and only lacks the effect.
     pub is_for_effect: bool,
@@ -65,7 +69,8 @@ impl Way {
         let effect = candidates.aim.as_ref().map(|aim| aim.writer.origin);
         let origin = effect.or(action.map(|action| action.origin)).unwrap_or_default();
         let never_runs = candidates.schema.is_some_and(|schema| reachable.never_runs(schema, arguments));
-        let mut way = Way { step, origin, stoppers: Vec::new(), flaw: None, misfit: None, never_runs };
+        let instance = candidates.schema.map(|schema| (schema, lowering.vocabulary.values(arguments)));
+        let mut way = Way { step, instance, origin, stoppers: Vec::new(), flaw: None, misfit: None, never_runs };
 
         lowering.scope = arguments.to_vec();
         let frame = Frame::new(lowering, candidates.schema, candidates.body);
@@ -137,6 +142,7 @@ impl<'r> Reader<'r, '_> {
         Some(Stopper {
             origin: requirement.origin,
             text: validate::describe(self.lowering.problem, &requirement.test, &scope),
+            test: (requirement.test.clone(), self.lowering.vocabulary.values(&self.binding[..requirement.scope])),
             lack,
             is_for_effect: requirement.is_for_effect,
             comes_first: effect.is_some_and(|effect| self.is_read_before(requirement, &effect)),

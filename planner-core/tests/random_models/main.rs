@@ -1,6 +1,7 @@
 //! Compares the planner with brute force on small random models. `ANML_MODELS` sets how many each test
 //! makes, and `ANML_FIRST_SEED` where it starts.
 
+mod counting;
 mod explanations;
 mod extensions;
 mod generate;
@@ -14,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use generate::Generator;
 use planner_core::model::*;
-use planner_core::{Answer, FindingKind, Limit, Limits, Options, Search, check, solve};
+use planner_core::{Answer, Finding, FindingKind, Limit, Limits, Options, Search, check, solve};
 
 fn seeds(default: u64) -> std::ops::Range<u64> {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
@@ -43,6 +44,13 @@ fn answer(problem: &Problem, configure: impl FnOnce(&mut Options)) -> Answer {
         Answer::NoPlan(_) => {}
     }
     answer
+}
+
+/// Whether a finding of `check` says that there is no plan.
+fn is_against_a_goal(found: &Finding) -> bool {
+    use FindingKind::*;
+    matches!(found.kind, UnreachableGoal | DeadlineTooEarly | ConflictingGoals | Shortage | Overload)
+        || found.message.contains(" must start by ")
 }
 
 fn random_problem(generator: &mut Generator, uncertain: bool) -> Problem {
@@ -91,18 +99,16 @@ fn a_model_with_a_valid_plan_is_never_refuted() {
     let (mut solved, mut undecided) = (0, 0);
     for seed in seeds(300) {
         let Some((problem, plan)) = planted_problem(&mut Generator::new(seed), seed % 5 == 4) else { continue };
-        let against_goals = |kind: &FindingKind| {
-            matches!(kind, FindingKind::UnreachableGoal | FindingKind::DeadlineTooEarly | FindingKind::ConflictingGoals)
-        };
         let report = check(&problem, &Limits::default());
         assert!(
-            !report.findings.iter().any(|found| against_goals(&found.kind)),
+            !report.findings.iter().any(is_against_a_goal),
             "seed {seed}: {plan:?} refutes {report:?} for {problem:?}"
         );
         for step in &plan.steps {
-            let is_said_dead = report.findings.iter().any(|found| {
-                found.origin == Some(problem[step.action].origin) && found.kind == FindingKind::ActionNeverRuns
-            });
+            let is_said_dead = report
+                .findings
+                .iter()
+                .any(|found| found.message.starts_with(&format!("`{}` can never run", problem[step.action].name)));
             let is_too_early = report.actions.iter().any(|(action, earliest)| {
                 *action == step.action && (step.start, false) < (earliest.time, earliest.strictly_after)
             });

@@ -8,46 +8,46 @@ use planner_core::{Answer, Search, Solution};
 use crate::generate::{Generator, at, variable};
 use crate::{answer, grid, planted_problem, random_problem, seeds};
 
-fn fluent(problem: &mut Problem, domain: Domain, initial: Value) -> Variable {
+pub fn fluent(problem: &mut Problem, domain: Domain, initial: Value) -> Variable {
     let mut fluent = Fluent::new(format!("x{}", problem.fluents.len()), Vec::new(), domain, Origin(0));
     fluent.default = Some(initial);
     problem.fluents.push(fluent);
     variable(problem.fluents.len() as u32 - 1)
 }
 
-fn flag(problem: &mut Problem, initial: bool) -> Variable {
+pub fn flag(problem: &mut Problem, initial: bool) -> Variable {
     fluent(problem, Domain::Boolean, Value::Boolean(initial))
 }
 
-fn level(problem: &mut Problem, initial: i64, most: i64) -> Variable {
+pub fn level(problem: &mut Problem, initial: i64, most: i64) -> Variable {
     fluent(problem, Domain::Rational(Some(0.into()), Some(most.into())), Value::Number(initial.into()))
 }
 
-fn read(variable: &Variable) -> Expr {
+pub fn read(variable: &Variable) -> Expr {
     Expr::Read(variable.clone())
 }
 
-fn at_least(variable: &Variable, amount: i64) -> Expr {
+pub fn at_least(variable: &Variable, amount: i64) -> Expr {
     Expr::compare(Comparison::GreaterOrEqual, read(variable), Expr::number(amount))
 }
 
-fn need(body: &mut Body, interval: Interval, test: Expr) {
+pub fn need(body: &mut Body, interval: Interval, test: Expr) {
     body.conditions.push(Condition { interval, test, origin: Origin(1000 + body.conditions.len() as u64) });
 }
 
-fn change(body: &mut Body, time: Time, variable: &Variable, change: Change, value: Expr) {
+pub fn change(body: &mut Body, time: Time, variable: &Variable, change: Change, value: Expr) {
     body.effects.push(Effect::new(time, variable.clone(), change, value, Origin(0)));
 }
 
-fn set(body: &mut Body, time: Time, variable: &Variable, value: bool) {
+pub fn set(body: &mut Body, time: Time, variable: &Variable, value: bool) {
     change(body, time, variable, Change::Assign, Expr::boolean(value));
 }
 
-fn bound(body: &mut Body, comparison: Comparison, value: impl Into<Number>) {
+pub fn bound(body: &mut Body, comparison: Comparison, value: impl Into<Number>) {
     body.duration.push(DurationBound { comparison, value: Expr::number(value), origin: Origin(999) });
 }
 
-fn use_up(body: &mut Body, token: &Variable) {
+pub fn use_up(body: &mut Body, token: &Variable) {
     need(body, Interval::point(Time::start()), read(token));
     set(body, Time::start(), token, false);
 }
@@ -71,13 +71,13 @@ enum Idiom {
     Assigned,
 }
 
-struct Resource {
+pub struct Resource {
     variable: Variable,
     idiom: Idiom,
 }
 
 impl Resource {
-    fn new(problem: &mut Problem, random: &mut Rng) -> Resource {
+    pub fn new(problem: &mut Problem, random: &mut Rng) -> Resource {
         let idioms = [
             Idiom::Free,
             Idiom::Busy,
@@ -98,7 +98,7 @@ impl Resource {
         Resource { variable, idiom }
     }
 
-    fn lend(&self, body: &mut Body, from: Time, to: Time, amount: i64) {
+    pub fn lend(&self, body: &mut Body, from: Time, to: Time, amount: i64) {
         let (variable, taking) = (&self.variable, Interval::point(from.clone()));
         match self.idiom {
             Idiom::Free | Idiom::Busy => {

@@ -31,6 +31,7 @@ impl Message {
         Message {
             related: finding.related.iter().map(|note| (locate(note.origin), note.message.clone())).collect(),
             numbered: finding.related.len() > 1,
+            help: finding.repairs.iter().map(|repair| repair.message.clone()).collect(),
             ..Message::new(severity, finding.kind.code(), finding.message.clone(), finding.origin.and_then(&locate))
         }
     }

@@ -1,11 +1,11 @@
 //! `anml solve`.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use planner_core::model::{Number, Plan, Problem, terms};
 use planner_core::validate::{CloseHappenings, Settings, close_happenings, validate_with, with_decimal_durations};
-use planner_core::{Answer, Cancel, GaveUp, Limit, Note, Options, Outcome, Progress, Search, Solution};
+use planner_core::{Answer, Cancel, GaveUp, Limit, Limits, Note, Options, Outcome, Progress, Search, Solution};
 
 use super::arguments::{SearchName, SolveArguments, SolveFormat};
 use super::input::Input;
@@ -23,6 +23,8 @@ use crate::schedule::{self, Quality, Report, Status, count, gave_up_message};
 const QUICKLY_READ_BYTES: u64 = 32 << 10;
 /// How many goals of each kind are listed after giving up, and how many missed preferences.
 const MOST_GOALS: usize = 10;
+/// A solve that ends without a plan spends this long more on the whole-model checks.
+const CHECK_TIME: Duration = Duration::from_millis(200);
 const CHART_WIDTH: usize = 100;
 /// What shells report for a process that Ctrl-C ends.
 const INTERRUPTED: i32 = 130;
@@ -87,6 +89,7 @@ fn options(arguments: &SolveArguments, started: Instant) -> Options {
     options.limits.memory = crate::machine::affordable_memory(arguments.memory);
     options.threads = arguments.threads.map(usize::from);
     options.optimize = arguments.optimize;
+    options.repair = true;
     options.search = match arguments.search {
         SearchName::Portfolio => Search::Portfolio,
         SearchName::Paper => Search::Paper,
@@ -199,7 +202,9 @@ fn explain(input: &Input, problem: &Problem, outcome: &Outcome, started: Instant
             Exit::Yes
         }
         Answer::NoPlan(findings) => {
-            input.show(&Vec::from_iter(findings.iter().map(|finding| message(Severity::Error, finding))));
+            let mut messages = Vec::from_iter(findings.iter().map(|finding| message(Severity::Error, finding)));
+            messages.extend(other_warnings(input, &messages));
+            input.show(&messages);
             remark(format_args!("\nno plan exists ({cost})"));
             Exit::No
         }
@@ -208,6 +213,9 @@ fn explain(input: &Input, problem: &Problem, outcome: &Outcome, started: Instant
             let severity = if gave_up.limit == Limit::Size { Severity::Error } else { Severity::Info };
             let mut messages: Vec<Message> =
                 gave_up.findings.iter().map(|finding| message(severity, finding)).collect();
+            if matches!(gave_up.limit, Limit::Time | Limit::Incomplete) {
+                messages.extend(other_warnings(input, &messages));
+            }
             messages.extend(best_state(input, gave_up));
             input.show(&messages);
             remark(format_args!(
@@ -223,6 +231,17 @@ fn explain(input: &Input, problem: &Problem, outcome: &Outcome, started: Instant
             Exit::GaveUp
         }
     }
+}
+
+/// What `anml check` warns of, beyond what is `shown`. Any of it may be why there is no plan.
+fn other_warnings(input: &Input, shown: &[Message]) -> Vec<Message> {
+    let mut limits = Limits::default();
+    limits.deadline = Instant::now() + CHECK_TIME;
+    let mut warnings = input.check(&limits);
+    warnings.retain(|own| {
+        own.severity == Severity::Warning && shown.iter().all(|it| (it.code, &it.location) != (own.code, &own.location))
+    });
+    warnings
 }
 
 fn best_state(input: &Input, gave_up: &GaveUp) -> Option<Message> {

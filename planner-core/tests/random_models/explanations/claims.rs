@@ -13,10 +13,10 @@ use super::witness::{State, Witness};
 use crate::grid;
 
 /// The ends of sentences that only point at a statement.
-const POINTERS: [&str; 4] = ["this is the condition", "is read here", "is one of these goals", "at the same time"];
-/// Parts of sentences that a sample of runs cannot judge: they count what a search met, are about one length of a
-/// step, or add detail to a claim that a step fits no window.
-const ASIDES: [&str; 4] = ["what most often blocked", ", if it lasts ", "the longest that", "the window "];
+const POINTERS: [&str; 4] = ["is read here", "is one of these goals", "at the same time", "depends on it"];
+/// Parts of sentences that a sample of runs cannot judge: they are about one length of a step, or add detail to a
+/// claim that a step fits no window.
+const ASIDES: [&str; 3] = [", if it lasts ", "the longest that", "the window "];
 
 type Verdict<T = ()> = Result<T, String>;
 
@@ -92,6 +92,17 @@ impl<'a> Judge<'a> {
         if finding.message.contains("if the plan lasts") || finding.message.starts_with("however long the plan lasts") {
             return Ok(Vec::new());
         }
+        // `counting` holds the numbers of these to plans that only just fit.
+        if matches!(finding.kind, FindingKind::Shortage | FindingKind::Overload)
+            || finding.message.contains(" must start by ")
+        {
+            let is_met = self.witness.plans.iter().any(|plan| grid::is_valid(self.problem, plan));
+            return require(!is_met, "a schedule reaches the goals").map(|()| vec!["counting"]);
+        }
+        // These only describe a statement, and rule out no plan.
+        if matches!(finding.kind, FindingKind::NeverReleased | FindingKind::OutOfRange) {
+            return Ok(Vec::new());
+        }
         let mut kinds = self.headline(finding)?;
         for (index, note) in finding.related.iter().enumerate() {
             let verdict = self.note(note, &finding.related[..index]);
@@ -101,7 +112,9 @@ impl<'a> Judge<'a> {
     }
 
     fn headline(&self, finding: &Finding) -> Verdict<Vec<&'static str>> {
-        let goal = self.problem.body.conditions.iter().find(|goal| Some(goal.origin) == finding.origin);
+        let pointer = finding.related.first().filter(|first| first.message.ends_with("depends on it"));
+        let origin = pointer.map(|pointer| pointer.origin).or(finding.origin);
+        let goal = self.problem.body.conditions.iter().find(|goal| Some(goal.origin) == origin);
         let (claim, cause) = finding.message.split_once(": ").unwrap_or((&finding.message, ""));
         let kind = if let Some([text]) = blanks("the goal `{}` is out of reach", claim) {
             let test = self.terms.get(text).or(goal.map(|goal| &goal.test)).ok_or("there is no such goal")?;
@@ -178,7 +191,7 @@ impl<'a> Judge<'a> {
 
     fn note(&self, note: &Note, earlier: &[Note]) -> Verdict<&'static str> {
         let sentence = note.message.as_str();
-        if POINTERS.iter().any(|words| sentence.ends_with(words)) {
+        if sentence.starts_with("this ") || POINTERS.iter().any(|words| sentence.ends_with(words)) {
             return Ok("pointer");
         }
         if let Some((wanted, rest)) = sentence.strip_prefix('`').and_then(|rest| rest.split_once("` takes ")) {
@@ -211,6 +224,12 @@ impl<'a> Judge<'a> {
             return require(has_value && !self.runs(self.instance(step)?), "the range is not at fault")
                 .map(|()| "range");
         }
+        let spoilt =
+            blanks("`{}` needs `{}` after making it false itself, and nothing can restore it in time", sentence);
+        let torn = blanks("`{}` needs `{}` at the very instant until which it needs `{}`", sentence);
+        if let Some(step) = spoilt.map(|[step, _]| step).or(torn.map(|[step, _, _]| step)) {
+            return require(!self.runs(self.instance(step)?), "the step runs").map(|()| "never runs");
+        }
         if blanks::<3>("`{}` needs `{}` for {}", sentence).is_some() {
             return self.window(sentence);
         }
@@ -219,17 +238,7 @@ impl<'a> Judge<'a> {
         {
             return self.needs(Some(self.instance(step)?), rest, note, earlier, false);
         }
-        if sentence.contains("would have left its variable's range") {
-            let effects = self.bodies().flat_map(|body| &body.effects);
-            let is_counter = |effect: &Effect| matches!(self.problem[effect.target.fluent].domain, Domain::Integer(..));
-            let has_range = effects.filter(|effect| effect.origin == note.origin).any(is_counter);
-            return require(has_range, "the variable has no range").map(|()| "range");
-        }
         require(ASIDES.iter().any(|words| sentence.contains(words)), "an unknown claim").map(|()| "aside")
-    }
-
-    fn bodies(&self) -> impl Iterator<Item = &Body> {
-        self.problem.actions.iter().map(|action| &action.body).chain([&self.problem.body])
     }
 
     fn starts(&self, step: &str, start: &str) -> Verdict<&'static str> {
@@ -340,6 +349,10 @@ impl<'a> Judge<'a> {
                     && (effect.time.anchor == Anchor::End || effect.time.offset == Expr::number(moment))
             };
             return require(self.problem.body.effects.iter().any(is_it), "it is not set then").map(|()| "set at");
+        }
+        if let Some([value]) = blanks("is {}", claim) {
+            let given = State::initial(self.problem).evaluate(variable, &[]).map(|own| self.problem.value_name(own));
+            return require(given.as_deref() == Some(value), "it has another value").map(|()| "constant");
         }
         let (start, lack) = claim.split_once(", and ").ok_or("an unknown claim")?;
         let initial = State::initial(self.problem).evaluate(variable, &[]);

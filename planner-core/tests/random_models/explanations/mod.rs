@@ -4,18 +4,14 @@ mod claims;
 mod slips;
 mod witness;
 
-use planner_core::{Answer, Finding, FindingKind, Limits, check};
+use planner_core::{Answer, Limits, check};
 
 use crate::generate::Generator;
-use crate::{answer, grid, planted_problem, seeds};
+use crate::{answer, grid, is_against_a_goal, planted_problem, seeds};
 use claims::Judge;
 
 /// Each model gets this many slips, one at a time.
 const SLIPS: usize = 6;
-
-fn is_against_a_goal(found: &Finding) -> bool {
-    matches!(found.kind, FindingKind::UnreachableGoal | FindingKind::DeadlineTooEarly | FindingKind::ConflictingGoals)
-}
 
 #[test]
 fn each_claim_about_a_model_with_one_slip_is_true() {

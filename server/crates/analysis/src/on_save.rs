@@ -34,6 +34,7 @@ impl Model<'_> {
         let Some(consistency) = consistency else { return all };
         let problem = self.problem();
         all.extend(self.open_constants(&problem));
+        all.extend(self.false_shifts(&problem));
         let findings = consistency.findings.iter().filter(|finding| !lists_only_what_is_true(&problem, finding));
         // The model has a meaning, even where the planner cannot work with it.
         all.extend(findings.map(|finding| self.diagnostic(finding)).map(|own| match own.is_error() {

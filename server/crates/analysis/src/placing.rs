@@ -13,7 +13,7 @@ use anml_syntax::syntax::ast::StatementKind;
 use anml_syntax::syntax::{ErrorKind, SyntaxError, code_tokens};
 
 /// An edit whose new lines end as the file's do.
-fn edit(snapshot: &Snapshot, location: Location, text: &str) -> Edit {
+pub(super) fn edit(snapshot: &Snapshot, location: Location, text: &str) -> Edit {
     let text = match text.contains('\n') && !text.contains('\r') {
         true => text.replace('\n', line_ending(snapshot.text(location.file).as_str())),
         false => text.to_owned(),
@@ -192,6 +192,7 @@ impl Model<'_> {
                 .related
                 .extend(self.locate(note.origin).map(|location| Related { location, message: note.message.clone() }));
         }
+        diagnostic.fixes.extend(finding.repairs.iter().filter_map(|repair| self.repair_fix(repair)));
         if let FindingKind::MissingValue { fluent, arguments } = &finding.kind {
             diagnostic.fixes.extend(self.missing_value_fixes(*fluent, arguments).into_iter().flatten());
         }

@@ -2,8 +2,9 @@
 //! because `// anml: allow(code)` must know every code.
 
 crate::declare_rules! {
-    /// A solve in the editor gave up, and its best state had not reached this goal. That is no proof that the goal
-    /// is out of reach. Raise `anml.solve.timeLimit` or `anml.solve.memoryLimit`, or try fewer objects.
+    /// A solve in the editor gave up, and had not reached this goal. The related places are the other such goals. That
+    /// is no proof that they are out of reach. Use "Solve for longer", raise `anml.solve.memoryLimit`, or try fewer
+    /// objects.
     GOAL_NOT_REACHED("goal-not-reached", Info, "");
     /// The schedule block in this file was written for another version of the model. Comments and layout do not
     /// count. Solve and write the schedule again, or remove the block.

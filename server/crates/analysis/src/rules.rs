@@ -69,8 +69,8 @@ crate::declare_rules! {
     /// Nothing reads or writes a fluent. It is only a hint if a whole problem reads it and never writes it, or writes
     /// it and never reads it. Checked on save.
     UNUSED_FLUENT("unused-fluent", Warning, "fluent boolean spare := false;");
-    /// Nothing can make a goal true. The related places follow the chain down to the fact that is missing. Checked
-    /// on save.
+    /// Nothing can make a goal true. It is shown at the root of the cause, and the related places follow the chain
+    /// from the goal down to there. Checked on save.
     UNREACHABLE_GOAL("unreachable-goal", Warning, "fluent boolean shipped := false;\n[end] shipped;");
     /// A goal is due before the earliest time at which it can be true. Checked on save.
     DEADLINE_TOO_EARLY(
@@ -86,6 +86,36 @@ crate::declare_rules! {
         "fluent boolean visible := false, sent := false;\naction send() {\n   duration := 5;\n   [all] visible;\n   \
          [end] sent := true;\n};\n[10] visible := true;\n[13] visible := false;\n[end] sent;",
     );
+    /// The steps that the goals need take more of something than there can be: a stock, room in a store, or a resource
+    /// that is never given back. Checked on save.
+    SHORTAGE(
+        "shortage",
+        Warning,
+        "type Plate;\ninstance Plate p1, p2;\nfluent integer [0, 9] tips := 1;\nfluent boolean filled(Plate p) := false;\n\
+         action fill(Plate p) {\n   duration := 2;\n   [start] tips :decrease 1;\n   [end] filled(p) := true;\n};\n\
+         [end] filled(p1) and filled(p2);",
+    );
+    /// The steps that the goals need have more work for a resource than fits before their deadlines, or in its shifts.
+    /// Work is time, multiplied by the amount in use. Checked on save.
+    TOO_MUCH_WORK(
+        "too-much-work",
+        Warning,
+        "type Ship;\ninstance Ship s1, s2;\nfluent integer [0, 9] cranes := 1;\nfluent boolean loaded(Ship s) := false;\n\
+         action load(Ship s) {\n   duration := 6;\n   [all] cranes :use 1;\n   [end] loaded(s) := true;\n};\n\
+         [10] loaded(s1) and loaded(s2);",
+    );
+    /// An action takes something that nothing gives back, though the model elsewhere only borrows it. Checked on save,
+    /// with or without a goal.
+    NEVER_RELEASED(
+        "never-released",
+        Warning,
+        "type Dish;\nfluent boolean free := true, prepped(Dish d);\naction rest() {\n   duration := 5;\n   [start] free;\n   \
+         [start] free := false;\n   [end] free := true;\n};\naction prep(Dish d) {\n   duration := 2;\n   [start] free;\n   \
+         [start] free := false;\n   [end] prepped(d) := true;\n};",
+    );
+    /// An assignment over an interval leaves its variable with no value during it, and sets it at its end. A shift is
+    /// two timed effects: one where it begins, and one where it ends. Checked on save.
+    NOT_A_SHIFT("not-a-shift", Warning, "fluent boolean on_shift := false;\n[30, 330] on_shift := true;\n[end] on_shift;");
     /// Goals cannot all hold together. Checked on save, and after a search that found no plan.
     CONFLICTING_GOALS(
         "conflicting-goals",
@@ -109,7 +139,7 @@ crate::declare_rules! {
     );
     /// The on-save check reached its limit of time, memory or size, so it may have missed something.
     CHECK_CUT_SHORT("check-cut-short", Info, "");
-    /// A solve tried everything and found no plan. The message names what most often blocked the way.
+    /// A solve tried everything and found no plan. The message names goals that cannot be met together.
     SEARCH_EXHAUSTED("search-exhausted", Warning, "");
     /// A solve gave up. The message says how far it got towards a proof that there is no plan.
     PARTIAL_PROOF("partial-proof", Info, "");

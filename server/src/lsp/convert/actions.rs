@@ -60,22 +60,23 @@ pub fn code_lenses(cx: &Context) -> Vec<CodeLens> {
 fn commands(cx: &Context) -> impl Iterator<Item = lsp::Command> {
     use Command::*;
     let (has_schedule, is_fresh) = (cx.results.schedule.is_some(), cx.schedule.is_some());
-    let has_failure = cx.results.fresh_failure(cx.model()).is_some();
+    let failure = cx.results.fresh_failure(cx.model());
     let has_objectives = cx.schedule.as_ref().is_some_and(|it| it.quality.has_objectives());
     let offers = match cx.is_plan() {
         true => vec![(ShowChart, "Show chart", cx.link.fault.is_none())],
         false => vec![
             (Solve, "Solve", true),
+            (SolveLonger, "Solve for longer", failure.is_some_and(|it| it.timed_out_after.is_some())),
             (Cancel, "Cancel", cx.is_solving),
             (
                 Shorten,
                 if has_objectives { "Improve" } else { "Shorten" },
                 !cx.is_solving && cx.schedule.as_ref().is_some_and(|it| !it.is_optimal()),
             ),
-            (ShowChart, "Show chart", has_schedule),
+            (ShowChart, "Show chart", has_schedule || failure.is_some_and(|it| it.partial.is_some())),
             (WriteSchedule, "Write schedule into file", is_fresh),
             (SavePlan, "Save plan", is_fresh),
-            (Clear, "Clear", has_schedule || has_failure),
+            (Clear, "Clear", has_schedule || failure.is_some()),
         ],
     };
     let arguments = Some(vec![cx.uri(cx.file).as_str().into()]);

@@ -104,25 +104,32 @@ pub fn inlay_hints(cx: &Context, range: Range) -> Vec<InlayHint> {
 }
 
 pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
-    let (solved, model) = (solved(cx)?, cx.model());
+    let partial = || cx.results.fresh_failure(cx.model()).filter(|_| !cx.is_plan())?.partial.clone();
+    let (solved, model) = (solved(cx).or_else(partial)?, cx.model());
     let locator = solved.locator(model);
     let location = |origin: Origin| locator(origin).map(|it| cx.location(it.file, it.range));
     let place = |origin: Origin| {
         let Location { uri, range } = location(origin)?;
         Some(Place { file: uri.into(), line: range.start.line + 1, column: range.start.character + 1 })
     };
-    let report = Report {
+    let mut report = Report {
         statistics: solved.statistics.unwrap_or_default().into(),
         ..Report::of_scored_plan(&solved.problem, &solved.plan, &solved.quality, &place)
     };
+    let mut summary = solved.summary();
+    if let Some((met, all)) = solved.goals_met {
+        summary = format!("only {met} of {all} goals, makespan {}", solved.trace.makespan);
+        (report.status, report.message) = (schedule::Status::GaveUp, summary.clone());
+    }
+    let has_hints = cx.settings.schedule_hints && !cx.is_plan() && solved.goals_met.is_none();
     let actions = solved.plan.steps.iter().map(|step| &solved.problem[step.action]);
-    let hints = if cx.settings.schedule_hints && !cx.is_plan() { hints::hints(model, &solved) } else { Vec::new() };
+    let hints = if has_hints { hints::hints(model, &solved) } else { Vec::new() };
     let hint = |it: hints::Hint| Hint { uri: cx.uri(it.file), line: it.line, kind: it.kind, text: it.text };
     Some(Schedule {
         uri: cx.uri(if cx.is_plan() { cx.file } else { cx.main_file() }),
         files: cx.link.files.iter().map(|&file| cx.uri(file)).collect(),
         stale: solved.is_stale(model),
-        summary: solved.summary(),
+        summary,
         text: solved.text(),
         actions: actions.filter_map(|action| Some((action.name.clone(), location(action.origin)?))).collect(),
         hints: hints.into_iter().map(hint).collect(),

@@ -17,6 +17,7 @@ use crate::source::FileId;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
     Solve,
+    SolveLonger,
     Shorten,
     Cancel,
     Clear,
@@ -27,14 +28,15 @@ pub enum Command {
 }
 
 impl Command {
-    pub const ALL: [Command; 8] = {
+    pub const ALL: [Command; 9] = {
         use Command::*;
-        [Solve, Shorten, Cancel, Clear, WriteSchedule, SavePlan, ShowChart, Schedule]
+        [Solve, SolveLonger, Shorten, Cancel, Clear, WriteSchedule, SavePlan, ShowChart, Schedule]
     };
 
     pub fn name(self) -> &'static str {
         match self {
             Command::Solve => "anml.solve",
+            Command::SolveLonger => "anml.solveLonger",
             Command::Shorten => "anml.shorten",
             Command::Cancel => "anml.cancel",
             Command::Clear => "anml.clear",
@@ -76,8 +78,12 @@ impl Session {
         let model_file = model_file.copied().unwrap_or(file);
         let key = self.owners.get(&model_file).copied().unwrap_or(file);
         match command {
-            Command::Solve | Command::Shorten => {
-                let purpose = if command == Command::Solve { Purpose::Solve } else { Purpose::Shorten };
+            Command::Solve | Command::SolveLonger | Command::Shorten => {
+                let purpose = match command {
+                    Command::Shorten => Purpose::Shorten,
+                    Command::SolveLonger => Purpose::SolveLonger,
+                    _ => Purpose::Solve,
+                };
                 let progress = params.work_done_progress_params.work_done_token;
                 self.choose_problem(
                     model_file,

@@ -17,10 +17,13 @@ use crate::lsp::workers::{self, Fault};
 use crate::source::FileId;
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
+/// "Solve for longer" gets this many times as long as the solve before it.
+const LONGER_BY: u32 = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Solve,
+    SolveLonger,
     Shorten,
     /// The user did not ask, so it opens no pop-up and changes no text.
     OnSave,
@@ -66,10 +69,7 @@ fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
         return Err(Ending::Stopped(status));
     }
     Err(Ending::Failed(
-        Stamped {
-            fingerprint: model.fingerprint(),
-            value: Arc::new(Failure { problem: model.problem(), reason: Reason::Unsupported }),
-        },
+        Stamped { fingerprint: model.fingerprint(), value: Arc::new(Failure::unsupported(model.problem())) },
         status,
     ))
 }
@@ -121,7 +121,7 @@ fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: File
         Answer::NoPlan(reasons) => (State::NoPlan, Reason::NoPlan(reasons)),
         Answer::Refused(reason) => (State::Refused, Reason::Refused(reason)),
     };
-    let failure = Failure { problem: subject.problem.clone(), reason };
+    let failure = Failure::of_solve(subject, reason, outcome.statistics.elapsed);
     let status = Status::new(state, failure.message());
     Ending::Failed(Stamped { fingerprint: subject.fingerprint, value: Arc::new(failure) }, status)
 }
@@ -148,7 +148,7 @@ impl Session {
         let verb = match solve.purpose {
             Purpose::Shorten if shown.is_some_and(|shown| !shown.quality.has_objectives()) => "Shortening",
             Purpose::Shorten => "Improving",
-            Purpose::Solve | Purpose::OnSave => "Solving",
+            Purpose::Solve | Purpose::SolveLonger | Purpose::OnSave => "Solving",
         };
         let title = format!("{verb} {}", self.files.path(key).file_name().unwrap_or_default().display());
         solve.number = number;
@@ -156,8 +156,14 @@ impl Session {
         self.report(key, None, &Status::new(State::Running, verb));
         let mut options = Options::default();
         options.limits = self.settings.limits(&solve.cancel);
+        options.repair = true;
         options.optimize = solve.purpose == Purpose::Shorten;
         let Some(unit) = self.touch(key) else { return };
+        if solve.purpose == Purpose::SolveLonger {
+            let (now, last) = (Instant::now(), unit.results.failure.as_ref().and_then(|it| it.value.timed_out_after));
+            let usual = options.limits.deadline.saturating_duration_since(now);
+            options.limits.deadline = now + usual.max(last.unwrap_or_default()) * LONGER_BY;
+        }
         unit.solve = Some(solve);
         unit.results.failure = None;
         self.read(key, prepare, move |session, prepared| match prepared.unwrap_or_else(|fault| Err(fault.into())) {

@@ -53,6 +53,8 @@ pub struct Solved {
     pub quality: Quality,
     /// What the search cost. A plan that was read from text has none.
     pub statistics: Option<Statistics>,
+    /// If it meets only some of the goals: how many, and of how many.
+    pub goals_met: Option<(usize, usize)>,
     subject: Arc<Subject>,
 }
 
@@ -71,7 +73,15 @@ impl Solved {
 
     fn new(subject: &Arc<Subject>, plan: Plan, quality: Quality) -> Solved {
         let trace = validate::trace(&subject.problem, &plan);
-        Solved { problem: subject.problem.clone(), plan, trace, quality, statistics: None, subject: subject.clone() }
+        Solved {
+            problem: subject.problem.clone(),
+            plan,
+            trace,
+            quality,
+            statistics: None,
+            goals_met: None,
+            subject: subject.clone(),
+        }
     }
 
     pub fn fingerprint(&self) -> u64 {

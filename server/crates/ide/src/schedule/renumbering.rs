@@ -27,6 +27,9 @@ impl Renumbering {
         for note in finding.related.iter_mut() {
             note.origin = self.origin(note.origin);
         }
+        for (origin, _) in finding.repairs.iter_mut().flat_map(|repair| &mut repair.edits) {
+            *origin = self.origin(*origin);
+        }
         finding
     }
 }
