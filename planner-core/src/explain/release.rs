@@ -3,7 +3,7 @@
 use super::{finding, note};
 use crate::model::terms::print::{Term, describe_effect, describe_variable};
 use crate::model::{
-    Action, ActionId, Body, Change, Comparison, Effect, Expr, Origin, Problem, Time, Value, Variable, terms,
+    Action, ActionId, Body, Change, Comparison, Effect, Expr, FluentId, Origin, Problem, Time, Value, Variable, terms,
 };
 use crate::{Edit, Finding, FindingKind, Repair};
 
@@ -69,6 +69,12 @@ fn is_like(effect: &Effect, release: &Effect) -> bool {
 
 fn is_returned(body: &Body, release: &Effect) -> bool {
     body.effects.iter().any(|own| own.target == release.target && is_like(own, release))
+}
+
+/// Whether the body takes a variable of `fluent` and gives it back.
+pub(super) fn lends(body: &Body, fluent: FluentId) -> bool {
+    let mut releases = body.effects.iter().filter_map(|own| undoing(body, own));
+    releases.any(|release| release.target.fluent == fluent && is_returned(body, &release))
 }
 
 /// Where what the statement at `origin` takes should be given back.

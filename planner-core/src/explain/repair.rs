@@ -1,10 +1,10 @@
 //! Small changes that give a problem with no plan one. The candidates are the statements that a finding names, and a
 //! change is kept only once a plan for the changed problem has passed the validator.
 
-use super::release::release_for;
+use super::release::{lends, release_for};
 use super::words::listed;
 use crate::model::terms::print::{describe, variable_name};
-use crate::model::{Anchor, Comparison, Condition, Expr, Number, Origin, Problem, Time, Value, terms};
+use crate::model::{Anchor, Change, Comparison, Condition, Expr, Number, Origin, Problem, Time, Value, terms};
 use crate::{Answer, Edit, Finding, FindingKind, Limit, Repair};
 
 const MOST_REPAIRS: usize = 2;
@@ -152,10 +152,9 @@ impl Mender<'_> {
 
     fn release(&self, origin: Origin) -> Option<Repair> {
         let release = release_for(self.problem, origin)?;
-        let mut effects = self.problem.actions.iter().flat_map(|action| &action.body.effects);
-        // A stock that is used up by design is short of a number, and not of a release.
-        let is_lent =
-            effects.any(|own| (own.target.fluent, own.change) == (release.effect.target.fluent, release.effect.change));
+        // A number that no action only borrows is used up by design.
+        let is_lent = release.effect.change == Change::Assign
+            || self.problem.actions.iter().any(|action| lends(&action.body, release.effect.target.fluent));
         let mut changed = Some(self.problem).filter(|_| is_lent)?.clone();
         changed.actions[release.action.index()].body.effects.push(release.effect.clone());
         let (statement, action) = (release.statement(self.problem), &self.problem[release.action].name);
