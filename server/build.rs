@@ -53,7 +53,8 @@ fn list(name: &str, path: &Path, table: &mut String) {
     children.sort();
     for child in children {
         // This leaves out editors' backups and lock files.
-        let is_source = child.extension().is_some_and(|end| ["rs", "c", "h", "json", "scm"].iter().any(|e| end == *e));
+        let is_source =
+            child.extension().is_some_and(|end| ["rs", "c", "h", "json", "scm", "html"].iter().any(|e| end == *e));
         if let Some(last) = child.file_name().and_then(|last| last.to_str()).filter(|last| !last.starts_with('.'))
             && (is_source || child.is_dir())
         {

@@ -16,5 +16,10 @@ await build({
   outfile: "dist/extension.cjs",
   platform: "node",
   external: ["vscode"],
+  loader: { ".html": "text" },
 });
-await build({ ...shared, entryPoints: ["src/view/main.ts", "src/view/style.css"], outdir: "dist/view" });
+await build({
+  ...shared,
+  entryPoints: { main: "src/view/in-vscode.ts", style: "src/view/style.css" },
+  outdir: "dist/view",
+});

@@ -1,12 +1,14 @@
 // The server's extensions to LSP. docs/protocol.md defines them.
 
-import type { Report } from "./report.ts";
+import type { Failure, SentReport } from "./report.ts";
 
 export interface Status {
   uri: string;
   files: string[];
   state: "running" | "solved" | "noPlan" | "gaveUp" | "cancelled" | "refused";
   message: string;
+  /** Set once Solve has answered, while it goes on improving its schedule. */
+  improving?: boolean;
 }
 
 export interface Schedule {
@@ -15,11 +17,16 @@ export interface Schedule {
   stale: boolean;
   summary: string;
   text: string;
-  plan: Report;
+  plan: SentReport;
 }
 
 export interface ScheduleChange {
   uri: string;
   files: string[];
   schedule: Schedule | null;
+}
+
+export interface FailureChange {
+  uri: string;
+  failure: (Failure & { uri: string; files: string[] }) | null;
 }

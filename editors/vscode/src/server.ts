@@ -15,7 +15,7 @@ import {
   type StaticFeature,
 } from "vscode-languageclient/node";
 import { findProgram } from "./program.ts";
-import type { Schedule, ScheduleChange, Status } from "./protocol.ts";
+import type { FailureChange, Schedule, ScheduleChange, Status } from "./protocol.ts";
 
 /** A second crash this soon after the first is not followed by a restart. */
 const CRASH_LOOP_MS = 180_000;
@@ -25,6 +25,7 @@ export const LANGUAGES = ["anml", "anml-plan"];
 export interface Listener {
   status(status: Status): void;
   schedule(change: ScheduleChange): void;
+  failure(change: FailureChange): void;
   showChart(schedule: Schedule): void;
   /** The server has gone, and its solves and schedules with it. */
   stopped(): void;
@@ -40,7 +41,7 @@ class Client extends LanguageClient {
   protected override fillInitializeParams(params: InitializeParams): void {
     super.fillInitializeParams(params);
     const capabilities: ClientCapabilities = params.capabilities;
-    capabilities.experimental = { anml: { notifications: true, chart: true } };
+    capabilities.experimental = { anml: { notifications: true, chart: true, plans: true } };
     // The status item shows progress; the standard kind would show it twice.
     capabilities.window = { ...capabilities.window, workDoneProgress: false };
   }
@@ -94,6 +95,13 @@ export class Server {
     }
   }
 
+  /** Asks about a document. If there is no answer, as when it is closed or being edited, the result is undefined. */
+  async ask<Result>(command: string, uri: string): Promise<Result | undefined> {
+    const client = await this.start();
+    const answer = client?.sendRequest(ExecuteCommandRequest.type, { command, arguments: [uri] });
+    return (await answer?.catch((error: unknown) => this.log.debug(`${command}: ${messageOf(error)}`))) as Result;
+  }
+
   async #launch(): Promise<Client | undefined> {
     try {
       const setting = vscode.workspace.getConfiguration("anml").get<unknown>("server.path");
@@ -128,6 +136,7 @@ export class Server {
     });
     client.onNotification("anml/status", (status: Status) => this.#listener.status(status));
     client.onNotification("anml/schedule", (change: ScheduleChange) => this.#listener.schedule(change));
+    client.onNotification("anml/failure", (change: FailureChange) => this.#listener.failure(change));
     client.onNotification("anml/showChart", (schedule: Schedule) => this.#listener.showChart(schedule));
     return client;
   }
@@ -140,7 +149,7 @@ export class Server {
       void this.#complain("The ANML server stopped again. Read its log for the cause, then restart it.", "Restart");
     } else {
       void this.start();
-      void this.#complain("The ANML server stopped and has been restarted. Solve again to get your schedule back.");
+      void this.#complain("The ANML server stopped and has been restarted.");
     }
   }
 

@@ -39,7 +39,12 @@ export function createStatusItem(): vscode.StatusBarItem {
 }
 
 export function showStatus(item: vscode.StatusBarItem, models: Models, uri: string | undefined): void {
-  const context = { hasModel: uri, solving: models.running(), hasSchedule: models.schedule(uri) };
+  const context = {
+    hasModel: uri,
+    solving: models.running(),
+    improving: models.running()?.improving,
+    hasSchedule: models.schedule(uri),
+  };
   for (const [key, value] of Object.entries(context)) {
     void vscode.commands.executeCommand("setContext", `anml.${key}`, Boolean(value));
   }

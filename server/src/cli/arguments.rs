@@ -228,6 +228,8 @@ pub enum SolveFormat {
     Svg,
     /// A Gantt chart for the terminal
     Chart,
+    /// The interactive chart, as a web page that loads nothing
+    Html,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -236,6 +238,8 @@ pub enum ValidateFormat {
     Text,
     /// The report that `solve` gives
     Json,
+    /// The plan's interactive chart, as a web page that loads nothing
+    Html,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Ending, Exit};
+use crate::schedule::{self, Report};
 
 /// Writes a result to standard output as it is.
 pub fn result(bytes: impl AsRef<[u8]>) -> Ending<()> {
@@ -18,6 +19,12 @@ pub fn styled_result(text: &str) -> Ending<()> {
 
 pub fn json(value: &impl serde::Serialize) -> Ending<()> {
     result(serde_json::to_string_pretty(value).expect("reports have only string keys") + "\n")
+}
+
+/// Writes a report as a page, titled by the last of `files`, which is the problem if it has a domain.
+pub fn html(report: &Report, files: &[PathBuf]) -> Ending<()> {
+    let name = files.last().map(|path| super::input::name_of(path.file_name().map_or(path, Path::new)));
+    result(schedule::html(report, &name.unwrap_or_default()))
 }
 
 fn finish(mut stream: impl Write, bytes: &[u8]) -> Ending<()> {

@@ -69,6 +69,7 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
     let report = || Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
     match (arguments.format, &outcome.answer) {
         (SolveFormat::Json, _) => output::json(&report())?,
+        (SolveFormat::Html, _) => output::html(&report(), &arguments.files)?,
         (SolveFormat::Text, Answer::Solved(solution)) => print_plan(&problem, solution, arguments.decimals)?,
         (SolveFormat::Svg, Answer::Solved(_)) => output::result(schedule::svg(&report()))?,
         (SolveFormat::Chart, Answer::Solved(_)) => {

@@ -35,17 +35,26 @@ pub fn validate(arguments: &ValidateArguments, started: Instant) -> Ending {
     // The plan may have been made for the fixed durations, to see whether it survives their widening.
     settings.any_listed_duration = !arguments.uncontrollable.is_empty();
     match timed("validating", || schedule::judge(&problem, &read.plan, &settings).map_err(Box::new)) {
-        Ok(score) => accept(&input, &problem, &read.plan, &Quality::of_score(&problem, &score), as_json),
+        Ok(score) => accept(&input, &problem, &read.plan, &Quality::of_score(&problem, &score), arguments),
         Err(violation) => {
             let message = message(&input, &violation, |step| Some(Location::new(file, read.steps[step].span.clone())));
-            reject(&input, &violation, message, as_json)
+            reject(&input, &violation, message, arguments)
         }
     }
 }
 
-fn accept(input: &Input, problem: &Problem, plan: &Plan, quality: &Quality, as_json: bool) -> Ending {
-    if as_json {
-        output::json(&Report::of_scored_plan(problem, plan, quality, &|origin| input.place(origin)))?;
+/// Prints a report in the format that was asked for. The text format has none.
+fn print_report(report: &Report, arguments: &ValidateArguments) -> Ending<()> {
+    match arguments.format {
+        ValidateFormat::Text => Ok(()),
+        ValidateFormat::Json => output::json(report),
+        ValidateFormat::Html => output::html(report, &arguments.files),
+    }
+}
+
+fn accept(input: &Input, problem: &Problem, plan: &Plan, quality: &Quality, arguments: &ValidateArguments) -> Ending {
+    if arguments.format != ValidateFormat::Text {
+        print_report(&Report::of_scored_plan(problem, plan, quality, &|origin| input.place(origin)), arguments)?;
     } else {
         let verdict = format!("valid: {}", quality.summary(plan.steps.len()));
         let details = objective_lines(input, quality).chain(missed_lines(input, problem, quality));
@@ -54,26 +63,27 @@ fn accept(input: &Input, problem: &Problem, plan: &Plan, quality: &Quality, as_j
     Ok(Exit::Yes)
 }
 
-fn reject(input: &Input, violation: &Violation, message: Message, as_json: bool) -> Ending {
+fn reject(input: &Input, violation: &Violation, message: Message, arguments: &ValidateArguments) -> Ending {
     let report =
         |status, verdict: String| Report::without_plan(status, verdict, vec![message.to_reason(&input.sources)]);
     if violation.kind == ViolationKind::Undecided {
         let verdict = format!("gave up, and the plan may be valid: {violation}");
-        if as_json {
-            output::json(&report(Status::GaveUp, verdict.clone()))?;
-        }
+        print_report(&report(Status::GaveUp, verdict.clone()), arguments)?;
         output::remark(verdict);
         return Ok(Exit::GaveUp);
     } else if violation.arithmetic == Some(ArithmeticError::Overflow) {
-        return refuse(input, &[message], as_json);
+        return refuse(input, &[message], arguments.format == ValidateFormat::Json);
     }
     let when = violation.time.map(|time| format!(" at time {time}")).unwrap_or_default();
     let place = violation.step.map(|step| format!(", in step {}", step + 1)).unwrap_or_default();
     let verdict = format!("invalid{when}{place}");
-    if as_json {
-        output::json(&report(Status::Invalid, verdict))?;
-    } else {
-        output::styled_result(&format!("{}{verdict}\n", render::render(&[message], &input.sources)))?;
+    print_report(&report(Status::Invalid, verdict.clone()), arguments)?;
+    let explanation = || format!("{}{verdict}", render::render(std::slice::from_ref(&message), &input.sources));
+    match arguments.format {
+        ValidateFormat::Text => output::styled_result(&(explanation() + "\n"))?,
+        ValidateFormat::Json => {}
+        // Standard output goes to a file that may not be opened for a while.
+        _ => output::remark(explanation()),
     }
     Ok(Exit::No)
 }

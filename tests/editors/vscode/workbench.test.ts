@@ -5,14 +5,17 @@ import * as fs from "node:fs";
 import * as path from "node:path";
 import { after, before, test } from "node:test";
 import { productionLine } from "./parts.ts";
-import { eventually, example, PROJECT, Workbench } from "./workbench.ts";
+import { eventually, example, PROJECT, testModel, Workbench } from "./workbench.ts";
 
 const KILN = example("kiln.anml");
-const lineOf = (text: string): number => KILN.split("\n").findIndex((line) => line.includes(text)) + 1;
+const THEATRE = testModel("theatre.anml");
+const lineOf = (text: string, model = KILN): number => model.split("\n").findIndex((line) => line.includes(text)) + 1;
 
 const workbench = new Workbench();
 const bar = (step: string) => workbench.chart.locator(`.bar[data-step="${step}"]`);
 const button = (name: string) => workbench.chart.getByRole("button", { name, exact: true });
+const failure = () => workbench.chart.locator("#failure");
+const saved = (name: string): string => fs.readFileSync(path.join(workbench.folder, name), "utf8");
 const state = () => workbench.chart.locator("#state");
 const press = (key: string) => workbench.page.keyboard.press(key);
 const cursorReaches = (line: number) =>
@@ -50,7 +53,8 @@ before(() =>
     "couriers.anml": example("couriers.anml"),
     "line.anml": productionLine(20),
     "orbiter.anml": example("orbiter.anml").replace("[start + 30] received", "[start + 22] received"),
-    "endless.anml": fs.readFileSync(path.join(PROJECT, "tests", "editors", "models", "endless.anml"), "utf8"),
+    "endless.anml": testModel("endless.anml"),
+    "theatre.anml": THEATRE,
     // If the extension obeyed this, no test would have a server.
     ".vscode/settings.json": JSON.stringify({ "anml.server.path": "chosen-by-the-workspace" }),
   }),
@@ -97,7 +101,8 @@ step("Solve shows hints and a chart with marks and spans", async () => {
   // `fire` has two intermediate effects and each `glaze` one; each `bake` has a span.
   assert.equal(await workbench.chart.locator("#lanes .mark").count(), 4);
   assert.equal(await workbench.chart.locator("#lanes .requirement").count(), 2);
-  assert.equal(await workbench.chart.locator("#timelines .plot").count(), 1);
+  await workbench.chart.locator("#resources .resource").getByText("free_shelves").waitFor();
+  await workbench.chart.locator("#timelines").getByText("hot", { exact: true }).waitFor();
 });
 
 step("a click on a bar or a mark goes to its source, also after lines have moved", async () => {
@@ -128,7 +133,8 @@ step("the keys move the cursor, choose a step, zoom and go to the source", async
   await state().locator("tr", { hasText: "baked(vase)" }).getByText(/true$/).waitFor();
 
   await press("Home");
-  const width = async (): Promise<number> => Number(await bar("glaze(bowl)").locator("rect").getAttribute("width"));
+  const width = async (): Promise<number> =>
+    Number(await bar("glaze(bowl)").locator("rect").first().getAttribute("width"));
   const fitted = await width();
   await press("+");
   await eventually(async () => assert.ok((await width()) > fitted * 1.5));
@@ -136,7 +142,7 @@ step("the keys move the cursor, choose a step, zoom and go to the source", async
   await eventually(async () => assert.equal(await width(), fitted));
 
   for (const key of Array<string>(5).fill("ArrowDown")) await press(key);
-  await workbench.chart.locator("#step h2").getByText("bake(").waitFor();
+  await workbench.chart.locator("#why h2").getByText("bake(").waitFor();
   await press("Enter");
   await cursorReaches(lineOf("action bake") + 1);
 });
@@ -147,14 +153,17 @@ step("lanes go by object, and the fluents are the user's pick", async () => {
 
   const plotted = workbench.chart.locator("#timelines text").getByText("baked(vase)");
   assert.equal(await plotted.count(), 0);
-  await button("Fluents…").click();
-  await workbench.page.locator(".quick-input-list").getByText("baked(vase)").click();
-  await workbench.page.locator(".quick-input-widget").getByRole("button", { name: "OK", exact: true }).click();
+  await button("Choose…").click();
+  await button("None").click();
+  await workbench.chart.getByRole("checkbox", { name: "baked(vase)" }).check();
+  await press("Escape");
   await plotted.waitFor();
+  await button("By action").click();
 });
 
 step("the chart exports as SVG", async () => {
-  await button("Export SVG").click();
+  await button("Export").click();
+  await button("Picture (SVG)").click();
   const name = workbench.page.locator(".quick-input-box input");
   await eventually(async () => assert.match(await name.inputValue(), /kiln\.svg$/));
   const svg = await eventually(async () => {
@@ -176,7 +185,7 @@ step("the view's policy refuses inline scripts and every load", async () => {
 });
 
 step("the chart follows the theme", async () => {
-  const fill = () => bar("fire").locator("rect").getAttribute("fill");
+  const fill = () => bar("fire").locator("rect").first().getAttribute("fill");
   const before = await fill();
   await workbench.command("Preferences: Toggle between Light/Dark Themes");
   await eventually(async () => assert.notEqual(await fill(), before));
@@ -196,11 +205,10 @@ step("an edit makes the schedule stale, the key solves again, and Clear removes 
   await workbench.command("File: Save");
 });
 
-step("Shorten, the schedule block and a saved plan work from their commands", async () => {
-  await workbench.clickLens("Solve", bar("fire"));
-  await workbench.clickLens("Shorten", workbench.chart.locator("#summary").getByText("optimal"));
+step("the schedule block and a saved plan work from their commands", async () => {
+  await workbench.command("ANML: Solve Afresh");
+  await workbench.chart.locator("#summary").getByText("optimal").waitFor();
   await workbench.command("ANML: Write Schedule into File");
-  const saved = (name: string): string => fs.readFileSync(path.join(workbench.folder, name), "utf8");
   await eventually(async () => {
     await workbench.command("File: Save");
     assert.match(saved("kiln.anml"), /\/\/ end of schedule\n$/);
@@ -212,6 +220,88 @@ step("Shorten, the schedule block and a saved plan work from their commands", as
   await workbench.command("ANML: Show Chart");
   await bar("bake(vase)").click();
   await workbench.line(/action\sbake/).waitFor();
+});
+
+step("a plan file's chart follows its edits, and says when the plan is invalid", async () => {
+  await openAlone("kiln.plan");
+  await workbench.command("ANML: Show Chart");
+  await bar("fire").waitFor();
+  await workbench.command("View: Focus First Editor Group");
+  const lines = saved("kiln.plan").split("\n");
+  await workbench.goToLine(lines.findIndex((line) => line.includes("fire(")) + 1);
+  await workbench.command("Toggle Line Comment");
+  await failure().getByText("The plan is invalid").waitFor();
+  await failure().getByText("hot").first().waitFor();
+  await press("Control+z");
+  await failure().waitFor({ state: "hidden" });
+
+  // Glazing can start at any time, since nothing else waits for the potter after this.
+  await press("Control+End");
+  await workbench.page.keyboard.insertText("70: glaze(bowl) [17]");
+  await workbench.chart
+    .locator("#summary")
+    .getByText(/makespan 87/)
+    .waitFor();
+  await workbench.command("File: Revert File");
+});
+
+step("on the theatre, faster cleaning is no worse, and the chart shows what changed", async () => {
+  const makespan = async (): Promise<number> =>
+    Math.floor(Number(/makespan ([\d.]+)/.exec(await workbench.chart.locator("#summary").innerText())?.[1]));
+  await openAlone("theatre.anml");
+  await workbench.command("ANML: Shorten the Schedule or Improve Its Objectives");
+  await eventually(async () => assert.equal(await makespan(), 295));
+  await eventually(async () => {
+    if (await button("Stop").isVisible()) await button("Stop").click({ timeout: 5000 });
+    await workbench.chart.locator("#progress").waitFor({ state: "hidden", timeout: 5000 });
+  });
+
+  await workbench.command("View: Focus First Editor Group");
+  await workbench.goToLine(lineOf("action clean_theatre", THEATRE) + 1);
+  for (const key of ["End", "ArrowLeft", "Backspace", "Backspace", "1", "9"]) await press(key);
+  await workbench.chart.getByText("The model has changed").waitFor();
+  await press("Control+F5");
+  await workbench.chart.locator("#changes").waitFor();
+  assert.ok((await makespan()) <= 295);
+  await workbench.chart.locator("#lanes .ghost").first().waitFor();
+  await workbench.chart.locator("#resources .bottleneck").waitFor();
+  assert.equal(await workbench.chart.locator("#lanes .bar").count(), 12);
+  assert.equal(await workbench.chart.locator("#lanes").evaluate((it) => it.scrollHeight - it.clientHeight), 0);
+  await workbench.command("File: Save");
+});
+
+step("the schedule exports as CSV and HTML", async () => {
+  await button("Export").click();
+  await button("Table (CSV)").click();
+  await eventually(() => assert.match(saved("theatre.csv"), /clean_theatre/));
+  await workbench.command("ANML: Export Schedule as HTML");
+  await eventually(() => assert.match(saved("theatre.html"), /^<!doctype html>[^]*clean_theatre\(th1\)/));
+});
+
+step("the chart, its lanes and the schedule survive a reload of the window", async () => {
+  await workbench.chart.locator("#progress").waitFor({ state: "hidden" });
+  await button("By job").click();
+  const job = workbench.chart.locator("#lanes text").getByText("p4", { exact: true });
+  await workbench.chart.locator('#by-job[aria-pressed="true"]').waitFor();
+  const makespan = /makespan [\d.]+/.exec(await workbench.chart.locator("#summary").innerText())?.[0] ?? "none";
+  await Promise.all([workbench.page.waitForEvent("load"), workbench.command("Developer: Reload Window")]);
+  await workbench.chart.locator("#summary").getByText(makespan).waitFor();
+  await workbench.chart.locator('#by-job[aria-pressed="true"]').waitFor();
+  await job.waitFor();
+  await workbench.status.getByText(makespan).waitFor();
+});
+
+step("a failed solve takes the other model's chart down, and shows its whole reason", async () => {
+  await workbench.command("View: Focus First Editor Group");
+  await workbench.open("orbiter.anml");
+  await workbench.solveButton.click();
+  await workbench.status.getByText(/no plan/i).waitFor();
+  await failure().getByText("No plan exists").waitFor();
+  assert.ok(await workbench.chart.locator("#content").isHidden());
+  await workbench.page.locator(".tab").getByText("Schedule: orbiter.anml").waitFor();
+  assert.ok((await failure().locator("li li").count()) > 0);
+  await failure().getByRole("button").first().click();
+  await workbench.page.locator(".squiggly-error, .squiggly-warning").first().waitFor();
 });
 
 step("a missed preference is on its line and in the chart", async () => {
@@ -251,14 +341,6 @@ step("of a longer plan, only the rows in view are drawn", async () => {
   assert.equal(await last.count(), 0);
   await workbench.chart.locator("#lanes").evaluate((lanes) => lanes.scrollTo(0, lanes.scrollHeight));
   await last.waitFor();
-});
-
-step("a model with no plan gets the reason on its goal", async () => {
-  await openAlone("orbiter.anml");
-  await workbench.solveButton.click();
-  await workbench.status.getByText(/no plan/i).waitFor();
-  await press("Control+End");
-  await workbench.page.locator(".squiggly-error, .squiggly-warning").first().waitFor();
 });
 
 step("the status item shows progress and cancels", async () => {
@@ -304,9 +386,9 @@ step("a missing server is explained, and mending the setting starts it", async (
   workbench.configure({ "anml.server.path": path.join(workbench.scratch, "missing") });
   await workbench.notification(/was not found\. Correct the setting anml\.server\.path/).waitFor();
   assert.deepEqual(workbench.serverProcesses(), []);
+  await workbench.chart.getByText("There is no schedule").waitFor();
   workbench.configure({});
   await eventually(() => assert.equal(workbench.serverProcesses().length, 1));
-  await button("Solve").click();
-  await workbench.chart.locator("#notice").waitFor({ state: "hidden" });
+  // The new server has the schedule that the old one kept.
   await bar("press(lid)").waitFor();
 });

@@ -50,6 +50,10 @@ export function example(name: string): string {
   return fs.readFileSync(path.join(PROJECT, "examples", name), "utf8");
 }
 
+export function testModel(name: string): string {
+  return fs.readFileSync(path.join(PROJECT, "tests", "editors", "models", name), "utf8");
+}
+
 export function launchChromium(): Promise<Browser> {
   const onPath = (process.env.PATH ?? "").split(path.delimiter).map((folder) => path.join(folder, "chromium"));
   const executablePath = onPath.find((file) => fs.existsSync(file)) ?? required("CHROMIUM");

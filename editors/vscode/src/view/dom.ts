@@ -20,6 +20,21 @@ export function html(tag: string, className: string, ...content: (Node | string)
   return element;
 }
 
+export function button(className: string, content: (Node | string)[], onClick: () => void): HTMLElement {
+  const element = html("button", className, ...content);
+  element.addEventListener("click", onClick);
+  return element;
+}
+
+/** One of the server's messages, with the names that it puts in backquotes set as code. */
+export function prose(message: string): (Node | string)[] {
+  return message.split(/`([^`]*)`/).map((part, index) => (index % 2 === 1 ? html("code", "", part) : part));
+}
+
+function isLink(target: Target | undefined): boolean {
+  return Boolean(target?.source) || target?.step !== undefined;
+}
+
 function update(element: Element, shape: Shape): void {
   const { attributes, content = [], target } = shape;
   const before = shown.get(element);
@@ -28,7 +43,7 @@ function update(element: Element, shape: Shape): void {
   for (const [name, value] of Object.entries(attributes)) {
     if (before?.attributes[name] !== value) element.setAttribute(name, attributeText(value));
   }
-  if (Boolean(target?.source) !== Boolean(before?.target?.source)) element.toggleAttribute("data-link");
+  if (isLink(target) !== isLink(before?.target)) element.toggleAttribute("data-link");
   if (typeof content !== "string") draw(element, content);
   else if (content !== before?.content) element.textContent = content;
 }
@@ -64,8 +79,9 @@ export function themePalette(): Palette {
   const style = getComputedStyle(document.body);
   const read = (name: string, fallback: string): string =>
     style.getPropertyValue(`--vscode-${name}`).trim() || fallback;
+  const dark = ["vscode-dark", "vscode-high-contrast"].includes(document.body.dataset.vscodeThemeKind ?? "");
   return {
-    dark: ["vscode-dark", "vscode-high-contrast"].includes(document.body.dataset.vscodeThemeKind ?? ""),
+    dark,
     font: read("font-family", PAPER.font),
     background: read("editor-background", PAPER.background),
     text: read("editor-foreground", PAPER.text),
@@ -73,6 +89,8 @@ export function themePalette(): Palette {
     accent: read("textLink-foreground", PAPER.accent),
     good: read("charts-green", PAPER.good),
     bad: read("charts-red", PAPER.bad),
+    // The themes' yellows are too pale for text on white.
+    warning: dark ? "#e8b04a" : PAPER.warning,
   };
 }
 

@@ -1,13 +1,13 @@
 // Draws the fluents' values over time: bands for Booleans and objects, step plots for numbers.
 
 import type { Report, Source, Timeline, Value } from "../report.ts";
+import { formatTime } from "./clock.ts";
 import { type Frame, grid, gutterCover, isInPlot, label, rule, xOf } from "./frame.ts";
 import { type Shape, shape, type Target } from "./shapes.ts";
 import { formatNumber, formatValue } from "./time.ts";
 
-const BAND_HEIGHT = 22;
-const PLOT_HEIGHT = 48;
-const PICKED_AT_FIRST = 5;
+const BAND_HEIGHT = 20;
+const PLOT_HEIGHT = 42;
 /** Stretches narrower than this are too small to point at, and are drawn together as one path. */
 const SLIVER = 4;
 
@@ -26,29 +26,12 @@ export interface Track {
   stretches: Stretch[];
 }
 
-/**
- * The variables that explain most: numbers and those that steps need over an interval, then the busiest. The
- * fluents take turns, so that one with many variables does not fill the view.
- */
-export function suggestVariables(plan: Report): string[] {
-  const required = new Set(
-    plan.steps.flatMap((step) => step.conditions.filter(({ from, to }) => from < to).map(({ text }) => text)),
-  );
-  const matters = ({ variable, kind }: Timeline): number => Number(kind !== "boolean" || required.has(variable));
-  const turns = new Map<string, number>();
-  return plan.timelines
-    .filter(({ changes }) => changes.some(({ time }) => time > 0))
-    .sort((a, b) => matters(b) - matters(a) || b.changes.length - a.changes.length)
-    .map((timeline) => {
-      const { variable, fluent, changes } = timeline;
-      const turn = turns.get(fluent) ?? 0;
-      turns.set(fluent, turn + 1);
-      // A variable that changes once says less than a second one of a busy fluent.
-      return { variable, turn: changes.length > 1 ? turn - matters(timeline) : turn + 2 };
-    })
-    .sort((a, b) => a.turn - b.turn)
-    .slice(0, PICKED_AT_FIRST)
-    .map(({ variable }) => variable);
+/** The variables that some step waits on, but for those that a resource's lane shows already. */
+export function constrainingVariables(plan: Report): string[] {
+  const inLanes = new Set(plan.resources.flatMap((resource) => resource.variables));
+  const all = plan.timelines.filter((timeline) => timeline.constrains).map((timeline) => timeline.variable);
+  const others = all.filter((variable) => !inLanes.has(variable));
+  return others.length > 0 ? others : all;
 }
 
 function stretches({ initial, changes, source }: Timeline): Stretch[] {
@@ -68,6 +51,8 @@ export function layOutTracks(plan: Report, variables: string[]): { tracks: Track
   let height = 0;
   const tracks = plan.timelines
     .filter((timeline) => picked.has(timeline.variable))
+    // One that changes often says more than one that is set once.
+    .sort((a, b) => Number(b.changes.length > 2) - Number(a.changes.length > 2))
     .map((timeline) => {
       const top = height;
       height += timeline.kind === "number" ? PLOT_HEIGHT : BAND_HEIGHT;
@@ -79,12 +64,13 @@ export function layOutTracks(plan: Report, variables: string[]): { tracks: Track
 type Placed = Stretch & { left: number; right: number; target: Target };
 
 function place(frame: Frame, { timeline, stretches }: Track): Placed[] {
+  const at = (time: number): string => formatTime(time, frame.clock);
   return stretches.flatMap((stretch) => {
     const [left, right] = [xOf(frame, stretch.from), xOf(frame, stretch.to)];
     if (stretch.value === null || stretch.from === stretch.to || !isInPlot(frame, left, right)) return [];
     const tip = (): string[] => [
       `${timeline.variable} is ${formatValue(stretch.value)}`,
-      `from ${formatNumber(stretch.from)}${stretch.to === Infinity ? " on" : ` to ${formatNumber(stretch.to)}`}`,
+      `from ${at(stretch.from)}${stretch.to === Infinity ? " on" : ` to ${at(stretch.to)}`}`,
     ];
     return [{ ...stretch, left, right, target: { tip, source: stretch.source } }];
   });
@@ -117,7 +103,7 @@ function drawBands(frame: Frame, track: Track): Shape[] {
   const slivers = on.filter((stretch) => !isWide(stretch)).map((stretch) => box(stretch, middle - 8, middle + 7, 1));
   const bands = on.filter(isWide).map((stretch) => {
     const { left: x, right, target } = stretch;
-    const paint = { fill: accent, "fill-opacity": 0.22, stroke: accent };
+    const paint = { fill: accent, "fill-opacity": 0.18, stroke: accent, "stroke-opacity": 0.6 };
     const band = shape("rect", { x, y: middle - 7.5, width: right - x, height: 14, rx: 2, ...paint });
     return shape("g", {}, [band, ...valueLabel(frame, stretch, middle - 0.5)], target);
   });
@@ -162,7 +148,7 @@ function drawPlot(frame: Frame, track: Track): Shape[] {
 function drawName(frame: Frame, track: Track): Shape[] {
   const { timeline, top, height } = track;
   const target = { tip: () => [timeline.variable], source: timeline.source };
-  const style = { x: 6, y: top + height / 2, room: frame.gutter - 10 };
+  const style = { x: 8, y: top + height / 2, room: frame.gutter - 12, small: true };
   if (timeline.kind !== "number") return label(frame, [timeline.variable], { ...style, target });
   const scale = scaleOf(track).map(formatNumber).join(" to ");
   return [

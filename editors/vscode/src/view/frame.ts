@@ -1,15 +1,19 @@
-// What every part of the chart shares: the mapping from time to pixels, text that fits, the grid and the axis.
+// What every part of the chart shares: the mapping from time to pixels, text that fits, and the grid.
 
+import type { Clock } from "../report.ts";
+import { clockTicks } from "./clock.ts";
 import type { Palette } from "./palette.ts";
 import { type Shape, shape, type Target } from "./shapes.ts";
 import { formatNumber, type Span, ticks } from "./time.ts";
 
-export const AXIS_HEIGHT = 24;
 export const FONT_SIZE = 12;
-export const SMALL_FONT_SIZE = 11;
+const SMALL_FONT_SIZE = 11;
+const TINY_FONT_SIZE = 9.5;
 /** Room for a mark at either end of the time axis. */
 const INSET = 12;
 const SHORTEST_TEXT = 4;
+/** Bold text is at most this much wider. */
+export const BOLD_WIDTH = 1.15;
 
 /** The width of a text at `FONT_SIZE`. */
 export type Measure = (text: string) => number;
@@ -21,6 +25,7 @@ export interface Frame {
   gutter: number;
   palette: Palette;
   measure: Measure;
+  clock: Clock | null;
 }
 
 export function pixelsPerUnit({ view, width, gutter }: Frame): number {
@@ -42,9 +47,15 @@ export function isInPlot(frame: Frame, left: number, right = left): boolean {
   return right >= frame.gutter && left <= frame.width;
 }
 
-export function gutterFor(names: string[], width: number, measure: Measure): number {
-  const widest = names.reduce((widest, name) => Math.max(widest, measure(name)), 50);
-  return Math.round(Math.min(widest + 16, width * 0.3));
+/** A name left of the plot, and the pixels that it needs for what stands beside it. */
+export interface GutterName {
+  text: string;
+  beside: number;
+}
+
+export function gutterFor(names: GutterName[], width: number, measure: Measure): number {
+  const widest = names.reduce((widest, { text, beside }) => Math.max(widest, measure(text) + beside), 50);
+  return Math.round(Math.min(widest + 16, Math.max(110, width * 0.24), width * 0.4));
 }
 
 /** `text`, cut short if it is wider than `room`; nothing if too little of it would be left. */
@@ -64,6 +75,9 @@ interface TextStyle {
   y: number;
   room: number;
   small?: boolean;
+  /** For a name that only just fits its bar. */
+  tiny?: boolean;
+  bold?: boolean;
   fill?: string;
   anchor?: "middle" | "end";
   target?: Target;
@@ -72,56 +86,39 @@ interface TextStyle {
 /** The first of `choices` that fits whole, or else the last one cut short. End with "" for all or nothing. */
 export function label({ palette, measure }: Frame, choices: string[], style: TextStyle): Shape[] {
   if (style.room < 7) return [];
-  const size = style.small ? SMALL_FONT_SIZE : FONT_SIZE;
-  const room = (style.room * FONT_SIZE) / size;
+  const size = style.tiny ? TINY_FONT_SIZE : style.small ? SMALL_FONT_SIZE : FONT_SIZE;
+  const room = (style.room * FONT_SIZE) / size / (style.bold ? BOLD_WIDTH : 1);
   const text = choices.find((choice) => measure(choice) <= room) ?? fit(choices.at(-1) ?? "", room, measure);
   if (!text) return [];
   const attributes = {
     x: style.x,
     y: style.y + size * 0.35,
     fill: style.fill ?? palette.text,
-    ...(style.small && { "font-size": size }),
+    ...(size !== FONT_SIZE && { "font-size": size }),
+    ...(style.bold && { "font-weight": 600 }),
     ...(style.anchor && { "text-anchor": style.anchor }),
   };
   return [shape("text", attributes, text, style.target)];
 }
 
-function gridTimes(frame: Frame): number[] {
-  const gap = Math.max(56, frame.measure(formatNumber(frame.view.to)) + 16);
-  return ticks(frame.view, (frame.width - frame.gutter) / gap);
+export function gridTimes({ view, width, gutter, measure, clock }: Frame): number[] {
+  const count = (width - gutter) / Math.max(clock ? 62 : 52, measure(formatNumber(view.to)) + 16);
+  return (clock && clockTicks(clock, view, count)) ?? ticks(view, count);
 }
 
 export function grid(frame: Frame, top: number, bottom: number): Shape {
   const d = gridTimes(frame).map((time) => `M${Math.round(xOf(frame, time)) + 0.5} ${top}V${bottom}`);
-  return shape("path", { d: d.join(""), stroke: frame.palette.text, "stroke-opacity": 0.1 });
+  return shape("path", { d: d.join(""), stroke: frame.palette.text, "stroke-opacity": 0.08 });
 }
 
 /** The line under a lane or a timeline. */
 export function rule({ width, palette }: Frame, y: number): Shape {
-  return shape("path", { d: `M0 ${y - 0.5}H${width}`, stroke: palette.text, "stroke-opacity": 0.16 });
+  return shape("path", { d: `M0 ${y - 0.5}H${width}`, stroke: palette.text, "stroke-opacity": 0.12 });
 }
 
 /** Hides whatever has been drawn left of the plot. */
 export function gutterCover({ gutter, palette }: Frame, top: number, bottom: number): Shape {
   return shape("rect", { x: 0, y: top, width: gutter, height: bottom - top, fill: palette.background });
-}
-
-/** The middle and the width of the box that gives the cursor's time. */
-export function cursorLabel(frame: Frame, time: number): { x: number; width: number } {
-  const width = frame.measure(formatNumber(time)) + 10;
-  return { x: Math.min(xOf(frame, time), frame.width - width / 2), width };
-}
-
-/** The time axis, without the numbers that the label of a cursor at `cursor` would half hide. */
-export function drawAxis(frame: Frame, cursor?: number): Shape[] {
-  const covered = cursor === undefined ? undefined : cursorLabel(frame, cursor);
-  const numbers = gridTimes(frame).flatMap((time) => {
-    const text = formatNumber(time);
-    const x = Math.min(xOf(frame, time), frame.width - frame.measure(text) / 2);
-    if (covered && Math.abs(x - covered.x) < (covered.width + frame.measure(text)) / 2) return [];
-    return label(frame, [text], { x, y: 11, room: Infinity, small: true, fill: frame.palette.muted, anchor: "middle" });
-  });
-  return [grid(frame, AXIS_HEIGHT - 5, AXIS_HEIGHT), rule(frame, AXIS_HEIGHT), ...numbers];
 }
 
 /** A whole SVG picture of the rows from `top` to `bottom`. */

@@ -9,6 +9,8 @@ export interface Palette {
   accent: string;
   good: string;
   bad: string;
+  /** Deadlines and the bottleneck. */
+  warning: string;
 }
 
 /** For exported charts, which end up on paper and slides. */
@@ -21,14 +23,16 @@ export const PAPER: Palette = {
   accent: "#005fb8",
   good: "#1a7f37",
   bad: "#cf222e",
+  warning: "#9a5b00",
 };
 
-const HUES = [212, 30, 152, 278, 352, 186, 56, 318, 96, 244];
+/** None is red, which is kept for the critical path. */
+const HUES = [212, 150, 275, 40, 186, 318, 88, 240, 22, 60];
 
 /** The fill and the outline of the `index`th action. Text in the theme's colour is readable on the fill. */
 export function actionColours({ dark }: Palette, index: number): { fill: string; stroke: string } {
   const hue = (HUES[index % HUES.length] ?? 0) + 13 * Math.floor(index / HUES.length);
   return dark
-    ? { fill: `hsl(${hue}, 48%, 28%)`, stroke: `hsl(${hue}, 60%, 60%)` }
-    : { fill: `hsl(${hue}, 72%, 84%)`, stroke: `hsl(${hue}, 58%, 42%)` };
+    ? { fill: `hsl(${hue}, 42%, 30%)`, stroke: `hsl(${hue}, 48%, 52%)` }
+    : { fill: `hsl(${hue}, 68%, 85%)`, stroke: `hsl(${hue}, 45%, 55%)` };
 }

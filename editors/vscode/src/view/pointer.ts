@@ -1,8 +1,8 @@
 // The mouse on the chart: tooltips, clicks, dragging the time cursor, and the wheel.
 
-import type { Reveal } from "./details.ts";
-import { byId, html, targetOf } from "./dom.ts";
+import { byId, html, prose, targetOf } from "./dom.ts";
 import { pixelsPerUnit, timeAt } from "./frame.ts";
+import type { Reveal } from "./links.ts";
 import type { Screen } from "./screen.ts";
 
 const SNAP_PIXELS = 5;
@@ -13,14 +13,14 @@ function showTooltip(event: PointerEvent, lines: string[] | undefined): void {
   tooltip.hidden = !lines;
   if (!lines) return;
   const shown = lines.length > MOST_TIP_LINES ? [...lines.slice(0, MOST_TIP_LINES), "…"] : lines;
-  tooltip.replaceChildren(...shown.map((line) => html("div", "", line)));
+  tooltip.replaceChildren(...shown.map((line) => html("div", "", ...prose(line))));
   const { offsetWidth, offsetHeight } = tooltip;
   const below = event.clientY + 18;
   tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 10, innerWidth - offsetWidth - 4))}px`;
-  tooltip.style.top = `${below + offsetHeight < innerHeight ? below : event.clientY - offsetHeight - 8}px`;
+  tooltip.style.top = `${below + offsetHeight < innerHeight ? below : Math.max(0, event.clientY - offsetHeight - 8)}px`;
 }
 
-function listenOn(pane: HTMLElement, screen: Screen, reveal: Reveal): void {
+function listenOn(pane: HTMLElement, screen: Screen, reveal: Reveal | undefined): void {
   const xOf = (event: MouseEvent): number => event.clientX - pane.getBoundingClientRect().left;
   const dragCursor = (event: PointerEvent): void =>
     screen.change((chart) => {
@@ -33,13 +33,14 @@ function listenOn(pane: HTMLElement, screen: Screen, reveal: Reveal): void {
     if (event.button !== 0 || onScrollBar || !screen.chart) return;
     const target = targetOf(event);
     const inPlot = xOf(event) >= screen.frame(screen.chart).gutter;
-    if (target?.source) reveal(target.source);
+    if (target?.source) reveal?.(target.source);
     else if (inPlot) pane.setPointerCapture(event.pointerId);
     if (inPlot) dragCursor(event);
     screen.change((chart) => {
-      chart.selected = target?.step ?? chart.selected;
+      if (target?.step !== undefined) chart.select(target.step);
       if (target?.time !== undefined) chart.cursor = target.time;
     });
+    if (target?.step !== undefined) screen.scrollToSelection();
   });
   pane.addEventListener("pointermove", (event) => {
     const dragging = pane.hasPointerCapture(event.pointerId);
@@ -63,6 +64,6 @@ function listenOn(pane: HTMLElement, screen: Screen, reveal: Reveal): void {
   pane.addEventListener("wheel", onWheel, { passive: false });
 }
 
-export function listenToPointer(screen: Screen, reveal: Reveal): void {
-  for (const id of ["axis", "lanes", "timelines"]) listenOn(byId(id), screen, reveal);
+export function listenToPointer(screen: Screen, reveal: Reveal | undefined): void {
+  for (const id of ["axis", "lanes", "resources", "timelines"]) listenOn(byId(id), screen, reveal);
 }

@@ -7,15 +7,19 @@ export interface Span {
   to: number;
 }
 
-/** Timed effects later than this multiple of the makespan would squeeze the plan, and are left off. */
+/** Timed effects and deadlines later than this multiple of the makespan would squeeze the plan, and are left off. */
 const AFTERMATH = 1.25;
 const DEEPEST_ZOOM = 1e6;
 
 /** All the time that the chart covers. */
 export function extent(plan: Report): Span {
-  const goals = [...plan.goals, ...(plan.preferences ?? [])];
+  const goals = [...plan.goals, ...plan.preferences];
   const end = goals.reduce((latest, goal) => Math.max(latest, goal.reached ?? 0), plan.makespan ?? 0);
-  const later = [...plan.timed_effects.map((effect) => effect.time), ...goals.map((goal) => goal.to)];
+  const later = [
+    ...[...plan.timed_effects, ...plan.deadlines].map(({ time }) => time),
+    ...goals.map((goal) => goal.to),
+    plan.changes?.makespan_before ?? 0,
+  ];
   const to = later.reduce((latest, time) => (time <= end * AFTERMATH ? Math.max(latest, time) : latest), end);
   return { from: 0, to: to || 1 };
 }
@@ -51,7 +55,7 @@ export function happenings(plan: Report): number[] {
     0,
     ...plan.steps.flatMap((step) => [step.start, step.end, ...step.conditions.flatMap(ends)]),
     ...plan.timelines.flatMap((timeline) => timeline.changes.map((change) => change.time)),
-    ...[...plan.goals, ...(plan.preferences ?? [])].flatMap(ends),
+    ...[...plan.goals, ...plan.preferences].flatMap(ends),
   ];
   const { to } = extent(plan);
   return [...new Set(times)].filter((time) => time <= to).sort((a, b) => a - b);

@@ -1,5 +1,6 @@
 //! Plans as text, as a report and as charts. The command line and the language server share these.
 
+mod html;
 mod judge;
 mod print;
 mod quality;
@@ -12,6 +13,7 @@ mod tests;
 mod text_chart;
 
 pub use anml_analysis::plural::count;
+pub use html::html;
 pub use judge::judge;
 pub use print::{is_plan_line, print_plan, print_step};
 pub use quality::{Measure, MeasureKind, Quality, describe_objective, describe_preference};
