@@ -41,7 +41,10 @@ export interface Wait {
   message: string;
   /** The step that it waits for, if it is one. */
   step: number | null;
-  time: number;
+  resource: number | null;
+  /** When the awaited thing happens, and when the step needs it. */
+  time: number | null;
+  own_time: number | null;
   /** The statement that waits, and the one that it waits for. */
   source: Source | null;
   cause: Source | null;
@@ -59,8 +62,9 @@ export interface Step {
   source: Source | null;
   conditions: Condition[];
   effects: Effect[];
-  /** Null only from an older server. */
+  /** Null if the plan could not be analysed. */
   slack: number | null;
+  slack_message: string | null;
   critical: boolean;
   job: string | null;
   waits_for: Wait | null;
@@ -103,7 +107,7 @@ export interface Resource {
   variables: string[];
   capacity: number;
   holds: Hold[];
-  shifts: { from: number; to: number | null }[] | null;
+  shifts: { from: number; to: number }[] | null;
   busy: number;
 }
 
@@ -162,7 +166,7 @@ type Lacking<Whole, Field extends keyof Whole> = Omit<Whole, Field> & Partial<Pi
 /** A report from any release of the server, which `anml.server.path` can choose. */
 export type SentReport = Partial<Omit<Report, "steps" | "timelines">> &
   Pick<Report, "makespan" | "timed_effects" | "goals"> & {
-    steps: Lacking<Step, "slack" | "critical" | "job" | "waits_for">[];
+    steps: Lacking<Step, "slack" | "slack_message" | "critical" | "job" | "waits_for">[];
     timelines: Lacking<Timeline, "constrains">[];
   };
 
@@ -179,7 +183,7 @@ export function complete(report: SentReport): Report {
     clock: null,
     changes: null,
     ...report,
-    steps: report.steps.map((step) => ({ slack: null, critical: false, job: null, waits_for: null, ...step })),
+    steps: report.steps.map((step) => ({ slack: null, slack_message: null, critical: false, job: null, waits_for: null, ...step })),
     timelines: report.timelines.map((timeline) => ({ constrains: timeline.changes.length > 1, ...timeline })),
   };
 }

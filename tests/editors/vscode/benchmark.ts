@@ -25,7 +25,7 @@ async function timeFrames({ gesture, frames }: { gesture: string; frames: number
 
 const workbench = new Workbench();
 try {
-  await workbench.start({ "line.anml": productionLine(334) });
+  await workbench.start({ "line.anml": productionLine(334) }, { "anml.solve.improveSeconds": 0 });
   await workbench.open("line.anml");
   await workbench.solveButton.click();
   await workbench.chart.locator(".bar").first().waitFor();

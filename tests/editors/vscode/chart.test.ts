@@ -33,6 +33,7 @@ function step(action: string, objects: string[], start: number, end: number, mor
     conditions: [],
     effects: [],
     slack: 0,
+    slack_message: null,
     critical: false,
     job: null,
     waits_for: null,
@@ -67,7 +68,7 @@ const arrange = (plan: Report, choices: Partial<Choices> = {}) =>
 const layOut = (plan: Report, grouping: Grouping) => arrange(plan, { grouping }).steps;
 const spans = ({ lanes }: Layout) =>
   lanes.map(({ label, rows }) => [label, ...rows.flatMap((row) => row.bars.map(({ from, to }) => `${from}-${to}`))]);
-const waitsFor = (step: number | null) => ({ waits_for: { message: "", step, time: 0, source: null, cause: null } });
+const waitsFor = (step: number | null) => ({ waits_for: { message: "", step, resource: null, time: 0, own_time: 0, source: null, cause: null } });
 const timeline = (variable: string, more: Partial<Timeline> = {}): Timeline => ({
   variable,
   fluent: variable,

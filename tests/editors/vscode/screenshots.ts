@@ -1,50 +1,69 @@
-// Retakes docs/images/schedule.png, and pictures of both editors in a light and a dark theme, with a 5-step and a
-// 300-step plan, into the folder that is its argument.
+// Takes pictures of the editors, in a light and a dark theme, and of VS Code at two sizes.
+//
+//   screenshots.ts FOLDER           our own models; this also retakes docs/images/schedule.png
+//   screenshots.ts FOLDER FILE...   these models and plans, in VS Code only
 
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { productionLine } from "./parts.ts";
-import { example, launchChromium, PROJECT, Workbench } from "./workbench.ts";
+import { example, launchChromium, PROJECT, testModel, Workbench } from "./workbench.ts";
 
 const folder = path.resolve(process.argv[2] ?? "screenshots");
+const given = process.argv.slice(3);
+const PICTURED = "theatre.anml";
 const MODELS = {
+  [PICTURED]: testModel(PICTURED).replace("\n", "\n// anml: clock 07:00 minutes\n"),
   "kiln.anml": example("kiln.anml"),
-  "orbiter.anml": example("orbiter.anml"),
   "line.anml": productionLine(100),
 };
+const FILES: Record<string, string> =
+  given.length > 0 ? Object.fromEntries(given.map((file) => [path.basename(file), fs.readFileSync(file, "utf8")])) : MODELS;
+const SIZES = [
+  { width: 1440, height: 860 },
+  { width: 900, height: 650 },
+];
 
-async function photographVsCode(theme: "light" | "dark"): Promise<void> {
+/** A model that has a plan file beside it is shown with that plan. Any other is solved. */
+async function showChart(workbench: Workbench, model: string): Promise<void> {
+  const plan = model.replace(/\.anml$/, ".plan");
+  await workbench.open(plan in FILES ? plan : model);
+  await workbench.command("View: Toggle Primary Side Bar Visibility");
+  await workbench.command(plan in FILES ? "ANML: Show Chart" : "ANML: Solve");
+  await workbench.chart.locator(".bar").first().waitFor();
+  await workbench.chart.locator("#progress").waitFor({ state: "hidden" });
+}
+
+async function photographVsCode(): Promise<void> {
   const workbench = new Workbench("examples");
   try {
-    const colorTheme = theme === "dark" ? "Default Dark Modern" : "Default Light Modern";
-    await workbench.start(
-      MODELS,
-      {
-        "workbench.colorTheme": colorTheme,
-        "breadcrumbs.enabled": false,
-        "editor.fontSize": 13,
-        "editor.stickyScroll.enabled": false,
-      },
-      1.25,
-    );
-    const { page, chart } = workbench;
-    const shoot = async (name: string): Promise<void> => {
-      await page.mouse.move(0, 0);
-      await page.waitForTimeout(1500);
-      await page.screenshot({ path: path.join(folder, `vscode-${name}-${theme}.png`) });
+    const settings = {
+      "window.autoDetectColorScheme": true,
+      "workbench.preferredDarkColorTheme": "Default Dark Modern",
+      "workbench.preferredLightColorTheme": "Default Light Modern",
+      "breadcrumbs.enabled": false,
+      "editor.fontSize": 13,
+      "editor.stickyScroll.enabled": false,
     };
-    for (const model of Object.keys(MODELS)) {
-      const name = path.basename(model, ".anml");
-      await workbench.open(model);
-      await workbench.command("View: Toggle Primary Side Bar Visibility");
-      await workbench.solveButton.click();
-      await chart.locator(".bar").last().click();
+    await workbench.start(FILES, settings, 1.25);
+    const { page, chart } = workbench;
+    for (const model of Object.keys(FILES).filter((name) => name.endsWith(".anml"))) {
+      await showChart(workbench, model);
+      if (model === PICTURED) {
+        await chart.locator("#chart").press("w");
+        await page.keyboard.press("Enter");
+      }
       await workbench.command("View: Focus First Editor Group");
-      await shoot(name);
-      await chart.getByRole("button", { name: "By object" }).click();
-      if (name === "line") for (const key of "+++") await page.keyboard.press(key);
-      await shoot(`${name}-by-object`);
+      for (const colorScheme of ["dark", "light"] as const) {
+        await page.emulateMedia({ colorScheme });
+        await chart.locator(`body.vscode-${colorScheme}`).waitFor();
+        for (const size of SIZES.toReversed()) {
+          await page.setViewportSize(size);
+          await page.waitForTimeout(2000);
+          const name = `vscode-${path.basename(model, ".anml")}-${colorScheme}-${size.width}.png`;
+          await page.screenshot({ path: path.join(folder, name) });
+        }
+      }
       await workbench.command("View: Close All Editors");
       await workbench.command("View: Toggle Primary Side Bar Visibility");
     }
@@ -73,8 +92,10 @@ async function photographNeovim(): Promise<void> {
 }
 
 fs.mkdirSync(folder, { recursive: true });
-await photographVsCode("dark");
-await photographVsCode("light");
-await photographNeovim();
-fs.copyFileSync(path.join(folder, "vscode-kiln-dark.png"), path.join(PROJECT, "docs", "images", "schedule.png"));
+await photographVsCode();
+if (given.length === 0) {
+  await photographNeovim();
+  const picture = path.join(folder, `vscode-${path.basename(PICTURED, ".anml")}-dark-1440.png`);
+  fs.copyFileSync(picture, path.join(PROJECT, "docs", "images", "schedule.png"));
+}
 console.log(`The pictures are in ${folder}`);

@@ -31,7 +31,7 @@ function formatHour(seconds: number, withSeconds: boolean): string {
 /** `08:50`, with its day unless that is the first. */
 export function formatClock(clock: Clock, time: number): string {
   const seconds = secondsAt(clock, time);
-  const hour = formatHour(seconds, clock.unit_seconds < MINUTE);
+  const hour = formatHour(seconds, clock.unit_seconds % MINUTE !== 0 || clock.seconds % MINUTE !== 0);
   return seconds < DAY ? hour : `${formatDay(clock, Math.floor(seconds / DAY))} ${hour}`;
 }
 

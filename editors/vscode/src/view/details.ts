@@ -86,6 +86,7 @@ export function whyDetails(chart: Chart, controls: Controls): HTMLElement[] {
     ...(back ? [html("p", "back", back)] : []),
     html("h2", "", link([step.text], step.source, controls.reveal), ...slack),
     html("p", "muted", describeTimes(step, plan.clock), change ? `; ${describeChange(change, plan.clock)}` : ""),
+    ...(step.slack_message ? [html("p", "muted", "It ", ...prose(step.slack_message))] : []),
     html("p", "wait", ...prose(describeWait(step))),
     ...(step.waits_for ? [statementsOf(plan, step, step.waits_for, controls)] : []),
     html("ol", "chain", ...chain),

@@ -14,7 +14,7 @@ import type { Span } from "./time.ts";
 
 export function offShift({ shifts }: Resource): Span[] {
   if (!shifts) return [];
-  const ends = [0, ...shifts.map(({ to }) => to ?? Infinity)];
+  const ends = [0, ...shifts.map(({ to }) => to)];
   return ends.map((from, index) => ({ from, to: shifts[index]?.from ?? Infinity })).filter(({ from, to }) => from < to);
 }
 
@@ -35,9 +35,10 @@ function drawWaits({ frame, plan, layout, chain, selected }: Scene): Shape[] {
   return chain.flatMap((index) => {
     const wait = plan.steps[index]?.waits_for;
     const [waiter, cause] = [placed.get(index), placed.get(wait?.step ?? -1)];
-    if (!wait || !waiter) return [];
-    const xIn = ({ from, to }: Span): number => xOf(frame, Math.max(from, Math.min(wait.time, to)));
-    const [x, causeX] = [xIn(waiter.bar), xIn(cause?.bar ?? waiter.bar)];
+    if (!wait || wait.time === null || !waiter) return [];
+    const xIn = ({ from, to }: Span, time: number): number => xOf(frame, Math.max(from, Math.min(time, to)));
+    const x = xIn(waiter.bar, wait.own_time ?? wait.time);
+    const causeX = cause ? xIn(cause.bar, wait.time) : x;
     if (!isInPlot(frame, x)) return [];
     const middle = ({ barTop, barHeight }: Row): number => barTop + barHeight / 2;
     const { row } = waiter;

@@ -76,9 +76,11 @@ export function showHeader({ schedule, plan, choices }: Chart, actions: HeaderAc
   fill("gap", gapOf(plan));
 
   const name = bottleneckOf(plan)?.name;
+  // The tag names it already.
+  const reason = plan.bottleneck?.message.replace(`the bottleneck is \`${name ?? ""}\`, `, "") ?? "";
   const tag = button("tag bottleneck", [`Bottleneck: ${name ?? ""}`], () => actions.showBottleneck());
   tag.title = "Show its lane (B)";
-  fill("bottleneck", plan.bottleneck ? [tag, " ", ...prose(plan.bottleneck.message)] : []);
+  fill("bottleneck", plan.bottleneck ? [tag, " ", ...prose(reason)] : []);
 
   const ghosts = button("tag changed", ["Changed"], () => actions.toggleGhosts());
   ghosts.title = "Show or hide the old places (G)";

@@ -32,7 +32,7 @@ export function percent(share: number): string {
 }
 
 export function describeResource({ name, capacity, busy, shifts }: Resource, clock: Clock | null): string[] {
-  const at = (time: number | null): string => (time === null ? "the end" : formatTime(time, clock));
+  const at = (time: number): string => formatTime(time, clock);
   return [
     capacity === 1 ? name : `${name}, ${formatNumber(capacity)} units`,
     `${percent(busy)} busy`,
