@@ -183,7 +183,14 @@ export function complete(report: SentReport): Report {
     clock: null,
     changes: null,
     ...report,
-    steps: report.steps.map((step) => ({ slack: null, slack_message: null, critical: false, job: null, waits_for: null, ...step })),
+    steps: report.steps.map((step) => ({
+      slack: null,
+      slack_message: null,
+      critical: false,
+      job: null,
+      waits_for: null,
+      ...step,
+    })),
     timelines: report.timelines.map((timeline) => ({ constrains: timeline.changes.length > 1, ...timeline })),
   };
 }

@@ -10,7 +10,7 @@ import {
   type Step,
   type Timeline,
 } from "../../../editors/vscode/src/report.ts";
-import { labelsOf } from "../../../editors/vscode/src/view/bars.ts";
+import { jobNumbers, labelsOf } from "../../../editors/vscode/src/view/bars.ts";
 import { chainFrom, Chart, type Choices, DEFAULT_CHOICES } from "../../../editors/vscode/src/view/chart.ts";
 import { clockTicks, formatClock, formatTick } from "../../../editors/vscode/src/view/clock.ts";
 import { offShift } from "../../../editors/vscode/src/view/draw-lanes.ts";
@@ -68,7 +68,9 @@ const arrange = (plan: Report, choices: Partial<Choices> = {}) =>
 const layOut = (plan: Report, grouping: Grouping) => arrange(plan, { grouping }).steps;
 const spans = ({ lanes }: Layout) =>
   lanes.map(({ label, rows }) => [label, ...rows.flatMap((row) => row.bars.map(({ from, to }) => `${from}-${to}`))]);
-const waitsFor = (step: number | null) => ({ waits_for: { message: "", step, resource: null, time: 0, own_time: 0, source: null, cause: null } });
+const waitsFor = (step: number | null) => ({
+  waits_for: { message: "", step, resource: null, time: 0, own_time: 0, source: null, cause: null },
+});
 const timeline = (variable: string, more: Partial<Timeline> = {}): Timeline => ({
   variable,
   fluent: variable,
@@ -267,6 +269,15 @@ await test("a bar names its job, and in the job's lane its action", () => {
     ["p1", ["mill m1", "mill"]],
     ["oil", ["m1"]],
   ]);
+});
+
+await test("a job's number stands for it only if no other job has that number", () => {
+  const numbers = (...jobs: string[]) => [
+    ...jobNumbers(report(jobs.map((job) => step("a", [], 0, 1, { job })))).values(),
+  ];
+  assert.deepEqual(numbers("order1", "order12", "order1"), ["1", "12"]);
+  assert.deepEqual(numbers("van1", "bike1"), []);
+  assert.deepEqual(numbers("van1", "bike"), []);
 });
 
 await test("the filter keeps whole lanes by name, and an object's steps without those of its longer namesakes", () => {

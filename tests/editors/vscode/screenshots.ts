@@ -18,7 +18,9 @@ const MODELS = {
   "line.anml": productionLine(100),
 };
 const FILES: Record<string, string> =
-  given.length > 0 ? Object.fromEntries(given.map((file) => [path.basename(file), fs.readFileSync(file, "utf8")])) : MODELS;
+  given.length > 0
+    ? Object.fromEntries(given.map((file) => [path.basename(file), fs.readFileSync(file, "utf8")]))
+    : MODELS;
 const SIZES = [
   { width: 1440, height: 860 },
   { width: 900, height: 650 },

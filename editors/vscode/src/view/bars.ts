@@ -96,6 +96,14 @@ export function pack<Item extends Span>(items: Item[]): Item[][] {
   return rows;
 }
 
+/** The number that ends each job's name, as in `order12`, if those tell the jobs apart. It fits where the name does not. */
+export function jobNumbers({ steps }: Report): Map<string | null, string> {
+  const jobs = [...new Set(steps.flatMap(({ job }) => job ?? []))];
+  const numbers = new Map(jobs.map((job) => [job, /\d*$/.exec(job)?.[0] ?? ""]));
+  const distinct = new Set(numbers.values());
+  return distinct.size === jobs.length && !distinct.has("") ? numbers : new Map<string, string>();
+}
+
 /** The texts for a bar in the lane named `lane`, longest first. The job leads, and the lane's name is not repeated. */
 export function labelsOf({ step, hold }: Bar, lane: string): string[] {
   const { job, action } = step;
@@ -104,7 +112,7 @@ export function labelsOf({ step, hold }: Bar, lane: string): string[] {
   // In a resource's lane the colour tells the action, and there is little room.
   if (hold && job !== null) return [job + amount, job];
   if (job === null || job === lane) {
-    if (lane === action) return [others || action];
+    if (lane === action) return others ? [...new Set([others, step.arguments[0] ?? others])] : [action];
     return [`${action} ${others}`.trim() + amount, action, ...(hold && others ? [others] : [])];
   }
   const rest = lane === action ? others : action;

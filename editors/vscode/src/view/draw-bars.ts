@@ -24,11 +24,14 @@ function drawName({ frame, layout }: Scene, lane: Lane, row: Row, bar: Bar, [lef
   const shortest = texts.at(-1) ?? "";
   const style = { y: row.barTop + row.barHeight / 2 - 0.5, small: !layout.roomy };
   const [from, to] = [Math.max(left, frame.gutter), Math.min(right, frame.width)];
+  const centred = { ...style, tiny: true, x: (from + to) / 2, room: to - from - 1, anchor: "middle" as const };
+  const number = shortest === bar.step.job ? layout.jobNumbers.get(shortest) : undefined;
   const attempts = [
     () => label(frame, [...texts, ""], { ...style, x: from + 4, room: to - from - 7 }),
-    () => label(frame, [shortest, ""], { ...style, tiny: true, x: (from + to) / 2, room: to - from, anchor: "middle" }),
+    () => label(frame, [shortest, ""], centred),
     () =>
       label(frame, [shortest, ""], { ...style, tiny: true, x: to + 2, room: free - to - 4, fill: frame.palette.muted }),
+    () => label(frame, [number ?? "", ""], centred),
     () => label(frame, [shortest], { ...style, x: from + 4, room: to - from - 6 }),
   ];
   for (const attempt of attempts) {

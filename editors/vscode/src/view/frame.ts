@@ -85,7 +85,7 @@ interface TextStyle {
 
 /** The first of `choices` that fits whole, or else the last one cut short. End with "" for all or nothing. */
 export function label({ palette, measure }: Frame, choices: string[], style: TextStyle): Shape[] {
-  if (style.room < 7) return [];
+  if (style.room < 5) return [];
   const size = style.tiny ? TINY_FONT_SIZE : style.small ? SMALL_FONT_SIZE : FONT_SIZE;
   const room = (style.room * FONT_SIZE) / size / (style.bold ? BOLD_WIDTH : 1);
   const text = choices.find((choice) => measure(choice) <= room) ?? fit(choices.at(-1) ?? "", room, measure);

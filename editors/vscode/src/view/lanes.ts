@@ -1,7 +1,7 @@
 // Lays a plan's steps and resources out in lanes and rows. Nothing here depends on the zoom or the width.
 
 import type { Goal, Report, Resource, StepChange } from "../report.ts";
-import { type Bar, barOf, barsOfHolds, groups, type Mark, marks, pack } from "./bars.ts";
+import { type Bar, barOf, barsOfHolds, groups, jobNumbers, type Mark, marks, pack } from "./bars.ts";
 import { type Filter, keepsStep } from "./filter.ts";
 import { extent, formatInterval, formatNumber, type Span } from "./time.ts";
 
@@ -43,6 +43,7 @@ export interface Layout {
   roomy: boolean;
   /** The actions in the order of their colours. */
   actions: string[];
+  jobNumbers: Map<string | null, string>;
 }
 
 export interface Arrangement {
@@ -185,7 +186,7 @@ function place(plan: Report, drafts: Draft[], density: Density, ghosts: Ghost[])
     return { ...lane, top, height: height - top, rows };
   });
   const actions = [...new Set(plan.steps.map((step) => step.action))].sort(naturally);
-  return { lanes, height, roomy: density.roomy, actions };
+  return { lanes, height, roomy: density.roomy, actions, jobNumbers: jobNumbers(plan) };
 }
 
 export function layOutSteps(plan: Report, { grouping, filter, showsGhosts, room }: Arrangement): Layout {
