@@ -20,7 +20,7 @@ from pathlib import Path
 from domains import DOMAINS, problem
 
 ROOT = Path(__file__).resolve().parents[2]
-GAVE_UP = 3
+NO_PLAN, GAVE_UP = 1, 3
 
 
 @dataclass(frozen=True, order=True)
@@ -30,7 +30,7 @@ class Result:
     makespan: float | None
 
 
-def solve_once(anml: Path, model: Path, flags: list[str]) -> Result:
+def solve_once(anml: Path, model: Path, flags: list[str], may_have_no_plan: bool = False) -> Result:
     plan = model.with_suffix(".plan")
     with plan.open("w") as output:
         began = time.perf_counter()
@@ -39,12 +39,12 @@ def solve_once(anml: Path, model: Path, flags: list[str]) -> Result:
         seconds = time.perf_counter() - began
     process.returncode = os.waitstatus_to_exitcode(status)
     megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    if process.returncode == GAVE_UP:
+    if process.returncode == GAVE_UP or (process.returncode == NO_PLAN and may_have_no_plan):
         return Result(seconds, megabytes, None)
     if process.returncode != 0:
         sys.exit(f"{model.name}: anml solve {' '.join(flags)} exits {process.returncode}")
     subprocess.run([anml, "validate", model, "--plan", plan], check=True, capture_output=True)
-    steps = [line.split(":", 1) for line in plan.read_text().splitlines()]
+    steps = [line.split("//")[0].split(":", 1) for line in plan.read_text().splitlines() if line[:1].isdigit()]
     ends = [float(start) + json.loads(rest[rest.rindex("[") :])[0] for start, rest in steps]
     return Result(seconds, megabytes, max(ends, default=0))
 

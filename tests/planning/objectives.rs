@@ -131,3 +131,9 @@ fn an_objective_with_no_end_stops_at_the_limit_and_is_never_optimal() {
         assert_eq!((&report["optimal"], &report["objectives"][0]["bound"]), (&json!(false), &Value::Null));
     }
 }
+
+#[test]
+fn the_moment_of_a_preference_is_chosen_so_that_it_is_met() {
+    let report = report(&format!("{CLINIC} prefer [5, 45] contains seen(3);"), "");
+    assert_eq!(each(&report, "value"), json!([0, 30]));
+}

@@ -1,11 +1,13 @@
 //! The way to a first plan: one search leads, then all take turns, and the plan is polished for a moment.
 
 use std::convert::identity;
+use std::sync::Arc;
 
 use super::turns::{self, Aim, Member};
 use super::{Portfolio, Verdict};
 use crate::Limit;
 use crate::ground::GroundId;
+use crate::schedule::Schedule;
 use crate::search::{
     Annealing, Approach, Bounded, Dispatcher, Event, Exact, Greedy, JobByJob, Restarts, Search, Shortening, Tabu,
 };
@@ -19,6 +21,8 @@ const GOOD_ENOUGH: f64 = 1.05;
 /// The work that each local search gets to polish a first plan, for each of its steps and at most: about 20 ms.
 const SHARE_PER_STEP: usize = 30_000;
 const MOST_SHARE: usize = 4_000_000;
+/// They stop after one in so many parts of it, unless they have gained.
+const TRIAL_PARTS: usize = 3;
 /// The work that each search gets to improve a first plan by the measures: about a tenth of a second in all.
 const SHARE_FOR_MEASURES: usize = 10_000_000;
 
@@ -139,14 +143,22 @@ impl<'a> Portfolio<'a, '_> {
             best = self.incumbent.best().unwrap_or(best);
         }
         if best.tight_makespan.to_f64() > good_enough {
-            let (context, share) = (self.context, (SHARE_PER_STEP * best.sequence.steps.len()).min(MOST_SHARE));
-            let members = vec![
-                Member::new(move || Ok(Tabu::new(context, 0))),
-                Member::new(move || Ok(Annealing::new(context, 0))),
-            ];
-            turns::run(members, Aim::BestPlan, self.incumbent, 1, share);
+            self.rearrange(&best);
         }
         Ok(())
+    }
+
+    /// Gives the local searches a part of their share, and the rest if they have gained by then.
+    fn rearrange(&self, first: &Arc<Schedule>) {
+        let share = (SHARE_PER_STEP * first.sequence.steps.len()).min(MOST_SHARE);
+        let (mut tabu, mut annealing) = (Tabu::new(self.context, 0), Annealing::new(self.context, 0));
+        for share in [share / TRIAL_PARTS, share - share / TRIAL_PARTS] {
+            let members = vec![Member::Running(Box::new(&mut tabu)), Member::Running(Box::new(&mut annealing))];
+            turns::run(members, Aim::BestPlan, self.incumbent, 1, share);
+            if self.incumbent.meets_bounds() || self.incumbent.best().is_some_and(|best| Arc::ptr_eq(&best, first)) {
+                return;
+            }
+        }
     }
 
     /// The first plan may have paid no heed to the measures. Every job gets one try, and then every search a moment.

@@ -23,18 +23,26 @@ const STATES_PER_COPY: usize = 400_000;
 const MOST_FIRST_STATES: usize = 2000;
 /// What a typical step's price counts as, in happenings. Cheap states come first, so that few are searched twice.
 const SPENT_COST: f64 = 8.0;
+/// Costs have weak bounds, so on a small task it is mostly this search that proves them. It takes more turns once the
+/// best plan has stood for so much of its work. Tuned on tours of 8 to 14 places.
+const PATIENCE: usize = 5_000_000;
+const FEW_ACTIONS: usize = 250;
+const FEW_STATES: usize = 300_000;
+const FIRST_LEVEL: InstantRules = InstantRules { skips_repeats: true, ..InstantRules::FIRST };
 
 pub(crate) struct Exact<'a> {
     context: &'a Context<'a>,
     rules: InstantRules,
     target: Option<Target>,
     search: Option<LazySearch<'a>>,
+    /// The work since the best plan last changed.
+    work_on_target: usize,
 }
 
 impl<'a> Exact<'a> {
     pub fn new(context: &'a Context<'a>) -> Result<Exact<'a>, Limit> {
-        let mut exact = Exact { context, rules: InstantRules::FIRST, target: None, search: None };
-        exact.go_to(InstantRules::FIRST)?;
+        let mut exact = Exact { context, rules: FIRST_LEVEL, target: None, search: None, work_on_target: 0 };
+        exact.go_to(FIRST_LEVEL)?;
         Ok(exact)
     }
 
@@ -59,6 +67,9 @@ impl<'a> Exact<'a> {
     fn follow(&mut self, best: &Schedule) -> Result<(), Limit> {
         let target = Target::new(self.context, best, self.context.settled())?;
         let old = self.target.replace(target.clone());
+        if old.as_ref().is_some_and(|old| old.rank == target.rank && *old != target) {
+            self.work_on_target = 0;
+        }
         // A state knows how late it is only under a horizon, and after a timed statement not when its steps ended.
         let task = self.context.task;
         let last_timed = task.timeline_ids().flat_map(|id| &task.timing(id).offsets).map(|offset| offset.ticks).max();
@@ -68,7 +79,7 @@ impl<'a> Exact<'a> {
         match (old, &mut self.search) {
             (Some(old), _) if old == target => {}
             (Some(old), Some(search)) if is_narrower(&old) => search.narrow_to(target),
-            _ => _ = self.go_to(InstantRules::FIRST)?,
+            _ => _ = self.go_to(FIRST_LEVEL)?,
         }
         Ok(())
     }
@@ -106,6 +117,7 @@ impl Search for Exact<'_> {
         let work_before = search.work;
         let stop = search.run(work)?;
         let (work, is_partial) = (search.work - work_before, search.space.was_capped());
+        self.work_on_target += work;
         let is_long = search.states() > STATES_PER_COPY * self.rules.copies;
         let event = match stop {
             Stop::Exhausted if is_partial => {
@@ -127,6 +139,10 @@ impl Search for Exact<'_> {
     }
 
     fn price(&self) -> f64 {
-        2.0
+        let task = self.context.task;
+        let is_small = task.actions.len() <= FEW_ACTIONS
+            && self.search.as_ref().is_some_and(|search| search.states() <= FEW_STATES);
+        let is_time_to_prove = !task.objectives.measures.is_empty() && self.work_on_target > PATIENCE;
+        if is_small && is_time_to_prove { 0.2 } else { 2.0 }
     }
 }

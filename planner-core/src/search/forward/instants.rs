@@ -18,14 +18,20 @@ pub(crate) struct InstantRules {
     /// How many runs of one action are tracked at once.
     pub copies: usize,
     pub allow_untracked: bool,
+    /// Whether an action that no plan needs twice is kept from overlapping itself. That loses nothing.
+    pub skips_repeats: bool,
 }
 
 impl InstantRules {
-    pub const FIRST: InstantRules = InstantRules { copies: 1, allow_untracked: false };
+    pub const FIRST: InstantRules = InstantRules { copies: 1, allow_untracked: false, skips_repeats: false };
 
     /// After a level with no plan, try to prove that more copies would not help, and then allow one more.
     pub fn next(self) -> InstantRules {
-        InstantRules { copies: self.copies + usize::from(self.allow_untracked), allow_untracked: !self.allow_untracked }
+        InstantRules {
+            copies: self.copies + usize::from(self.allow_untracked),
+            allow_untracked: !self.allow_untracked,
+            ..self
+        }
     }
 }
 
@@ -137,6 +143,9 @@ impl<'a> Instants<'a> {
             return Err(Blocked::Skipped);
         }
         let running = state.agenda.runs_of(action).count();
+        if running > 0 && self.is_needed_once(action) {
+            return Err(Blocked::Skipped);
+        }
         if ground.remembers && (running > 0 || state.joined.iter().any(|cursor| cursor.action == action)) {
             self.join(state, Cursor { action, moment: 0 })?;
             task.loss.get_or_init(|| {
@@ -164,6 +173,13 @@ impl<'a> Instants<'a> {
             state.untracked.insert(place, Cursor { action, moment: passed });
         }
         Ok(None)
+    }
+
+    /// Where the plan's end matters, a second run may be there to end it.
+    fn is_needed_once(&self, action: GroundId) -> bool {
+        self.rules.skips_repeats
+            && !self.context.task.end_matters
+            && self.context.structure().is_ok_and(|structure| structure.repetition.is_once(action))
     }
 
     /// Keeps a happening that has no agenda entry from joining one instant without end.
