@@ -8,18 +8,18 @@ use super::vocabulary::{Symbol, VarId};
 use crate::model::{ArithmeticError, Domain, Number, Operator, Origin, Semantics, Wide};
 
 /// Why a happening cannot take place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Blocked {
     /// A condition is false when it is read.
-    Condition(Origin),
+    Condition,
     /// An effect would break a condition that is in force.
-    Broken(Origin),
+    Broken,
     /// An effect clashes with another, or meets a held variable.
-    Clash(Origin),
+    Clash,
     /// An effect has no value, or one outside the range.
-    Range(Origin),
+    Range,
     /// No time is left for this action's moment.
-    Timing(GroundId),
+    Timing,
     /// The search does not take this step, by choice.
     Skipped,
 }
@@ -145,9 +145,9 @@ impl Task {
     pub fn span(&self, action: GroundId, values: &[u64]) -> Result<Span, Blocked> {
         let mut span = self.shape(action).span;
         for bound in &self.actions[action].live_bounds {
-            span.restrict(bound.comparison, self.time(&bound.value, values).ok_or(Blocked::Condition(bound.origin))?);
+            span.restrict(bound.comparison, self.time(&bound.value, values).ok_or(Blocked::Condition)?);
             if span.is_empty() {
-                return Err(Blocked::Condition(bound.origin));
+                return Err(Blocked::Condition);
             }
         }
         Ok(span)
@@ -182,14 +182,7 @@ impl Task {
                     .map(|value| self.layout.encode_wide(value)),
             };
             let adds = matches!(write.store, Store::Add(_));
-            updates.push(Update {
-                variable,
-                owner,
-                bits: bits.ok_or(Blocked::Range(origin))?,
-                adds,
-                gives_back,
-                origin,
-            });
+            updates.push(Update { variable, owner, bits: bits.ok_or(Blocked::Range)?, adds, gives_back, origin });
         }
         Ok(())
     }
@@ -203,12 +196,12 @@ impl Task {
             let first = group[0];
             let (old, held) = (self.layout.bits(values, first.variable), self.layout.fields[first.variable].held);
             if (held == Some(old) && !first.gives_back) || group.iter().any(|update| update.adds != first.adds) {
-                return Err(Blocked::Clash(first.origin));
+                return Err(Blocked::Clash);
             }
             let bits = match group {
-                _ if first.adds => self.sum(old, group).ok_or(Blocked::Range(first.origin))?,
+                _ if first.adds => self.sum(old, group).ok_or(Blocked::Range)?,
                 [_] => first.bits,
-                _ => self.agreed(group).ok_or(Blocked::Clash(group[1].origin))?,
+                _ => self.agreed(group).ok_or(Blocked::Clash)?,
             };
             self.layout.put(values, first.variable, bits);
         }

@@ -70,7 +70,7 @@ fn increases_at_one_instant_add_up_and_keep_to_the_range() {
         task.commit(&mut updates, &mut values).map(|()| task.number(writes[0].variable, &values))
     };
     assert_eq!(pour_at_once(2), Ok(Some(4.into())));
-    assert!(matches!(pour_at_once(3), Err(Blocked::Range(_))));
+    assert!(matches!(pour_at_once(3), Err(Blocked::Range)));
 }
 
 #[test]

@@ -305,7 +305,7 @@ impl<'a> Replay<'a> {
                     held.map_or(has_value(Term::Variable(variable)), |held| Test::Is(held).fails()),
                 );
             }
-            if !matches!(blocked, Blocked::Range(_)) || !group[0].adds {
+            if !matches!(blocked, Blocked::Range) || !group[0].adds {
                 continue;
             }
             let amount = |update: &Update| task.layout.decode(update.bits).unwrap_or_default();

@@ -3,13 +3,11 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
-use rustc_hash::FxHashMap;
-
 use super::forward::SuccessorGenerator;
 use super::target::Ledger;
 use crate::Limit;
 use crate::budget::Budget;
-use crate::ground::{Blocked, GroundId, Symmetry, Task, Usage};
+use crate::ground::{GroundId, Symmetry, Task, Usage};
 use crate::heuristic::{Flavor, Graph};
 use crate::ids::Groups;
 use crate::insertion::{Footprints, Outline};
@@ -38,8 +36,6 @@ pub(crate) struct Context<'a> {
     settled: AtomicUsize,
     best_outline: Mutex<Option<Outline>>,
     pub best_state: Mutex<BestState>,
-    /// How often each thing stood in the way of the exact search.
-    pub obstacles: Mutex<FxHashMap<Blocked, u64>>,
     /// It is proved that no plan runs an action at most this many times at once.
     pub copies_ruled_out: Mutex<usize>,
 }
@@ -71,7 +67,6 @@ impl<'a> Context<'a> {
             settled: AtomicUsize::new(0),
             best_outline: Mutex::new(None),
             best_state: Mutex::new(BestState { goals_met: 0, values: task.initial_values() }),
-            obstacles: Mutex::default(),
             copies_ruled_out: Mutex::new(0),
         }
     }
@@ -128,12 +123,6 @@ impl<'a> Context<'a> {
     /// `guide` is the graph of that flavor.
     pub(super) fn achievers(&self, guide: &Graph) -> &Groups<GroundId> {
         self.achievers.get_or_init(|| guide.achievers(self.task))
-    }
-
-    pub(super) fn note_obstacle(&self, blocked: Blocked) {
-        if let (false, Ok(mut obstacles)) = (blocked == Blocked::Skipped, self.obstacles.lock()) {
-            *obstacles.entry(blocked).or_default() += 1;
-        }
     }
 
     /// The best schedule so far that falls short of some goals.

@@ -116,7 +116,6 @@ impl<'a> Instants<'a> {
                     self.backup = backup;
                     return Err(blocked);
                 }
-                self.context.note_obstacle(blocked);
                 std::mem::swap(state, &mut backup);
                 ends_instant = false;
             }
@@ -217,7 +216,7 @@ impl<'a> Instants<'a> {
             update.adds && ((moves.rises && moves.falls) || !is_whole)
         };
         match task.commit(&mut self.updates, &mut self.trial_values) {
-            Err(Blocked::Range(_)) if self.updates.iter().any(can_be_offset) => Ok(()),
+            Err(Blocked::Range) if self.updates.iter().any(can_be_offset) => Ok(()),
             result => result,
         }
     }
@@ -228,7 +227,9 @@ impl<'a> Instants<'a> {
         self.updates.clear();
         for (owner, &cursor) in state.joined.iter().enumerate() {
             let moment = task.moment(cursor);
-            task.unmet(&moment.reads, &state.values).map_or(Ok(()), |need| Err(Blocked::Condition(need.origin)))?;
+            if task.unmet(&moment.reads, &state.values).is_some() {
+                return Err(Blocked::Condition);
+            }
             task.collect(&moment.writes, owner as u32, &state.values, &mut self.updates)?;
         }
         let mut clash = None;
@@ -239,7 +240,9 @@ impl<'a> Instants<'a> {
                 clash = clash.or(self.updates.iter().find(interferes).filter(|_| !ground.is_timeline()));
             });
         }
-        clash.map_or(Ok(()), |update| Err(Blocked::Clash(update.origin)))?;
+        if clash.is_some() {
+            return Err(Blocked::Clash);
+        }
         self.keep_setters_apart()
     }
 
@@ -277,7 +280,6 @@ impl<'a> Instants<'a> {
 
     fn close(&mut self, state: &mut State) -> Result<(), Blocked> {
         let task = self.context.task;
-        let last = state.joined.last().map_or(state.agenda.timeline.action, |cursor| cursor.action);
         if let Some(end) = self.plan_end(state).filter(|end| state.joined.contains(end)) {
             let ends_step =
                 |cursor: &Cursor| cursor.action != end.action && cursor.moment + 1 == task.length(cursor.action);
@@ -290,8 +292,8 @@ impl<'a> Instants<'a> {
         self.collect(state)?;
         task.commit(&mut self.updates, &mut state.values)?;
         self.note_free_durations(&state.values);
-        if let Some(need) = state.agenda.cursors().find_map(|cursor| task.unmet(task.in_force(cursor), &state.values)) {
-            return Err(Blocked::Broken(need.origin));
+        if state.agenda.cursors().any(|cursor| task.unmet(task.in_force(cursor), &state.values).is_some()) {
+            return Err(Blocked::Broken);
         }
         state.joined.clear();
         for holder in state.agenda.slots() {
@@ -301,6 +303,6 @@ impl<'a> Instants<'a> {
                 }
             }
         }
-        if self.keeper.wait(state) && state.zone.delay_strictly() { Ok(()) } else { Err(Blocked::Timing(last)) }
+        if self.keeper.wait(state) && state.zone.delay_strictly() { Ok(()) } else { Err(Blocked::Timing) }
     }
 }

@@ -335,9 +335,6 @@ impl<'a> LazySearch<'a> {
             self.open.push(Queue::Preferred, Entry { rank: rank as u32, step: Some(step), ..entry });
         }
         self.open.push(Queue::All, entry);
-        if !self.space.is_serial() {
-            self.note_waiting_step();
-        }
         if self.config.novelty && self.novelty.is_novel(self.context.task, estimate, &self.state.values) {
             self.open.push(Queue::Novel, entry);
         }
@@ -351,17 +348,6 @@ impl<'a> LazySearch<'a> {
         let spent = prices.in_steps(Price::of_end(self.context.task, &self.state.values, 0) - prices.at_first);
         spent_cost * spent
             + planned_cost * planned.map(|start| prices.in_steps(prices.of_step(start.action))).sum::<f64>()
-    }
-
-    /// For the explanation of a failure: what stops the first step that the relaxed plan has to wait for.
-    fn note_waiting_step(&self) {
-        let task = self.context.task;
-        let waiting = self.estimator.heuristic.preferred_operators().iter().find(|start| start.distance > 0);
-        let need =
-            waiting.and_then(|start| task.unmet(&task.actions[start.action].moments[0].reads, &self.state.values));
-        if let Some(need) = need {
-            self.context.note_obstacle(Blocked::Condition(need.origin));
-        }
     }
 
     fn list_preferred(&mut self) {

@@ -122,8 +122,8 @@ impl<'a> Serial<'a> {
     fn check(&mut self, state: &mut State, cursor: Cursor, is_ahead: bool) -> Result<(), Blocked> {
         let (task, moment) = (self.context.task, self.context.task.moment(cursor));
         self.store(&moment.releases, state)?;
-        if let Some(need) = task.unmet(&moment.reads, &state.values) {
-            return Err(Blocked::Condition(need.origin));
+        if task.unmet(&moment.reads, &state.values).is_some() {
+            return Err(Blocked::Condition);
         }
         if state.recent.is_empty() {
             return Ok(());
@@ -139,7 +139,7 @@ impl<'a> Serial<'a> {
         if interferes {
             state.recent.clear();
             if !state.zone.delay_strictly() {
-                return Err(Blocked::Timing(cursor.action));
+                return Err(Blocked::Timing);
             }
         }
         Ok(())
@@ -156,8 +156,8 @@ impl<'a> Serial<'a> {
         let moment = task.moment(cursor);
         let stays = self.keeper.pass(state, slot)?;
         self.store(&moment.writes, state)?;
-        if let Some(need) = state.agenda.cursors().find_map(|cursor| task.unmet(task.in_force(cursor), &state.values)) {
-            return Err(Blocked::Broken(need.origin));
+        if state.agenda.cursors().any(|cursor| task.unmet(task.in_force(cursor), &state.values).is_some()) {
+            return Err(Blocked::Broken);
         }
         state.recent.extend(self.updates.iter().map(|update| Access { variable: update.variable, is_read: false }));
         if task.semantics == Semantics::Pddl {
@@ -172,6 +172,6 @@ impl<'a> Serial<'a> {
             }
         }
         trail.push(PathEntry::Happening { cursor, slot, ends_instant: true });
-        if self.keeper.wait(state) { Ok(stays) } else { Err(Blocked::Timing(cursor.action)) }
+        if self.keeper.wait(state) { Ok(stays) } else { Err(Blocked::Timing) }
     }
 }

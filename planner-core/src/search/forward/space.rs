@@ -87,9 +87,7 @@ impl<'a> StateSpace<'a> {
     /// On failure, `state` and `trail` are spoilt.
     pub fn apply(&mut self, state: &mut State, step: Move, trail: &mut Vec<PathEntry>) -> Result<(), Blocked> {
         match (&mut self.successors, step.act) {
-            (Successors::Instants(instants), _) => {
-                instants.apply(state, step, trail).inspect_err(|&blocked| self.context.note_obstacle(blocked))
-            }
+            (Successors::Instants(instants), _) => instants.apply(state, step, trail),
             (Successors::Serial(serial), Act::Start(action)) => serial.start(state, action, trail),
             (Successors::Serial(serial), Act::Advance(slot)) => serial.advance(state, slot, trail).map(drop),
             (Successors::Serial(_), Act::Untracked(..) | Act::Close) => Err(Blocked::Skipped),

@@ -68,7 +68,7 @@ impl Timekeeper<'_> {
         if clocks == 2 || has_live_bounds {
             let span = self.task.span(action, &state.values)?;
             if clocks == 2 && !self.bound_duration(&mut state.zone, start, span) {
-                return Err(Blocked::Timing(action));
+                return Err(Blocked::Timing);
             }
         }
         Ok(())
@@ -114,7 +114,7 @@ impl Timekeeper<'_> {
                     || zone.constrain(Zone::NOW, ORIGIN, Bound::new(horizon.ticks(), !horizon.is_just_after()))
             });
         if !in_time {
-            return Err(Blocked::Timing(cursor.action));
+            return Err(Blocked::Timing);
         }
         state.agenda[slot].moment += 1;
         let stays = slot == Slot::Timeline || !self.task.is_finished(state.agenda[slot]);
@@ -153,10 +153,10 @@ impl Timekeeper<'_> {
                 continue;
             };
             let ending = first_from(held, &|moment| moment.during.iter().all(|other| other.test != need.test));
-            let ends = self.time(self.first_clock(&state.agenda, holder), ending.ok_or(Blocked::Broken(need.origin))?);
+            let ends = self.time(self.first_clock(&state.agenda, holder), ending.ok_or(Blocked::Broken)?);
             let writes = self.time(self.first_clock(&state.agenda, writer), breaking);
             if !state.zone.constrain(ends.clock, writes.clock, Bound::new(writes.offset - ends.offset, false)) {
-                return Err(Blocked::Broken(need.origin));
+                return Err(Blocked::Broken);
             }
         }
         Ok(())
