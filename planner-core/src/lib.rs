@@ -28,6 +28,8 @@ mod options;
 mod outcome;
 mod partial;
 mod portfolio;
+#[doc(hidden)]
+pub mod review;
 mod schedule;
 mod search;
 mod shop;

@@ -60,8 +60,8 @@ impl Number {
         Ok(Number(if denominator == 1 { Ratio::new_raw(numerator, 1) } else { Ratio::new(numerator, denominator) }))
     }
 
-    pub(crate) fn in_lowest_terms(numerator: i64, denominator: i64) -> Number {
-        Number(Ratio::new_raw(numerator.into(), denominator.into()))
+    pub(crate) const fn in_lowest_terms(numerator: i64, denominator: i64) -> Number {
+        Number(Ratio::new_raw(numerator as i128, denominator as i128))
     }
 
     /// The numerator in lowest terms. It carries the sign.

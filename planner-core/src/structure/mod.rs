@@ -28,6 +28,11 @@ use crate::ground::{Cursor, FactId, Field, GroundId, Task, Test, Usage, VarId};
 use crate::heuristic::scheduled_variables;
 use crate::ids::Groups;
 
+/// The resources of a task and the borrows of each ground action, without the rest of its structure.
+pub(crate) fn resources_of(task: &Task) -> (Vec<Resource>, Groups<Borrow>) {
+    resources::find(task, &Achievers::new(task))
+}
+
 /// What a variable is used as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {

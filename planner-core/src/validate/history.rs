@@ -130,7 +130,7 @@ pub(super) struct History {
 }
 
 impl History {
-    fn place(&self, fluent: FluentId, arguments: &[Value]) -> Option<usize> {
+    pub fn place(&self, fluent: FluentId, arguments: &[Value]) -> Option<usize> {
         let is_it =
             |&place: &usize| self.timelines[place].fluent == fluent && self.timelines[place].arguments == arguments;
         self.index.find(hash(fluent, arguments), is_it).copied()

@@ -28,6 +28,7 @@ mod tests;
 mod trace;
 mod uncertain;
 mod violation;
+pub(crate) mod waits;
 
 #[doc(inline)]
 pub use crate::model::terms::print::{

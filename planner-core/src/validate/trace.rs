@@ -200,7 +200,7 @@ fn timed_effect(problem: &Problem, instance: &Instance, write: &Write) -> TimedE
     }
 }
 
-fn goal_trace<'a>(checker: &Checker<'a>, own: &'a Instance, place: usize) -> GoalTrace {
+pub(super) fn goal_trace<'a>(checker: &Checker<'a>, own: &'a Instance, place: usize) -> GoalTrace {
     let mut evaluator = checker.evaluator(own, Moment::at(Number::ZERO));
     let condition = timed_condition(&mut evaluator, place);
     let since = stretch(checker, &mut evaluator, place).ok().and_then(|stretch| {

@@ -36,7 +36,7 @@ fn amount(random: &mut Rng, depth: u32) -> Expr {
     }
 }
 
-fn extended_domain(generator: &mut Generator, uncertain: bool) -> Problem {
+pub fn extended_domain(generator: &mut Generator, uncertain: bool) -> Problem {
     let mut problem = generator.domain(uncertain);
     let has_counter = problem[FluentId(COUNTER)].parameters.is_empty();
     for action in &mut problem.actions {

@@ -10,6 +10,7 @@ mod lift;
 mod objectives;
 mod operations;
 mod resuming;
+mod review;
 
 use std::time::{Duration, Instant};
 

@@ -230,6 +230,8 @@ pub enum SolveFormat {
     Chart,
     /// The interactive chart, as a web page that loads nothing
     Html,
+    /// One step a row, for a spreadsheet
+    Csv,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -240,6 +242,10 @@ pub enum ValidateFormat {
     Json,
     /// The plan's interactive chart, as a web page that loads nothing
     Html,
+    /// A valid plan as a Gantt chart for the terminal
+    Chart,
+    /// A valid plan with one step a row, for a spreadsheet
+    Csv,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

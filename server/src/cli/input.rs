@@ -14,7 +14,7 @@ use super::output::{cannot_run, remark};
 use super::{Ending, Exit, render};
 use crate::analysis::{Severity, pairing, rules};
 use crate::logging::timed;
-use crate::schedule::{Place, ReadPlan, count, read_plan};
+use crate::schedule::{Clock, Place, ReadPlan, count, read_plan};
 use crate::source::{self, Decoded, FileId, Location, MAX_FILE_BYTES, ReadError};
 
 /// A model that has been read. It is never freed: the process ends soon, and sooner that way.
@@ -88,6 +88,16 @@ impl Input {
 
     pub fn place(&self, origin: Origin) -> Option<Place> {
         self.locate(origin).map(|location| self.sources.place(&location))
+    }
+
+    pub fn clock(&self) -> Option<Clock> {
+        let Reading::Anml { snapshot, files } = &*self.reading else { return None };
+        snapshot.model(files).clock()
+    }
+
+    pub fn clock_faults(&self) -> Vec<Message> {
+        let Reading::Anml { snapshot, files } = &*self.reading else { return Vec::new() };
+        snapshot.model(files).clock_faults().into_iter().map(Message::from).collect()
     }
 
     /// What the editor shows as you type.

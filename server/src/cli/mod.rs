@@ -1,5 +1,6 @@
 //! The command line. Its names, exit codes and formats are fixed, because scripts rely on them.
 
+mod answers;
 mod arguments;
 mod check;
 mod compile;

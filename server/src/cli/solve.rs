@@ -13,7 +13,7 @@ use super::message::Message;
 use super::output::{self, remark};
 use super::progress::{ProgressLine, in_words};
 use super::quality::missed_lines;
-use super::{Ending, Exit, uncontrollable};
+use super::{Ending, Exit, answers, uncontrollable};
 use crate::analysis::Severity;
 use crate::logging::timed;
 use crate::pddl;
@@ -25,7 +25,6 @@ const QUICKLY_READ_BYTES: u64 = 32 << 10;
 const MOST_GOALS: usize = 10;
 /// A solve that ends without a plan spends this long more on the whole-model checks.
 const CHECK_TIME: Duration = Duration::from_millis(200);
-const CHART_WIDTH: usize = 100;
 /// What shells report for a process that Ctrl-C ends.
 const INTERRUPTED: i32 = 130;
 
@@ -66,17 +65,20 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
         }
     }
 
-    let report = || Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
+    let report = || {
+        let report = Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
+        match &outcome.answer {
+            Answer::Solved(solution) => answers::with_answers(report, &input, &problem, &solution.plan),
+            _ => report,
+        }
+    };
     match (arguments.format, &outcome.answer) {
         (SolveFormat::Json, _) => output::json(&report())?,
         (SolveFormat::Html, _) => output::html(&report(), &arguments.files)?,
         (SolveFormat::Text, Answer::Solved(solution)) => print_plan(&problem, solution, arguments.decimals)?,
         (SolveFormat::Svg, Answer::Solved(_)) => output::result(schedule::svg(&report()))?,
-        (SolveFormat::Chart, Answer::Solved(_)) => {
-            output::result(String::from_iter(
-                schedule::text_chart(&report(), CHART_WIDTH).into_iter().map(|line| line.text + "\n"),
-            ))?;
-        }
+        (SolveFormat::Chart, Answer::Solved(_)) => output::result(answers::text_chart(&report()))?,
+        (SolveFormat::Csv, Answer::Solved(_)) => output::result(schedule::csv(&report()))?,
         _ => {}
     }
     let exit = explain(&input, &problem, &outcome, started);

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::message::Message;
 use super::quality::{missed_lines, objective_lines};
 use super::solve::refuse;
-use super::{Ending, Exit, output, render, uncontrollable};
+use super::{Ending, Exit, answers, output, render, uncontrollable};
 use crate::analysis::Severity;
 use crate::logging::timed;
 use crate::schedule::{self, Quality, Report, Status};
@@ -49,12 +49,16 @@ fn print_report(report: &Report, arguments: &ValidateArguments) -> Ending<()> {
         ValidateFormat::Text => Ok(()),
         ValidateFormat::Json => output::json(report),
         ValidateFormat::Html => output::html(report, &arguments.files),
+        ValidateFormat::Chart | ValidateFormat::Csv if report.status != Status::Solved => Ok(()),
+        ValidateFormat::Chart => output::result(answers::text_chart(report)),
+        ValidateFormat::Csv => output::result(schedule::csv(report)),
     }
 }
 
 fn accept(input: &Input, problem: &Problem, plan: &Plan, quality: &Quality, arguments: &ValidateArguments) -> Ending {
     if arguments.format != ValidateFormat::Text {
-        print_report(&Report::of_scored_plan(problem, plan, quality, &|origin| input.place(origin)), arguments)?;
+        let report = Report::of_scored_plan(problem, plan, quality, &|origin| input.place(origin));
+        print_report(&answers::with_answers(report, input, problem, plan), arguments)?;
     } else {
         let verdict = format!("valid: {}", quality.summary(plan.steps.len()));
         let details = objective_lines(input, quality).chain(missed_lines(input, problem, quality));

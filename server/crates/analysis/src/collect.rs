@@ -45,6 +45,7 @@ impl<'a> Model<'a> {
             findings.chain(queries::problem_timing(self.db(), self.key)).filter_map(|own| self.place_timing(own)),
         );
         all.extend(self.directive_faults());
+        all.extend(self.clock_faults());
         let is_refusal =
             |own: &Diagnostic| own.is_error() || [&rules::UNSUPPORTED, &rules::HIERARCHY].contains(&own.rule);
         if !all.iter().any(is_refusal) {

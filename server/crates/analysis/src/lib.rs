@@ -11,6 +11,7 @@ pub mod add_wins;
 pub mod aliasing;
 mod assemble;
 mod catalog;
+mod clock;
 mod collect;
 mod criteria;
 mod cursor;
@@ -42,6 +43,7 @@ mod variable_index;
 mod workspace;
 
 pub use catalog::all_rules;
+pub use clock::Clock;
 pub use diagnostic::{Diagnostic, Edit, Fix, Related, Rule, Severity};
 pub use model::{Model, Parts};
 pub use navigation::{Declaration, Reference};

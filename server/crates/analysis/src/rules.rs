@@ -58,9 +58,12 @@ crate::declare_rules! {
     AMBIGUOUS("ambiguous", Warning, "fluent boolean done := false;\ndone;");
     /// The only annotation with a meaning is unified-planning's `"InstantaneousAction"`.
     UNKNOWN_ANNOTATION("unknown-annotation", Info, "action wait() ::(\"Slow\") {};");
-    /// A comment that starts with `anml:` is not `allow(code)`, `allow-file(code)` or `domain PATH`, or names a
-    /// code that does not exist.
+    /// A comment that starts with `anml:` is not `allow(code)`, `allow-file(code)`, `domain PATH` or `clock`, or
+    /// names a code that does not exist.
     UNKNOWN_DIRECTIVE("unknown-directive", Warning, "// anml: allow-file(unused-fluents)\ntype Robot;");
+    /// An `// anml: clock` comment is malformed, or differs from an earlier one. Write the time at which the plan starts
+    /// and the model's unit of time, as in `// anml: clock 2026-03-02T07:00 minutes`. The date may be left out.
+    BAD_CLOCK("bad-clock", Warning, "// anml: clock 07:00 minuts\ntype Robot;");
     /// The file that an `// anml: domain PATH` comment names cannot be read. The path starts from the folder of the
     /// file that holds the comment.
     MISSING_DOMAIN("missing-domain", Error, "");

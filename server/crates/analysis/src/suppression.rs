@@ -1,5 +1,6 @@
 //! `// anml: allow(code)` comments: the warnings that they suppress, and mistakes in them.
 
+use super::clock::clock_directive;
 use super::directives::{directive, domain_directive};
 use super::lower::closest;
 use super::{Diagnostic, Fix, Model, all_rules, queries, rules};
@@ -79,7 +80,7 @@ fn statement_end(source: &str, start: usize) -> usize {
 
 impl<'a> Model<'a> {
     /// Each comment with the mark, and what follows the mark.
-    fn directives(self, file: FileId) -> impl Iterator<Item = (TextRange, &'a str)> {
+    pub(super) fn directives(self, file: FileId) -> impl Iterator<Item = (TextRange, &'a str)> {
         let marked = self.snapshot.pieces(file).filter(move |placed| queries::has_directive(self.db(), placed.piece));
         marked.flat_map(move |placed| {
             let text = placed.piece.text(self.db()).text();
@@ -109,7 +110,10 @@ impl<'a> Model<'a> {
                         faults
                             .push(fault("write `anml: allow(code)`, `anml: allow-file(code)` or `anml: domain PATH`"));
                     }
-                    // Prose, or the head of a written schedule.
+                    None if clock_directive(directive).is_none() && is_like(directive, "clock") => {
+                        faults.push(fault("write `anml: clock 2026-03-02T07:00 minutes`"));
+                    }
+                    // A clock, prose, or the head of a written schedule.
                     None => {}
                 }
             }

@@ -55,14 +55,15 @@ struct ChartLine {
     text: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Location>,
-    spans: Vec<Span>,
-}
-
-#[derive(Serialize)]
-struct Span {
-    start: usize,
-    end: usize,
-    kind: &'static str,
+    spans: Vec<schedule::ChartSpan>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waits_for: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waiting: Option<Location>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cause: Option<Location>,
 }
 
 /// The model's schedule, stale or not. For a plan document, its own steps if they are valid.
@@ -115,7 +116,8 @@ pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
     let mut report = Report {
         statistics: solved.statistics.unwrap_or_default().into(),
         ..Report::of_scored_plan(&solved.problem, &solved.plan, &solved.quality, &place)
-    };
+    }
+    .with_answers(&solved.answers(model), &place);
     let mut summary = solved.summary();
     if let Some((met, all)) = solved.goals_met {
         summary = format!("only {met} of {all} goals, makespan {}", solved.trace.makespan);
@@ -140,38 +142,18 @@ pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
 }
 
 fn chart(report: &Report, width: usize) -> Vec<ChartLine> {
-    let lines = schedule::text_chart(report, width);
-    let first_step = lines.iter().position(|line| line.step.is_some());
-    let convert = |(index, line): (usize, schedule::ChartLine)| {
-        let whole = |kind| vec![Span { start: 0, end: line.text.len(), kind }];
-        let spans = match line.step {
-            Some(_) => step_spans(&line.text),
-            None if index == 0 => whole("title"),
-            None if Some(index + 1) == first_step => whole("axis"),
-            None => Vec::new(),
-        };
-        let location = line.source.and_then(|place| {
-            let position = Position::new(place.line - 1, place.column - 1);
-            Some(Location::new(place.file.parse().ok()?, Range::new(position, position)))
-        });
-        ChartLine { text: line.text, location, spans }
+    let location = |place: Option<Place>| {
+        let position = place.as_ref().map(|place| Position::new(place.line - 1, place.column - 1))?;
+        Some(Location::new(place?.file.parse().ok()?, Range::new(position, position)))
     };
-    lines.into_iter().enumerate().map(convert).collect()
-}
-
-/// A step's line has its times, its name, and then the bar. No name starts with a digit.
-fn step_spans(text: &str) -> Vec<Span> {
-    let name = text.find(|c: char| !c.is_ascii_digit() && !" ./".contains(c)).unwrap_or(text.len());
-    let bar = text.rfind(' ').map_or(name, |space| name.max(space + 1));
-    let label_end = name.max(text[..bar].trim_end().len());
-    let mut spans =
-        vec![Span { start: 0, end: name, kind: "time" }, Span { start: name, end: label_end, kind: "label" }];
-    for (at, cell) in text[bar..].char_indices() {
-        let (start, end, kind) = (bar + at, bar + at + cell.len_utf8(), if cell == '◆' { "mark" } else { "bar" });
-        match spans.last_mut() {
-            Some(last) if last.kind == kind => last.end = end,
-            _ => spans.push(Span { start, end, kind }),
-        }
-    }
-    spans
+    let convert = |line: schedule::ChartLine| ChartLine {
+        text: line.text,
+        location: location(line.source),
+        spans: line.spans,
+        why: line.why,
+        waits_for: line.waits_for,
+        waiting: location(line.waiting),
+        cause: location(line.cause),
+    };
+    schedule::text_chart(report, width).into_iter().map(convert).collect()
 }

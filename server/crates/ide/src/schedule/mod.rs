@@ -7,17 +7,19 @@ pub mod hints;
 pub mod plan;
 pub(crate) mod preferences;
 mod renumbering;
+pub(crate) mod why;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use planner_core::model::{Origin, Plan, Problem};
+use planner_core::review::Review;
 use planner_core::validate::{self, Trace};
 use planner_core::{Consistency, Solution, Statistics};
 
 use anchors::Anchors;
 pub use anml_analysis::plan_rules as rules;
 use anml_analysis::{Diagnostic, Model};
-use anml_report::schedule::{Quality, count};
+use anml_report::schedule::{Answers, Quality, count};
 use anml_syntax::source::Location;
 pub use failure::{Failure, Reason};
 use renumbering::Renumbering;
@@ -56,6 +58,8 @@ pub struct Solved {
     /// If it meets only some of the goals: how many, and of how many.
     pub goals_met: Option<(usize, usize)>,
     subject: Arc<Subject>,
+    /// It is worked out when it is first asked for.
+    review: OnceLock<Option<Review>>,
 }
 
 impl Solved {
@@ -81,7 +85,14 @@ impl Solved {
             statistics: None,
             goals_met: None,
             subject: subject.clone(),
+            review: OnceLock::new(),
         }
+    }
+
+    /// The clock is the model's present one, since a comment does not make a schedule stale.
+    pub fn answers(&self, model: Model<'_>) -> Answers<'_> {
+        let review = self.review.get_or_init(|| why::review(&self.problem, &self.plan)).as_ref();
+        Answers { problem: &self.problem, plan: &self.plan, review, clock: model.clock() }
     }
 
     pub fn fingerprint(&self) -> u64 {

@@ -5,7 +5,11 @@ use planner_core::validate::{self, StepTrace, TimedCondition, TimedEffect, Timel
 use planner_core::{Answer, Finding, Limit, Note, Outcome, Solution, Statistics};
 use serde::{Serialize, Serializer};
 
-use super::{Measure, MeasureKind, Quality, count};
+use super::review::serialize_clock;
+use super::{
+    Clock, ClockTimes, Measure, MeasureKind, Quality, ReportBottleneck, ReportDeadline, ReportResource, ReportWait,
+    count,
+};
 
 /// Raised only when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
@@ -70,6 +74,13 @@ pub struct Report {
     pub timelines: Vec<ReportTimeline>,
     pub reasons: Vec<Reason>,
     pub partial: Option<ReportPartial>,
+    /// From here to `clock`, fields are empty until [`Report::with_answers`].
+    pub critical_path: Vec<usize>,
+    pub deadlines: Vec<ReportDeadline>,
+    pub resources: Vec<ReportResource>,
+    pub bottleneck: Option<ReportBottleneck>,
+    #[serde(serialize_with = "serialize_clock")]
+    pub clock: Option<Clock>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -114,6 +125,13 @@ pub struct ReportStep {
     pub source: Option<Place>,
     pub conditions: Vec<ReportCondition>,
     pub effects: Vec<ReportEffect>,
+    /// From here on, fields are empty until [`Report::with_answers`].
+    pub job: Option<String>,
+    pub waits_for: Option<ReportWait>,
+    pub slack: Option<Exact>,
+    pub slack_message: Option<String>,
+    pub critical: bool,
+    pub clock: Option<ClockTimes>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -181,6 +199,7 @@ pub struct ReportTimeline {
     pub initial: Option<ReportValue>,
     pub source: Option<Place>,
     pub changes: Vec<ReportChange>,
+    pub constrains: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -241,6 +260,11 @@ impl Report {
             timelines: Vec::new(),
             reasons,
             partial: None,
+            critical_path: Vec::new(),
+            deadlines: Vec::new(),
+            resources: Vec::new(),
+            bottleneck: None,
+            clock: None,
         }
     }
 
@@ -398,6 +422,12 @@ impl Reporter<'_> {
             source: (self.locate)(action.origin),
             conditions: trace.conditions.into_iter().map(|condition| self.condition(condition)).collect(),
             effects: trace.effects.into_iter().map(|effect| self.effect(effect)).collect(),
+            job: None,
+            waits_for: None,
+            slack: None,
+            slack_message: None,
+            critical: false,
+            clock: None,
         }
     }
 
@@ -438,6 +468,7 @@ impl Reporter<'_> {
             initial: timeline.initial.map(|value| self.value(value)),
             source: (self.locate)(fluent.origin),
             changes: timeline.changes.iter().map(change).collect(),
+            constrains: false,
         }
     }
 

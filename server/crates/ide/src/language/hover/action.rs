@@ -4,6 +4,7 @@ use planner_core::FindingKind;
 use planner_core::model::{ActionId, DurationKind, FluentId, Value};
 use unicode_width::UnicodeWidthStr;
 
+use super::schedule::margin;
 use super::{Block, Hoverer, earliest, few};
 use anml_analysis::timing::{self, Order, Timeline};
 
@@ -101,19 +102,21 @@ impl Hoverer<'_> {
     fn steps(&mut self, id: ActionId) {
         let Some(solved) = self.known.solved else { return };
         let name = &self.problem[id].name;
-        let steps = solved.plan.steps.iter().zip(&solved.trace.steps);
-        let steps: Vec<_> = steps.filter(|(step, _)| solved.problem[step.action].name == *name).collect();
+        let steps = solved.plan.steps.iter().enumerate();
+        let steps: Vec<_> = steps.filter(|(_, step)| solved.problem[step.action].name == *name).collect();
         if steps.is_empty() {
             return self.say("The schedule does not use it.".to_owned());
         }
-        let items = few(steps.into_iter().map(|(step, trace)| {
+        let answers = solved.answers(self.model);
+        let items = few(steps.into_iter().map(|(place, step)| {
             let end = step.end().unwrap_or(step.start);
-            let when = match trace.earliest_end {
-                Some(soonest) => format!("{} to between {soonest} and {end}", step.start),
-                None if end == step.start => format!("at {end}"),
-                None => format!("{} to {end}", step.start),
+            let when = match solved.trace.steps[place].earliest_end {
+                Some(soonest) => format!("{} to between {soonest} and {}", answers.time(step.start), answers.time(end)),
+                None if end == step.start => format!("at {}", answers.time(end)),
+                None => answers.span(step.start, end),
             };
-            format!("{when}: `{}`", solved.problem.call_name(name, &step.arguments))
+            let wait = answers.wait(place).map(|wait| format!(". It {wait}")).unwrap_or_default();
+            format!("{when}: {}{}{wait}", answers.step(place), margin(answers, place))
         }));
         self.list("In the schedule:", items);
     }

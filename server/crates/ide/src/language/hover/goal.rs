@@ -1,6 +1,7 @@
 //! Hover on a goal: when it can first hold, and when the schedule reaches it.
 
 use super::{Hoverer, earliest};
+use anml_report::schedule::with_clock;
 use anml_syntax::source::TextRange;
 
 impl Hoverer<'_> {
@@ -39,7 +40,10 @@ impl Hoverer<'_> {
         if let Some(solved) = self.known.solved {
             let traces = places.iter().filter_map(|&place| solved.trace.goals.get(place));
             match traces.filter(|goal| !goal.initially).filter_map(|goal| goal.reached).max() {
-                Some(time) => self.say(format!("{subject} is reached at {time} in the schedule.")),
+                Some(time) => {
+                    let time = with_clock(time, self.model.clock());
+                    self.say(format!("{subject} is reached at {time} in the schedule."))
+                }
                 None => self.say("In the schedule it holds from the start.".to_owned()),
             }
         }

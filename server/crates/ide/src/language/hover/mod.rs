@@ -4,6 +4,7 @@ mod action;
 mod criterion;
 mod fluent;
 mod goal;
+mod schedule;
 mod terms;
 mod time;
 
@@ -55,11 +56,11 @@ struct Hoverer<'a> {
 
 pub fn hover(model: Model<'_>, known: Known<'_>, file: FileId, offset: usize) -> Option<Hover> {
     let cursor = Cursor::new(model.snapshot(), file, offset);
-    if cursor.comment.is_some() {
-        return None;
-    }
     let problem = model.problem();
     let mut hoverer = Hoverer { model, problem: &problem, known, file, offset, blocks: Vec::new() };
+    if cursor.comment.is_some() {
+        return hoverer.block_step().map(|range| Hover { range, blocks: hoverer.blocks });
+    }
     let range;
     // A cursor on the bracket after a name is on the bracket, but one at the end of a word is on the word.
     if let Some(reference) = model.reference_at(file, offset)
@@ -77,8 +78,9 @@ pub fn hover(model: Model<'_>, known: Known<'_>, file: FileId, offset: usize) ->
     }
     let time = hoverer.time();
     let goal = hoverer.goal();
+    let deadline = hoverer.deadline();
     let criterion = hoverer.criterion();
-    let range = range.or(time).or(goal).or(criterion)?;
+    let range = range.or(time).or(goal).or(deadline).or(criterion)?;
     (!hoverer.blocks.is_empty()).then_some(Hover { range, blocks: hoverer.blocks })
 }
 
@@ -88,9 +90,13 @@ impl Hoverer<'_> {
         self.blocks.extend(declaration.doc.clone().map(Block::Comment));
         match declaration.symbol {
             Symbol::Action(action) => self.action(action),
-            Symbol::Fluent(fluent) => self.fluent(fluent, declaration, name),
+            Symbol::Fluent(fluent) => {
+                self.fluent(fluent, declaration, name);
+                self.resources_of(&self.problem[fluent].name);
+            }
             Symbol::Type(id) => self.objects_of(id),
-            Symbol::Object(_) | Symbol::Local(_) => {}
+            Symbol::Object(object) => self.day_of(&self.problem[object].name),
+            Symbol::Local(_) => {}
         }
     }
 

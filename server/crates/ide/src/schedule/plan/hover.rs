@@ -1,10 +1,11 @@
-//! Hover on a plan's step: what it needs and does at absolute times, and the state when it starts.
+//! Hover on a plan's step: what it needs and does at absolute times, why it starts then, and the state when it starts.
 
 use planner_core::model::{Number, Problem, Step};
 use planner_core::validate::{self, StepTrace, Timeline, Trace};
 
+use crate::schedule::why;
 use anml_analysis::Model;
-use anml_report::schedule::{print_step, read_plan};
+use anml_report::schedule::{Answers, print_step, read_plan};
 use anml_syntax::source::{FileId, TextRange};
 
 const MAX_ROWS: usize = 30;
@@ -16,12 +17,19 @@ pub fn hover(model: Model<'_>, file: FileId, offset: usize) -> Option<(TextRange
     let index = read.steps.iter().position(|step| (step.span.start..=step.span.end).contains(&offset))?;
     let step = &read.plan.steps[index];
     let trace = validate::trace(&problem, &read.plan);
+    // With steps missing, the reasons would not be those of the plan that the author means.
+    let review = read.errors.is_empty().then(|| why::review(&problem, &read.plan)).flatten();
+    let answers = Answers { problem: &problem, plan: &read.plan, review: review.as_ref(), clock: model.clock() };
     let title = match step.end() {
-        Ok(end) if end != step.start => format!("From {} to {end}", step.start),
-        _ => format!("At {}", step.start),
+        Ok(end) if end != step.start => format!("From {}", answers.span(step.start, end)),
+        _ => format!("At {}", answers.time(step.start)),
     };
+    let why = why::of_step(model, answers, &|origin| model.locate(origin), index);
+    let reasons = why.wait.into_iter().chain(why.statements.iter().map(|line| format!("  {line}"))).chain(why.slack);
     let sections = vec![
         (title, format!("{}\n{}", print_step(&problem, step, None), table(happenings(trace.steps.get(index)?)))),
+        ("Why now".to_owned(), Vec::from_iter(reasons).join("\n").replace('`', "")),
+        ("It holds".to_owned(), why.holds.join("\n").replace('`', "")),
         (format!("State at {}", step.start), table(state(&problem, &trace, step))),
     ];
     Some((read.steps[index].span.clone(), sections))
