@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod cases;
+pub mod changes;
 mod check;
 mod compile;
 mod convert;

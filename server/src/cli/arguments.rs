@@ -24,6 +24,7 @@ Examples:
   anml check model.anml
   anml solve model.anml > model.plan
   anml validate model.anml --plan model.plan
+  anml diff model.anml --plan old.plan --plan new.plan
   anml fmt model.anml
   anml convert domain.pddl problem.pddl --to anml
   anml compile model.anml -o planner
@@ -56,6 +57,7 @@ Examples:
 Examples:
   anml solve model.anml
   anml solve model.anml --optimize --timeout 10 --format svg > schedule.svg
+  anml solve model.anml --from old.plan > new.plan
   anml solve domain.pddl problem.pddl --decimals 3")]
     Solve(SolveArguments),
     /// Check a plan against its model
@@ -64,6 +66,12 @@ Examples:
   anml validate model.anml --plan model.plan
   anml validate domain.pddl problem.pddl --plan optic.log --tolerance 0.001")]
     Validate(ValidateArguments),
+    /// Say what changed from one plan to another
+    #[command(after_help = "\
+Examples:
+  anml diff model.anml --plan old.plan --plan new.plan
+  anml diff domain.pddl problem.pddl --plan old.plan --plan new.plan --format json")]
+    Diff(DiffArguments),
     /// Lay out ANML files in place
     #[command(after_help = "\
 Examples:
@@ -133,6 +141,9 @@ pub struct SolveArguments {
     /// Go on improving the plan, by its objectives and then its makespan, until the time limit, Ctrl-C, or a proof that none is better
     #[arg(long)]
     pub optimize: bool,
+    /// Start from this plan, which may be from before an edit: keep it, retime it or repair it. `-` reads standard input
+    #[arg(long, value_name = "PLAN")]
+    pub from: Option<PathBuf>,
     /// How to print the plan
     #[arg(long, value_enum, default_value = "text")]
     pub format: SolveFormat,
@@ -164,6 +175,22 @@ pub struct ValidateArguments {
     /// How the verdict is printed
     #[arg(long, value_enum, default_value = "text")]
     pub format: ValidateFormat,
+}
+
+#[derive(Debug, Args)]
+pub struct DiffArguments {
+    /// One model: ANML files in any order, or a PDDL domain and problem
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Give this twice: the earlier plan, which may be from before an edit, and then the later one
+    #[arg(long, required = true, value_name = "PLAN")]
+    pub plan: Vec<PathBuf>,
+    /// Stop checking the plans after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// How to print the changes
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: DiffFormat,
 }
 
 #[derive(Debug, Args)]
@@ -246,6 +273,14 @@ pub enum ValidateFormat {
     Chart,
     /// A valid plan with one step a row, for a spreadsheet
     Csv,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DiffFormat {
+    /// A summary, then a line for each step that changed
+    Text,
+    /// The same, and whether each plan is valid
+    Json,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

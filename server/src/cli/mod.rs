@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod compile;
 mod convert;
+mod diff;
 mod fmt;
 mod input;
 mod message;
@@ -62,6 +63,7 @@ pub fn run(serve: fn(bool) -> ExitCode, sources: crate::compile::Sources) -> Exi
             Command::Check(arguments) => check::check(&arguments, started),
             Command::Solve(arguments) => Ok(solve(&arguments, started, &planner_core::solve)),
             Command::Validate(arguments) => validate::validate(&arguments, started),
+            Command::Diff(arguments) => diff::diff(&arguments, started),
             Command::Fmt(arguments) => fmt::fmt(&arguments),
             Command::Convert(arguments) => convert::convert(&arguments),
             Command::Compile(arguments) => compile::compile(&arguments, sources, started),

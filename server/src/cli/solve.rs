@@ -8,6 +8,7 @@ use planner_core::validate::{CloseHappenings, Settings, close_happenings, valida
 use planner_core::{Answer, Cancel, GaveUp, Limit, Limits, Note, Options, Outcome, Progress, Search, Solution};
 
 use super::arguments::{SearchName, SolveArguments, SolveFormat};
+use super::diff::{OldPlan, refuse_shared_stdin};
 use super::input::Input;
 use super::message::Message;
 use super::output::{self, remark};
@@ -17,7 +18,7 @@ use super::{Ending, Exit, answers, uncontrollable};
 use crate::analysis::Severity;
 use crate::logging::timed;
 use crate::pddl;
-use crate::schedule::{self, Quality, Report, Status, count, gave_up_message};
+use crate::schedule::{self, Changes, Quality, Report, Status, Version, count, gave_up_message};
 
 /// A model smaller than this is read in far less than the time limit's margin, and needs no watching.
 const QUICKLY_READ_BYTES: u64 = 32 << 10;
@@ -37,9 +38,10 @@ pub fn solve(arguments: &SolveArguments, started: Instant, planner: Planner) -> 
 }
 
 fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> Ending {
-    let options = options(arguments, started);
+    refuse_shared_stdin(arguments.files.iter().chain(&arguments.from))?;
+    let mut options = options(arguments, started);
     let watchdog = Watchdog::start(arguments, options.limits.deadline);
-    let input = Input::read_with_problem(&arguments.files)?;
+    let mut input = Input::read_with_problem(&arguments.files)?;
     let problem = input.problem();
     drop(watchdog);
     let problem = problem.or_else(|errors| refuse(&input, &errors, arguments.format == SolveFormat::Json))?;
@@ -48,6 +50,14 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
         input.show(&Vec::from_iter(
             input.diagnostics().into_iter().filter(|message| message.code == pddl::rules::METRIC.code),
         ));
+    }
+
+    let mut before = None;
+    if let Some(path) = &arguments.from {
+        let old = OldPlan::read(&mut input, path, &problem, options.limits.deadline)?;
+        old.remark_on_fault(path);
+        options.from = Some(old.plan);
+        before = Some(old.version);
     }
 
     let progress = ProgressLine::new(started, arguments.timeout);
@@ -65,8 +75,12 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
         }
     }
 
+    let changes = before.and_then(|before| changes_since(&before, &problem, &outcome));
     let report = || {
-        let report = Report::of_outcome(&problem, &outcome, &|origin| input.place(origin));
+        let report = Report {
+            changes: changes.clone(),
+            ..Report::of_outcome(&problem, &outcome, &|origin| input.place(origin))
+        };
         match &outcome.answer {
             Answer::Solved(solution) => answers::with_answers(report, &input, &problem, &solution.plan),
             _ => report,
@@ -81,9 +95,17 @@ fn attempt(arguments: &SolveArguments, started: Instant, planner: Planner) -> En
         (SolveFormat::Csv, Answer::Solved(_)) => output::result(schedule::csv(&report()))?,
         _ => {}
     }
+    if let Some(changes) = &changes {
+        remark(&changes.message);
+    }
     let exit = explain(&input, &problem, &outcome, started);
     std::mem::forget(problem);
     Ok(exit)
+}
+
+fn changes_since(before: &Version, problem: &Problem, outcome: &Outcome) -> Option<Changes> {
+    let Answer::Solved(solution) = &outcome.answer else { return None };
+    Some(Changes::between(before, &Version::new(problem, &solution.plan, &Quality::of_solution(problem, solution))))
 }
 
 fn options(arguments: &SolveArguments, started: Instant) -> Options {

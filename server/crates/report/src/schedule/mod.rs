@@ -1,6 +1,7 @@
 //! Plans as text, as a report and as charts. The command line and the language server share these.
 
 mod answers;
+mod changes;
 mod csv;
 mod html;
 mod judge;
@@ -19,11 +20,12 @@ pub use self::csv::csv;
 pub use anml_analysis::Clock;
 pub use anml_analysis::plural::count;
 pub use answers::{Answers, span_with_clock, with_clock};
+pub use changes::{ChangeKind, Changes, NamedStep, ObjectiveChange, StepChange, Version};
 pub use html::html;
 pub use judge::judge;
 pub use print::{is_plan_line, print_plan, print_step};
 pub use quality::{Measure, MeasureKind, Quality, describe_objective, describe_preference};
-pub use read::{ReadPlan, read_plan};
+pub use read::{Carried, ReadPlan, carry_over, read_plan};
 pub use report::*;
 pub use review::*;
 pub use svg::svg;

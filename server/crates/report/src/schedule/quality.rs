@@ -93,6 +93,41 @@ impl Quality {
         words.collect::<Vec<_>>().join(", ")
     }
 
+    /// `driven 183, gap ≤ 2%, makespan 8`: the same for a narrow place.
+    pub fn in_brief(&self) -> String {
+        let open = self.measures.iter().position(|measure| !measure.meets_bound()).filter(|_| !self.optimal);
+        let mut words = Vec::new();
+        for (place, measure) in self.measures.iter().enumerate() {
+            words.push(format!("{} {}", self.name(place), measure.value_in_words()));
+            if let Some(percent) = measure.gap_percent().filter(|_| open == Some(place)) {
+                words.push(format!("gap ≤ {percent}%"));
+            }
+        }
+        words.join(", ")
+    }
+
+    /// The name and the value of each measure but the makespan.
+    pub fn objective_values(&self) -> Vec<(String, Number)> {
+        let value = |(place, measure): (usize, &Measure)| {
+            let name = self.name(place);
+            Some((name.strip_suffix(" is").unwrap_or(&name).to_owned(), measure.value?))
+        };
+        self.measures.iter().enumerate().filter(|(_, it)| it.kind != MeasureKind::Makespan).filter_map(value).collect()
+    }
+
+    /// Takes in what is proved beside a plan of the same problem that is no better.
+    pub fn learn_from(&mut self, other: &Quality) {
+        self.optimal |= other.optimal;
+        for (own, other) in self.measures.iter_mut().zip(&other.measures) {
+            let bounds = own.bound.into_iter().chain(other.bound);
+            own.bound = if own.kind == MeasureKind::Maximize { bounds.min() } else { bounds.max() };
+            // A later bound holds only among the plans that are as good so far.
+            if own.value != other.value {
+                break;
+            }
+        }
+    }
+
     /// The value of the measure at this place, with what is known of the best: `183, the best possible`.
     pub fn standing(&self, place: usize) -> String {
         let measure = &self.measures[place];
@@ -138,17 +173,22 @@ impl Measure {
         Some(if self.kind == MeasureKind::Maximize { -excess } else { excess })
     }
 
-    /// `at most 2% over the best possible`, if a bound says so. It is rounded up, so that it stays true.
-    fn gap_in_words(&self) -> Option<String> {
+    /// How far the value can be from the best, rounded up so that it stays true.
+    fn gap_percent(&self) -> Option<Number> {
         let shortfall = self.shortfall().filter(|&shortfall| shortfall > Number::ZERO)?;
-        let (bound, is_gain) = (self.bound?, self.kind == MeasureKind::Maximize);
         // A share means something only among positive values.
-        if bound <= Number::ZERO || self.value? < Number::ZERO {
-            let side = if is_gain { "most" } else { "least" };
-            return (bound != Number::ZERO).then(|| format!("the best possible is at {side} {bound}"));
+        let bound = self.bound.filter(|&bound| bound > Number::ZERO && self.value >= Some(Number::ZERO))?;
+        Some(shortfall.times(100.into()).ok()?.divided_by(bound).ok()?.ceil())
+    }
+
+    /// `at most 2% over the best possible`, if a bound says so.
+    fn gap_in_words(&self) -> Option<String> {
+        let is_gain = self.kind == MeasureKind::Maximize;
+        if let Some(percent) = self.gap_percent() {
+            return Some(format!("at most {percent}% {} the best possible", if is_gain { "under" } else { "over" }));
         }
-        let rounded = shortfall.times(100.into()).ok()?.divided_by(bound).ok()?.ceil();
-        Some(format!("at most {rounded}% {} the best possible", if is_gain { "under" } else { "over" }))
+        let bound = self.bound.filter(|&bound| bound != Number::ZERO && self.shortfall() > Some(Number::ZERO))?;
+        Some(format!("the best possible is at {} {bound}", if is_gain { "most" } else { "least" }))
     }
 }
 

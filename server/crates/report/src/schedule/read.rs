@@ -4,8 +4,8 @@ use planner_core::model::{Action, ActionId, Domain, DurationKind, Expr, Number, 
 use planner_core::model::{Semantics, Step, Value};
 use rustc_hash::FxHashMap;
 
-use super::count;
-use super::syntax::{PlanError, StepSyntax, Word, parse_plan};
+use super::syntax::{PlanError, PlanSyntax, StepSyntax, Word, parse_plan};
+use super::{NamedStep, count};
 use anml_syntax::source::normalize_name;
 
 /// How many misses get a suggestion, since each compares with every name.
@@ -33,12 +33,7 @@ impl ReadPlan {
 
 pub fn read_plan(problem: &Problem, text: &str) -> ReadPlan {
     let syntax = parse_plan(text);
-    let mut resolver = Resolver {
-        problem,
-        actions: Names::new("an action", problem.actions.iter().map(|action| action.name.as_str())),
-        objects: Names::new("an object", problem.objects.iter().map(|object| object.name.as_str())),
-        errors: syntax.errors,
-    };
+    let mut resolver = Resolver::new(problem, syntax.errors);
     let mut read = ReadPlan::default();
     for written in syntax.steps.into_iter().filter(|step| step.complete) {
         if let Some(step) = resolver.step(&written, read.plan.steps.last()) {
@@ -50,6 +45,58 @@ pub fn read_plan(problem: &Problem, text: &str) -> ReadPlan {
     read.errors = resolver.errors;
     read.errors.sort_by_key(|error| error.span.start);
     read
+}
+
+/// A plan for an earlier version of a model, in the terms of the present one.
+pub struct Carried {
+    /// Its steps are well formed, and may have the wrong times and durations.
+    pub plan: Plan,
+    /// Every step that was written, dropped or not.
+    pub listed: Vec<NamedStep>,
+    /// The steps whose action or objects are gone, or no longer go together.
+    pub dropped: Vec<String>,
+}
+
+/// Resolves what it can of a plan. Values of locals that no longer fit are left open.
+pub fn carry_over(problem: &Problem, syntax: &PlanSyntax) -> Carried {
+    let mut resolver = Resolver::new(problem, Vec::new());
+    let mut carried = Carried { plan: Plan::default(), listed: Vec::new(), dropped: Vec::new() };
+    for written in syntax.steps.iter().filter(|step| step.complete) {
+        let after_last = carried.listed.last().and_then(|last| last.end.plus(hundredth()).ok());
+        let (start, duration) =
+            (written.start.or(after_last).unwrap_or_default(), written.duration.unwrap_or_default());
+        let bare = StepSyntax { start: Some(start), duration: Some(duration), locals: Vec::new(), ..written.clone() };
+        let is_well_formed = |step: &Step| {
+            let has_times = step.start >= Number::ZERO && step.duration >= Number::ZERO && step.end().is_ok();
+            has_times && fit(problem, &problem[step.action].parameters, &step.arguments)
+        };
+        match resolver.step(&bare, None).filter(is_well_formed) {
+            Some(mut step) => {
+                step.locals = resolver.fitting_locals(&problem[step.action].body.locals, &written.locals);
+                carried.listed.push(NamedStep::new(problem, &step));
+                carried.plan.steps.push(step);
+            }
+            None => {
+                let text = call_as_written(problem, written);
+                carried.dropped.push(text.clone());
+                carried.listed.push(NamedStep { text, start, end: start.plus(duration).unwrap_or(start) });
+            }
+        }
+    }
+    carried.plan.locals = resolver.fitting_locals(&problem.body.locals, &syntax.locals);
+    carried
+}
+
+fn fit(problem: &Problem, parameters: &[Parameter], values: &[Value]) -> bool {
+    parameters.iter().zip(values).all(|(parameter, &value)| problem.contains(parameter.domain, value))
+}
+
+/// In the form of [`Problem::call_name`].
+fn call_as_written(problem: &Problem, step: &StepSyntax) -> String {
+    let arguments: Vec<&str> = step.arguments.iter().map(|word| word.text.as_str()).collect();
+    let name = &step.action.text;
+    let call = if arguments.is_empty() { name.clone() } else { format!("{name}({})", arguments.join(", ")) };
+    if problem.semantics == Semantics::Pddl { call.to_lowercase() } else { call }
 }
 
 struct Names<'a> {
@@ -106,7 +153,20 @@ struct Resolver<'a> {
     errors: Vec<PlanError>,
 }
 
-impl Resolver<'_> {
+impl<'a> Resolver<'a> {
+    fn new(problem: &'a Problem, errors: Vec<PlanError>) -> Resolver<'a> {
+        Resolver {
+            problem,
+            actions: Names::new("an action", problem.actions.iter().map(|action| action.name.as_str())),
+            objects: Names::new("an object", problem.objects.iter().map(|object| object.name.as_str())),
+            errors,
+        }
+    }
+
+    fn fitting_locals(&mut self, declared: &[Parameter], written: &[(Word, Word)]) -> Vec<Value> {
+        self.locals(declared, written).filter(|values| fit(self.problem, declared, values)).unwrap_or_default()
+    }
+
     fn keep<T>(&mut self, result: Result<T, PlanError>) -> Option<T> {
         result.map_err(|error| self.errors.push(error)).ok()
     }

@@ -81,6 +81,7 @@ pub struct Report {
     pub bottleneck: Option<ReportBottleneck>,
     #[serde(serialize_with = "serialize_clock")]
     pub clock: Option<Clock>,
+    pub changes: Option<super::Changes>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -265,6 +266,7 @@ impl Report {
             resources: Vec::new(),
             bottleneck: None,
             clock: None,
+            changes: None,
         }
     }
 
