@@ -12,6 +12,8 @@ pub enum Enclosure {
     Decomposition,
     /// Statements under a time, a `when` or a quantifier.
     Statements,
+    /// Under `exists`, or a quantifier that is a part of an expression.
+    Conditions,
     Tasks,
 }
 
@@ -80,6 +82,7 @@ impl<'a> Cursor<'a> {
                     "type" => Enclosure::Members,
                     _ if self.previous() == ":decomposition" => Enclosure::Decomposition,
                     _ if self.previous() == "contains" => Enclosure::Tasks,
+                    _ if self.opens_conditions() => Enclosure::Conditions,
                     _ => Enclosure::Statements,
                 });
                 return self.end_statement();
@@ -100,6 +103,12 @@ impl<'a> Cursor<'a> {
             _ => {}
         }
         self.statement.push(token);
+    }
+
+    fn opens_conditions(&self) -> bool {
+        let quantifier = (0..self.statement.len()).rfind(|&place| matches!(self.token(place), "forall" | "exists"));
+        let is_operand = |place: usize| self.token(place) == "exists" || place > self.after_time();
+        self.blocks.last() == Some(&Enclosure::Conditions) || quantifier.is_some_and(is_operand)
     }
 
     fn end_statement(&mut self) {
@@ -124,6 +133,15 @@ impl<'a> Cursor<'a> {
     pub fn starts_line(&self, offset: usize) -> bool {
         let before = self.text[..offset].trim_end_matches([' ', '\t']);
         before.is_empty() || before.ends_with(['\n', '\r'])
+    }
+
+    /// Whether the rest of the line continues the word or its statement, which leaves no room for a snippet.
+    pub fn is_inside_written_code(&self) -> bool {
+        let rest = self.text[self.word.end..].trim_start_matches([' ', '\t']);
+        let ends_here =
+            rest.is_empty() || ["\n", "\r", ";", "}", ")", "//", "/*"].iter().any(|it| rest.starts_with(it));
+        let is_between_statements = self.word.is_empty() && self.statement.is_empty();
+        !ends_here && !is_between_statements
     }
 
     pub fn is_in_objective(&self) -> bool {

@@ -9,7 +9,7 @@ use super::built_ins::{CONDITIONAL, NUMERIC, is_hidden};
 use super::cursor::{Cursor, Enclosure};
 use anml_analysis::{Declaration, Model, SymbolKind, all_rules};
 use anml_syntax::source::{FileId, TextRange};
-use anml_syntax::syntax::TokenKind;
+use anml_syntax::syntax::{TokenKind, code_tokens};
 
 /// With more candidates than this, only those that match what is typed are sent, and the client asks again.
 const MAX_ITEMS: usize = 300;
@@ -248,6 +248,7 @@ impl Completer<'_> {
             Some(Enclosure::Action) => &[snippets::ACTION, snippets::TIMED, &[snippets::DECOMPOSITION]],
             Some(Enclosure::Decomposition) => &[snippets::TASKS, snippets::TIMED],
             Some(Enclosure::Tasks) => &[snippets::TASKS],
+            Some(Enclosure::Conditions) => &[],
             Some(Enclosure::Statements) if !blocks.contains(&Enclosure::Action) => {
                 &[&[snippets::WHEN, snippets::PREFER][..]]
             }
@@ -255,6 +256,9 @@ impl Completer<'_> {
         };
         for template in templates.iter().copied().flatten() {
             self.template(template);
+        }
+        if code_tokens(self.cursor.text, 0).all(|token| token.range == self.cursor.word) {
+            self.template(&snippets::MODEL);
         }
     }
 
@@ -294,6 +298,9 @@ impl Completer<'_> {
 
     fn template(&mut self, template: &snippets::Template) {
         let is_word = !template.label.contains([' ', '[', '(']);
+        if self.cursor.is_inside_written_code() {
+            return self.keywords(is_word.then_some(template.label).as_slice(), 3);
+        }
         self.items.push(Completion {
             label: template.label.to_owned(),
             kind: if is_word { CompletionKind::Keyword } else { CompletionKind::Template },

@@ -26,7 +26,19 @@ pub const PROBLEM: &[Template] = &[
     template("goal", "[end] condition;", "[end] ${1:condition};"),
     template("goal with deadline", "[start + 10] condition;", "[start + ${1:10}] ${2:condition};"),
     template("timed effect", "[start + 10] fluent := value;", "[start + ${1:10}] ${2:fluent} := ${3:value};"),
+    template(
+        "time window",
+        "a fluent that is true between two times",
+        "[start + ${2:10}] ${1:open} := true;\n[start + ${3:20}] $1 := false;",
+    ),
 ];
+
+pub const MODEL: Template = template(
+    "model to start from",
+    "a small model that can be solved",
+    "type ${1:Item};\ninstance $1 ${2:first};\n\nfluent boolean ${3:done}($1 x) := false;\n\n\
+     action ${4:work}($1 x) {\n\tduration := ${5:10};\n\t[end] $3(x) := true;\n};\n\n[end] $3($2);\n",
+);
 
 pub const OBJECTIVES: &[Template] = &[
     template("minimize", "a cost to keep low", "minimize ${1:cost};"),
@@ -49,6 +61,11 @@ pub const ACTION: &[Template] = &[
     template("duration :in", "the world picks", "duration :in [${1:1}, ${2:10}];"),
     template("start no earlier", "start >= a time of the plan;", "start >= ${1:0};"),
     template("end no later", "end <= a time of the plan;", "end <= ${1:100};"),
+    template(
+        "borrow a resource",
+        "take it, and give it back",
+        "[start] ${1:free};\n[start] $1 := false;\n[${2:end}] $1 := true;",
+    ),
     template("motivated", "only as part of a task", "motivated;"),
 ];
 

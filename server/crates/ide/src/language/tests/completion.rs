@@ -74,7 +74,7 @@ fn a_statement_starts_with_a_time_or_a_name() {
         FLAT,
         "action move(Robot r, Room to) { $0 };",
         expect![
-            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end"
+            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, borrow a resource, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end"
         ],
     );
     check(
@@ -88,14 +88,14 @@ fn a_statement_starts_with_a_time_or_a_name() {
         FLAT,
         "$0",
         expect![
-            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, type with values, instance, initial value, goal, goal with deadline, timed effect, minimize, maximize, prefer, not, forall, exists, r1, r2, hall, lab, true, false"
+            "at, busy, charge, distance, action, fluent, constant, predicate, type, type with, type with values, instance, initial value, goal, goal with deadline, timed effect, time window, minimize, maximize, prefer, not, forall, exists, r1, r2, hall, lab, true, false"
         ],
     );
     check(
         FLAT,
         "action move(Robot r, Room to) { duration := 1\n  b$0 };",
         expect![
-            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end, sum, min, max, abs, if"
+            "to, r, at, busy, charge, distance, duration, duration between, duration :in, start no earlier, end no later, borrow a resource, motivated, at start, at end, over all, after start, before end, over interval, transition over, constant, when, :decomposition, not, forall, exists, r1, r2, hall, lab, true, false, start, end, sum, min, max, abs, if"
         ],
     );
 }
@@ -202,4 +202,28 @@ fn signatures_follow_the_argument() {
     help(FLAT, "action move(Robot r, Room to) { duration := distance(to, to)$0", expect!["none"]);
     help(HIERARCHICAL, "action a(Nurse n) { n.knows($0", expect!["knows(Place p): boolean at Place p"]);
     help(HIERARCHICAL, "action a(Nurse n) { :decomposition { go(n, $0", expect!["go(Agent a, Place to) at Place to"]);
+}
+
+#[test]
+fn a_snippet_is_offered_only_where_it_can_stand() {
+    let offers = |text: &str, label: &str| {
+        let fixture = Fixture::new(text);
+        let items = complete(fixture.model(), fixture.file, fixture.offset).items;
+        items.iter().any(|item| item.label == label && item.snippet.is_some())
+    };
+    for (label, fits, misfits) in [
+        ("duration", "action a() { dur$0 };", "action a() { dur$0ation := 5; };"),
+        ("fluent", "flu$0 // Mine.", "flu$0ent boolean b;"),
+        ("at start", "action a() { $0 [end] b; };", "action a() { [start] b\n $0 and c; };"),
+        ("forall", "[end] for$0;", "[end] for$0all (T t) { b; };"),
+        ("when", "action a() { forall (T t) { $0 }; };", "action a() { [start] exists (T t) { $0 }; };"),
+        ("prefer", "forall (T t) { $0 };", "[end] b or forall (T t) { $0 };"),
+        ("borrow a resource", "action a() { $0 };", "type T; $0"),
+        ("time window", "type T; $0", "action a() { $0 };"),
+        ("model to start from", "// Mine.\nmod$0", "type T; mod$0"),
+    ] {
+        assert!(offers(fits, label), "{fits}");
+        assert!(!offers(misfits, label), "{misfits}");
+    }
+    inserted("", "action a() { dur$0 := 5; };", "duration", expect!["«dur» to duration"]);
 }
