@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import random
 import re
 import statistics
@@ -87,7 +88,11 @@ def endless() -> str:
 
 class Server:
     def __init__(self, binary: Path) -> None:
-        self.process = subprocess.Popen([binary.resolve(), "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        # A schedule that an earlier run had stored would be the start of this run's solve.
+        self.cache = tempfile.TemporaryDirectory()
+        environment = {**os.environ, "XDG_CACHE_HOME": self.cache.name}
+        command = [binary.resolve(), "lsp"]
+        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
         self.last_id = 0
         self.versions: dict[str, int] = {}
         capabilities = {"textDocument": {"inlayHint": {}}, "experimental": {"anml": {"notifications": True}}}

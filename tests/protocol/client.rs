@@ -28,6 +28,7 @@ pub struct Client {
     published: HashMap<String, Vec<Value>>,
     responses: HashMap<i64, Value>,
     last_id: i64,
+    offered: Value,
 }
 
 struct Buffer {
@@ -66,10 +67,25 @@ impl Client {
 
     pub fn with(capabilities: Value) -> Client {
         let mut client = Client::uninitialized();
-        let root = Url::from_directory_path(client.folder.path()).unwrap();
-        client.server = client.request("initialize", json!({ "rootUri": root, "capabilities": capabilities }));
-        client.notify("initialized", json!({}));
+        client.offered = capabilities;
+        client.initialize();
         client
+    }
+
+    fn initialize(&mut self) {
+        let root = Url::from_directory_path(self.folder.path()).unwrap();
+        self.server = self.request("initialize", json!({ "rootUri": root, "capabilities": self.offered }));
+        self.notify("initialized", json!({}));
+    }
+
+    /// Kills the server and opens the buffers in a new one, as a reload of the window does.
+    pub fn restart(&mut self) {
+        self.connection = Connection::with_cache(&[], self.connection.cache.clone());
+        self.received.clear();
+        self.initialize();
+        for (uri, buffer) in std::mem::take(&mut self.buffers) {
+            self.open_uri(&uri, &buffer.text);
+        }
     }
 
     pub fn uninitialized() -> Client {
@@ -90,6 +106,7 @@ impl Client {
             published: HashMap::new(),
             responses: HashMap::new(),
             last_id: 0,
+            offered: Value::Null,
         }
     }
 

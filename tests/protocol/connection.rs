@@ -2,10 +2,12 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+use tempfile::TempDir;
 
 /// Only a hang waits this long: it is no measure of speed.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -14,6 +16,8 @@ pub struct Connection {
     child: Child,
     input: Option<ChildStdin>,
     output: Receiver<Value>,
+    /// Where the server keeps schedules, in the place of the user's cache folder.
+    pub cache: Arc<TempDir>,
 }
 
 impl Connection {
@@ -22,12 +26,17 @@ impl Connection {
     }
 
     pub fn with_flags(flags: &[&str]) -> Connection {
+        Connection::with_cache(flags, Arc::new(TempDir::new().unwrap()))
+    }
+
+    pub fn with_cache(flags: &[&str], cache: Arc<TempDir>) -> Connection {
         let mut command = Command::new(crate::binary());
+        command.env("XDG_CACHE_HOME", cache.path());
         let mut child = command.arg("lsp").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let mut reader = BufReader::new(child.stdout.take().unwrap());
         let (sender, output) = mpsc::channel();
         std::thread::spawn(move || while read_message(&mut reader).is_some_and(|it| sender.send(it).is_ok()) {});
-        Connection { input: child.stdin.take(), child, output }
+        Connection { input: child.stdin.take(), child, output, cache }
     }
 
     pub fn send_bytes(&mut self, bytes: &[u8]) {

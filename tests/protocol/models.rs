@@ -51,6 +51,12 @@ pub fn endless() -> String {
     text + &format!("[end] lit(l0);\n[end] {};\n", dark.join(" and "))
 }
 
+/// The lamps again, with a slow way to the goal. That plan is found at once, and nothing shows that it is the best.
+pub fn unprovable() -> String {
+    let warming = "fluent boolean warm := false;\naction heat() { duration := 5; [end] warm := true; };\n[end] warm;\n";
+    endless() + warming + "action rewire() { duration := 1000; [end] lit(l0) := true; };\n"
+}
+
 impl Client {
     /// A client that takes our extensions, as the plugins do.
     pub fn plugin() -> Client {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::client::{Client, capabilities, file_path};
-use super::models::{BAKERY, assert_has, endless, lines};
+use super::models::{BAKERY, assert_has, endless, lines, titles};
 
 const HINTS: [(u64, &str); 3] = [(0, "makespan 30, 1 step"), (4, "runs 0–30 (pie)"), (11, "reached at 25")];
 
@@ -81,6 +81,7 @@ fn unused_actions_many_runs_and_goals_that_already_hold() {
 #[test]
 fn lenses_offer_what_applies() {
     let mut client = Client::start();
+    client.configure(json!({ "solve": { "improveSeconds": 0 } }));
     // The bound does not count steps that are repeated, so the first plan is not known to be optimal.
     let counting = BAKERY.replace("[end] oven_free := true;", "[end] { oven_free := true; batches :increase 1; };");
     let uri = client.open("a.anml", &(counting + "fluent integer batches := 0; [end] batches >= 2;"));
@@ -89,12 +90,34 @@ fn lenses_offer_what_applies() {
     client.wait_for("workspace/codeLens/refresh", |_| true);
     assert_eq!(
         client.lenses(&uri),
-        ["Solve", "Shorten", "Show chart", "Write schedule into file", "Save plan", "Clear"]
+        ["Solve", "Shorten", "Show chart", "Write schedule into file", "Save plan", "Solve afresh", "Clear"]
     );
     client.edit(&uri, "30", "31");
-    assert_eq!(client.lenses(&uri), ["Solve", "Show chart", "Clear"]);
+    assert_eq!(client.lenses(&uri), ["Solve", "Show chart", "Solve afresh", "Clear"]);
     client.command("anml.clear", &uri);
     assert_eq!((client.lenses(&uri), client.schedule_hints(&uri)), (vec!["Solve".to_owned()], vec![]));
+}
+
+#[test]
+fn a_lightbulb_shows_only_where_there_is_a_fix() {
+    let ask = |client: &mut Client, needle: &str, trigger: u8| {
+        let uri = client.open("a.anml", &BAKERY.replace("baked(pie)", "bakes(pie)"));
+        let position = client.position(&uri, needle);
+        let (range, context) =
+            (json!({ "start": position, "end": position }), json!({ "diagnostics": [], "triggerKind": trigger }));
+        let params = json!({ "textDocument": { "uri": uri }, "range": range, "context": context });
+        titles(&client.request("textDocument/codeAction", params), "/title")
+    };
+    let (invoked, automatic) = (1, 2);
+    let mut client = Client::start();
+    assert!(ask(&mut client, "duration", automatic).is_empty() && ask(&mut client, "type", automatic).is_empty());
+    let fixes = ask(&mut client, "bakes", automatic);
+    assert!(!fixes.is_empty() && !fixes.contains(&"Solve".to_owned()), "{fixes:?}");
+    assert_eq!(ask(&mut client, "duration", invoked), ["Solve"]);
+    let mut without_lenses = Client::with(json!({}));
+    assert!(ask(&mut without_lenses, "duration", automatic).is_empty());
+    assert_eq!(ask(&mut without_lenses, "type", automatic), ["Solve"]);
+    assert_eq!(ask(&mut without_lenses, "duration", invoked), ["Solve"]);
 }
 
 #[test]

@@ -18,6 +18,7 @@ pub struct Abilities {
     pub refreshes_lenses: bool,
     pub refreshes_tokens: bool,
     pub inlay_hints: bool,
+    pub lenses: bool,
     pub markdown_hovers: bool,
     pub snippets: bool,
     pub nested_symbols: bool,
@@ -30,6 +31,7 @@ pub struct Abilities {
     pub declares_questions: bool,
     pub shows_documents: bool,
     pub follows_solves: bool,
+    pub follows_plans: bool,
     pub draws_chart: bool,
     pub draws_schedule_hints: bool,
 }
@@ -54,6 +56,7 @@ impl Abilities {
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
             inlay_hints: has("/textDocument/inlayHint"),
+            lenses: has("/textDocument/codeLens") || has("/workspace/codeLens"),
             markdown_hovers: lists("/textDocument/hover/contentFormat", "markdown").unwrap_or(true),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
@@ -66,6 +69,7 @@ impl Abilities {
             declares_questions: has("/window/showMessage"),
             shows_documents: has("/window/showDocument/support"),
             follows_solves: has("/experimental/anml/notifications"),
+            follows_plans: has("/experimental/anml/notifications") && has("/experimental/anml/plans"),
             draws_chart: has("/experimental/anml/chart"),
             draws_schedule_hints: has("/experimental/anml/scheduleHints"),
         }

@@ -38,6 +38,12 @@ pub struct Link {
     pub fault: Option<Diagnostic>,
 }
 
+/// A plan's file, and the main file of its model.
+pub struct PlanFile {
+    pub file: FileId,
+    pub model: FileId,
+}
+
 pub struct Context {
     pub snapshot: Snapshot,
     /// The request's document.
@@ -48,6 +54,8 @@ pub struct Context {
     pub schedule: Option<Arc<Solved>>,
     pub(super) link: Link,
     pub(super) siblings: Vec<Vec<FileId>>,
+    /// The plans of all those models, for a rename.
+    pub(super) plans: Vec<PlanFile>,
     pub(super) results: Results,
     pub(super) is_solving: bool,
     pub(super) documents: Arc<Documents>,
@@ -70,7 +78,12 @@ impl Context {
 
     /// That model and, for references and rename, those of its domain's other problems.
     pub fn models(&self) -> Vec<Model<'_>> {
-        std::iter::once(&self.link.files).chain(&self.siblings).map(|files| self.snapshot.model(files)).collect()
+        self.model_files().map(|files| self.snapshot.model(files)).collect()
+    }
+
+    /// The files of each of those models, its main file last.
+    pub(super) fn model_files(&self) -> impl Iterator<Item = &Vec<FileId>> {
+        std::iter::once(&self.link.files).chain(&self.siblings)
     }
 
     pub(super) fn is_plan(&self) -> bool {

@@ -189,8 +189,13 @@ impl LanguageServer for Server {
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
         let uri = params.text_document_position.text_document.uri.clone();
-        let work = move |cx: &Context| features::rename(cx, params.clone()).transpose();
-        self.read_model(uri, Scope::Domain, work).await?.transpose().map_err(refusal)
+        let work = move |cx: &Context| Some(features::rename(cx, &params));
+        let Some(renamed) = self.read_model(uri, Scope::Plans, work).await? else { return Ok(None) };
+        let renamed = renamed.map_err(refusal)?;
+        if let Some((home, renaming)) = renamed.renaming {
+            self.session.post(move |session| session.note_rename(&home, &renaming));
+        }
+        Ok(Some(renamed.edit))
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {

@@ -10,6 +10,7 @@ mod features;
 mod language_server;
 mod session;
 mod settings;
+mod store;
 #[cfg(test)]
 mod tests;
 mod transport;

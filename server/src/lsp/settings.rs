@@ -12,6 +12,7 @@ const GREATEST_LIMIT: f64 = 31_536_000.0;
 pub struct Settings {
     pub seconds: f64,
     pub megabytes: f64,
+    pub improve_seconds: f64,
     pub solve_on_save: bool,
     pub schedule_hints: bool,
     pub offset_hints: bool,
@@ -19,7 +20,14 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { seconds: 60.0, megabytes: 2000.0, solve_on_save: false, schedule_hints: true, offset_hints: true }
+        Settings {
+            seconds: 60.0,
+            megabytes: 2000.0,
+            improve_seconds: 2.0,
+            solve_on_save: false,
+            schedule_hints: true,
+            offset_hints: true,
+        }
     }
 }
 
@@ -33,6 +41,15 @@ impl Settings {
             match value.as_f64().filter(|&number| number > 0.0) {
                 Some(number) => *limit = number.min(GREATEST_LIMIT),
                 None => complaints.push(format!("`anml.{name}` must be a number above 0, not {value}. Using {limit}")),
+            }
+        }
+        if let Some(value) = look_up(given, "solve.improveSeconds") {
+            match value.as_f64().filter(|&number| number >= 0.0) {
+                Some(number) => self.improve_seconds = number.min(GREATEST_LIMIT),
+                None => complaints.push(format!(
+                    "`anml.solve.improveSeconds` must be a number from 0 up, not {value}. Using {}",
+                    self.improve_seconds
+                )),
             }
         }
         let switches = [

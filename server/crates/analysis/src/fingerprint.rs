@@ -47,3 +47,8 @@ impl Stretch {
 pub(super) fn of_files(files: impl Iterator<Item = Stretch>) -> u64 {
     files.fold(0, |sum, file| (sum + file.hash) % MODULUS)
 }
+
+/// The fingerprint that a model would have with these files.
+pub fn fingerprint_of<'a>(texts: impl Iterator<Item = &'a str>) -> u64 {
+    of_files(texts.map(Stretch::new))
+}

@@ -2,14 +2,15 @@
 
 use planner_core::model::{ActionId, Domain, FluentId, ObjectId, Origin, Parameter, TypeId};
 
+use super::Model;
 use super::declarations::{Global, PointKind};
+use super::documentation::documentation;
 use super::lower::{Local, Occurrence};
 use super::queries::{self, Placed};
 use super::report::Source;
 use super::symbol::{Access, LocalId, Symbol, SymbolKind, TOP_LEVEL};
-use super::{Model, directives};
 use anml_syntax::source::{FileId, Location, TextRange, normalize_name};
-use anml_syntax::syntax::{TokenKind, code_tokens, tokens};
+use anml_syntax::syntax::code_tokens;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Declaration {
@@ -88,7 +89,7 @@ impl Model<'_> {
             name: normalize_name(site.name.text(text)).into_owned(),
             location: placed.locate(site.name),
             signature: site.signature.map(|part| on_one_line(part.text(text))).join(" ").trim_end().to_owned(),
-            doc: self.doc(placed, &range),
+            doc: documentation(self.snapshot.text(placed.file).as_str(), placed.start, &range, site.name.text(text)),
             range,
             domain: symbols.domain_of(symbol),
             parameters,
@@ -104,47 +105,14 @@ impl Model<'_> {
             name: local.name.to_string(),
             location: placed.locate(local.span),
             signature: on_one_line(local.whole.text(placed.piece.text(self.db()).text())),
-            doc: (local.kind == SymbolKind::LocalConstant).then(|| self.doc(placed, &range)).flatten(),
+            doc: (local.kind == SymbolKind::LocalConstant)
+                .then(|| documentation(self.snapshot.text(placed.file).as_str(), placed.start, &range, &local.name))
+                .flatten(),
             range,
             domain: local.domain,
             parameters: Vec::new(),
             owner: None,
         }
-    }
-
-    /// The comments directly above a declaration, or else the one at the end of its line.
-    fn doc(self, placed: Placed, declaration: &TextRange) -> Option<String> {
-        let source = self.snapshot.text(placed.file).as_str();
-        let line_breaks = |gap: &str| gap.matches('\n').count().max(gap.matches('\r').count());
-        let mut above: Vec<&str> = Vec::new();
-        let before = &source[placed.start..declaration.start];
-        if before.trim_end().ends_with("*/")
-            || before.trim_end().rsplit(['\n', '\r']).next().is_some_and(|line| line.contains("//"))
-        {
-            let mut end = 0;
-            for token in tokens(before) {
-                let breaks = line_breaks(&before[end..token.range.start]);
-                let owns_line = breaks > 0 || placed.start + end == 0 || !above.is_empty();
-                if token.kind != TokenKind::Comment || breaks > 1 {
-                    above.clear();
-                }
-                if token.kind == TokenKind::Comment && owns_line {
-                    above.push(token.text(before));
-                }
-                end = token.range.end;
-            }
-            above.retain(|_| line_breaks(&before[end..]) <= 1);
-        }
-        let after = source[declaration.end..].trim_start_matches([' ', '\t', ';']);
-        if above.is_empty() && (after.starts_with("//") || after.starts_with("/*")) {
-            above.extend(tokens(after).next().map(|token| token.text(after)));
-        }
-        let comments = above.into_iter().filter(|comment| directives::directive(comment).is_none());
-        let lines =
-            comments.flat_map(|comment| comment.trim_end_matches("*/").lines().flat_map(|line| line.split('\r')));
-        let lines: Vec<&str> =
-            lines.map(|line| line.trim().trim_start_matches(['/', '*']).trim_end_matches('*').trim()).collect();
-        Some(lines.join("\n").trim().to_owned()).filter(|doc| !doc.is_empty())
     }
 
     fn reference(placed: Placed, occurrence: &Occurrence) -> Reference {

@@ -1,7 +1,8 @@
 //! Code actions and code lenses: quick fixes, and the commands that apply now.
 
 use tower_lsp::lsp_types::{
-    self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeLens, Range,
+    self as lsp, CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, CodeLens,
+    Range,
 };
 
 use super::diagnostics;
@@ -21,8 +22,11 @@ pub fn code_actions(cx: &Context, params: &CodeActionParams) -> Vec<CodeActionOr
     if wants(&CodeActionKind::QUICKFIX) && cx.abilities.action_literals {
         actions.extend(quick_fixes(cx, params.range).into_iter().map(CodeActionOrCommand::CodeAction));
     }
+    // An editor asks unbidden in order to show a lightbulb, which promises a fix. Without lenses, the first line has one.
+    let is_unbidden = params.context.trigger_kind == Some(CodeActionTriggerKind::AUTOMATIC);
+    let wants_commands = !is_unbidden || (!cx.abilities.lenses && params.range.start.line == 0);
     // These have no kind, as editors keep `source` actions out of the usual menu.
-    if wants(&CodeActionKind::EMPTY) && !cx.is_plan() {
+    if wants(&CodeActionKind::EMPTY) && wants_commands && !cx.is_plan() {
         actions.extend(commands(cx).map(|command| match cx.abilities.action_literals {
             true => CodeAction { title: command.title.clone(), command: Some(command), ..Default::default() }.into(),
             false => CodeActionOrCommand::Command(command),
@@ -76,6 +80,7 @@ fn commands(cx: &Context) -> impl Iterator<Item = lsp::Command> {
             (ShowChart, "Show chart", has_schedule || failure.is_some_and(|it| it.partial.is_some())),
             (WriteSchedule, "Write schedule into file", is_fresh),
             (SavePlan, "Save plan", is_fresh),
+            (SolveAfresh, "Solve afresh", has_schedule && !cx.is_solving),
             (Clear, "Clear", has_schedule || failure.is_some()),
         ],
     };

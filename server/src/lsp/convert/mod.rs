@@ -2,5 +2,6 @@
 
 pub mod actions;
 pub mod diagnostics;
+pub mod failures;
 pub mod plans;
 pub mod schedules;

@@ -13,6 +13,7 @@ use crate::ide::schedule::hints::{self, HintKind};
 use crate::ide::schedule::{Solved, Subject};
 use crate::lsp::context::Context;
 use crate::schedule::{self, Place, Report};
+use crate::source;
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(default)]
@@ -35,6 +36,7 @@ pub struct Schedule {
     summary: String,
     text: String,
     plan: Report,
+    changes: Vec<String>,
     actions: BTreeMap<String, Location>,
     hints: Vec<Hint>,
     chart: Vec<ChartLine>,
@@ -51,8 +53,8 @@ struct Hint {
 }
 
 #[derive(Serialize)]
-struct ChartLine {
-    text: String,
+pub struct ChartLine {
+    pub text: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     location: Option<Location>,
     spans: Vec<schedule::ChartSpan>,
@@ -67,7 +69,7 @@ struct ChartLine {
 }
 
 /// The model's schedule, stale or not. For a plan document, its own steps if they are valid.
-fn solved(cx: &Context) -> Option<Arc<Solved>> {
+pub fn solved(cx: &Context) -> Option<Arc<Solved>> {
     if !cx.is_plan() {
         return cx.results.schedule.clone();
     }
@@ -94,7 +96,10 @@ pub fn inlay_hints(cx: &Context, range: Range) -> Vec<InlayHint> {
         data: None,
     };
     let mut all = match cx.is_plan() {
-        true => vec![hint(0, format!("valid: {}", solved.summary()), None)],
+        true => {
+            let text = format!("valid: {}", solved.brief_summary());
+            vec![hint(hints::top_line(cx.snapshot.text(cx.file), &text, |_| true), text, None)]
+        }
         false => {
             let own = hints::hints(cx.model(), &solved).into_iter().filter(|it| it.file == cx.file);
             own.map(|it| hint(it.line, it.text, it.tooltip)).collect()
@@ -106,18 +111,31 @@ pub fn inlay_hints(cx: &Context, range: Range) -> Vec<InlayHint> {
 
 pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
     let partial = || cx.results.fresh_failure(cx.model()).filter(|_| !cx.is_plan())?.partial.clone();
-    let (solved, model) = (solved(cx).or_else(partial)?, cx.model());
-    let locator = solved.locator(model);
-    let location = |origin: Origin| locator(origin).map(|it| cx.location(it.file, it.range));
-    let place = |origin: Origin| {
-        let Location { uri, range } = location(origin)?;
-        Some(Place { file: uri.into(), line: range.start.line + 1, column: range.start.character + 1 })
-    };
-    let mut report = Report {
+    solved(cx).or_else(partial).map(|solved| view_of(cx, &solved, options))
+}
+
+pub fn place(cx: &Context, at: &source::Location) -> Place {
+    let Position { line, character } = cx.position(at.file, at.range.start);
+    Place { file: cx.uri(at.file).into(), line: line + 1, column: character + 1 }
+}
+
+/// `place` decides how files are named.
+pub fn report(cx: &Context, solved: &Solved, place: impl Fn(source::Location) -> Place) -> Report {
+    let locator = solved.locator(cx.model());
+    let place = |origin: Origin| locator(origin).map(&place);
+    Report {
         statistics: solved.statistics.unwrap_or_default().into(),
+        changes: solved.changes(),
         ..Report::of_scored_plan(&solved.problem, &solved.plan, &solved.quality, &place)
     }
-    .with_answers(&solved.answers(model), &place);
+    .with_answers(&solved.answers(cx.model()), &place)
+}
+
+pub fn view_of(cx: &Context, solved: &Solved, options: ViewOptions) -> Schedule {
+    let model = cx.model();
+    let locator = solved.locator(model);
+    let location = |origin: Origin| locator(origin).map(|it| cx.location(it.file, it.range));
+    let mut report = report(cx, solved, |at| place(cx, &at));
     let mut summary = solved.summary();
     if let Some((met, all)) = solved.goals_met {
         summary = format!("only {met} of {all} goals, makespan {}", solved.trace.makespan);
@@ -125,9 +143,9 @@ pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
     }
     let has_hints = cx.settings.schedule_hints && !cx.is_plan() && solved.goals_met.is_none();
     let actions = solved.plan.steps.iter().map(|step| &solved.problem[step.action]);
-    let hints = if has_hints { hints::hints(model, &solved) } else { Vec::new() };
+    let hints = if has_hints { hints::hints(model, solved) } else { Vec::new() };
     let hint = |it: hints::Hint| Hint { uri: cx.uri(it.file), line: it.line, kind: it.kind, text: it.text };
-    Some(Schedule {
+    Schedule {
         uri: cx.uri(if cx.is_plan() { cx.file } else { cx.main_file() }),
         files: cx.link.files.iter().map(|&file| cx.uri(file)).collect(),
         stale: solved.is_stale(model),
@@ -137,11 +155,12 @@ pub fn view(cx: &Context, options: ViewOptions) -> Option<Schedule> {
         hints: hints.into_iter().map(hint).collect(),
         chart: chart(&report, options.width),
         svg: options.svg.then(|| schedule::svg(&report)),
+        changes: report.changes.iter().flat_map(|changes| changes.lines()).collect(),
         plan: report,
-    })
+    }
 }
 
-fn chart(report: &Report, width: usize) -> Vec<ChartLine> {
+pub fn chart(report: &Report, width: usize) -> Vec<ChartLine> {
     let location = |place: Option<Place>| {
         let position = place.as_ref().map(|place| Position::new(place.line - 1, place.column - 1))?;
         Some(Location::new(place?.file.parse().ok()?, Range::new(position, position)))

@@ -3,13 +3,15 @@
 mod editing;
 mod markup;
 mod navigation;
+mod renaming;
 mod tokens;
 
 pub use editing::{completion, formatting, hover, offset_hints, signature_help};
 pub use navigation::{
-    definition, document_symbols, folding_ranges, highlights, prepare_rename, references, rename, selection_ranges,
+    definition, document_symbols, folding_ranges, highlights, prepare_rename, references, selection_ranges,
     workspace_symbols,
 };
+pub use renaming::rename;
 pub use tokens::semantic_tokens;
 use tower_lsp::lsp_types::*;
 

@@ -40,12 +40,6 @@ pub fn prepare_rename(
     Ok(Some(PrepareRenameResponse::Range(cx.range(cx.file, name))))
 }
 
-pub fn rename(cx: &Context, params: RenameParams) -> Result<Option<WorkspaceEdit>, String> {
-    let offset = cx.offset(params.text_document_position.position);
-    let places = language::rename(&cx.models(), cx.file, offset, &params.new_name)?;
-    Ok(Some(cx.workspace_edit(places.into_iter().map(|place| (place.file, place.range, params.new_name.clone())))))
-}
-
 pub fn document_symbols(cx: &Context, _: DocumentSymbolParams) -> Option<DocumentSymbolResponse> {
     if !cx.abilities.nested_symbols {
         return Some(workspace_symbols(cx, "").into());

@@ -7,8 +7,8 @@ use planner_core::Cancel;
 use planner_core::model::Problem;
 use tower_lsp::lsp_types::MessageType;
 
-use super::Session;
-use crate::ide::schedule::{Checked, Solved, Stamped, block};
+use super::{Session, remembering};
+use crate::ide::schedule::{Checked, Solved, Stamped};
 use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
@@ -37,7 +37,7 @@ fn prepare(cx: &Context, restore: bool) -> Input {
     let is_checked = cx.results.check.as_ref().is_some_and(|check| check.valid_for(model).is_some());
     Input {
         problem: (!is_checked).then(|| Stamped { fingerprint: model.fingerprint(), value: model.check_input() }),
-        restored: restore.then(|| block::restore(model, cx.main_file())).flatten(),
+        restored: restore.then(|| remembering::restore(cx)).flatten(),
     }
 }
 
@@ -74,10 +74,8 @@ impl Session {
     }
 
     fn run_check(&mut self, key: FileId, input: Input, cancel: Cancel) {
-        if let Some(restored) = input.restored
-            && let Some(unit) = self.touch(key)
-        {
-            unit.results.schedule.get_or_insert(Arc::new(restored));
+        if let Some(restored) = input.restored {
+            self.restore_schedule(key, restored);
         }
         let Some(Stamped { fingerprint, value: problem }) = input.problem else { return self.check = None };
         let mut limits = self.settings.limits(&cancel);

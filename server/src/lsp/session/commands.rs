@@ -8,42 +8,63 @@ use tower_lsp::jsonrpc::Error;
 use tower_lsp::lsp_types::request::ShowMessageRequest;
 use tower_lsp::lsp_types::{ExecuteCommandParams, MessageActionItem, MessageType, ShowMessageRequestParams, Url};
 
+use super::saving::ExportFormat;
 use super::solving::{Purpose, Solve};
 use super::status::{State, Status};
 use super::{Reply, Session};
+use crate::lsp::convert::failures;
 use crate::lsp::convert::schedules::{self, ViewOptions};
 use crate::source::FileId;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Command {
     Solve,
+    SolveAfresh,
     SolveLonger,
     Shorten,
     Cancel,
     Clear,
     WriteSchedule,
     SavePlan,
+    Export,
     ShowChart,
     Schedule,
+    Failure,
 }
 
 impl Command {
-    pub const ALL: [Command; 9] = {
+    pub const ALL: [Command; 12] = {
         use Command::*;
-        [Solve, SolveLonger, Shorten, Cancel, Clear, WriteSchedule, SavePlan, ShowChart, Schedule]
+        [
+            Solve,
+            SolveAfresh,
+            SolveLonger,
+            Shorten,
+            Cancel,
+            Clear,
+            WriteSchedule,
+            SavePlan,
+            Export,
+            ShowChart,
+            Schedule,
+            Failure,
+        ]
     };
 
     pub fn name(self) -> &'static str {
         match self {
             Command::Solve => "anml.solve",
+            Command::SolveAfresh => "anml.solveAfresh",
             Command::SolveLonger => "anml.solveLonger",
             Command::Shorten => "anml.shorten",
             Command::Cancel => "anml.cancel",
             Command::Clear => "anml.clear",
             Command::WriteSchedule => "anml.writeSchedule",
             Command::SavePlan => "anml.savePlan",
+            Command::Export => "anml.export",
             Command::ShowChart => "anml.showChart",
             Command::Schedule => "anml.schedule",
+            Command::Failure => "anml.failure",
         }
     }
 }
@@ -78,10 +99,11 @@ impl Session {
         let model_file = model_file.copied().unwrap_or(file);
         let key = self.owners.get(&model_file).copied().unwrap_or(file);
         match command {
-            Command::Solve | Command::SolveLonger | Command::Shorten => {
+            Command::Solve | Command::SolveAfresh | Command::SolveLonger | Command::Shorten => {
                 let purpose = match command {
                     Command::Shorten => Purpose::Shorten,
                     Command::SolveLonger => Purpose::SolveLonger,
+                    Command::SolveAfresh => Purpose::Afresh,
                     _ => Purpose::Solve,
                 };
                 let progress = params.work_done_progress_params.work_done_token;
@@ -95,7 +117,16 @@ impl Session {
             Command::Clear => self.clear(key, reply),
             Command::WriteSchedule => self.write_schedule(key, move |applied| drop(reply.send(Ok(applied.into())))),
             Command::SavePlan => self.save_plan(key, reply),
+            Command::Export => match params.arguments.get(1).and_then(Value::as_str).and_then(ExportFormat::named) {
+                Some(format) => self.export(file, format, reply),
+                None => drop(reply.send(Err(Error::invalid_params("anml.export: the format must be csv or html")))),
+            },
             Command::ShowChart => self.show_chart(file, reply),
+            Command::Failure => self.read(
+                file,
+                |cx| serde_json::to_value(failures::view(cx)).unwrap_or_default(),
+                move |_, view| drop(reply.send(view.map_err(Into::into))),
+            ),
             Command::Schedule => self.read(
                 file,
                 move |cx| serde_json::to_value(schedules::view(cx, options)).unwrap_or_default(),
@@ -183,8 +214,9 @@ impl Session {
 
     fn clear(&mut self, key: FileId, reply: Reply<Value>) {
         self.abandon_solve(key);
+        self.forget_schedule(key);
         if let Some(unit) = self.touch(key) {
-            (unit.results.schedule, unit.results.failure, unit.wants_restore) = (None, None, false);
+            unit.results.failure = None;
         }
         let _ = reply.send(Ok(Value::Null));
     }

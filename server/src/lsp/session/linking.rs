@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
-use super::Session;
 use super::files::without_parent_steps;
+use super::{Session, Unit};
 use crate::analysis::rules::LIMIT_EXCEEDED;
 use crate::analysis::{Diagnostic, pairing};
 use crate::ide::schedule::{plan, rules};
@@ -31,13 +31,16 @@ impl Session {
         let reloaded = std::mem::take(&mut self.files.reloaded);
         for (key, link) in links {
             let is_plan = self.files.is_plan(key);
-            let unit = self.units.entry(key).or_default();
+            let unit = self.units.entry(key).or_insert_with(|| Unit { wants_restore: true, ..Unit::default() });
             let has_new_text = unit.link.files != link.files || link.files.iter().any(|file| reloaded.contains(file));
             let has_new_file = owners.iter().any(|(file, &owner)| owner == key && self.owners.get(file) != Some(&key));
             unit.wants_check |= has_new_text && !is_plan;
             if has_new_text || has_new_file || unit.link != link {
                 unit.link = link;
                 self.touch(key);
+            }
+            if has_new_text {
+                self.stop_improving(key);
             }
         }
         let was_solved = |key: &FileId| self.units.get(key).is_some_and(|unit| unit.shown.has_schedule());
@@ -192,6 +195,7 @@ impl Session {
 
     fn retire(&mut self, key: FileId) {
         self.abandon_solve(key);
+        self.store_schedule(key);
         self.cancel_check(|checked| checked == key);
         if self.units[&key].shown.has_schedule() {
             self.announce_schedule(key, None);

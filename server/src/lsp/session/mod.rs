@@ -7,9 +7,11 @@ mod checking;
 mod commands;
 mod configuration;
 mod files;
+mod improving;
 mod linking;
 mod publishing;
 mod reading;
+mod remembering;
 mod saving;
 mod solving;
 mod status;
@@ -108,6 +110,7 @@ pub struct Session {
 struct Unit {
     link: Link,
     results: Results,
+    memory: remembering::Memory,
     /// When it last changed in a way that the client has yet to hear of.
     changed: Option<u64>,
     wants_check: bool,
@@ -188,6 +191,7 @@ impl Session {
     pub fn shut_down(&mut self, reply: Reply<()>) {
         for key in self.units.keys().copied().collect::<Vec<_>>() {
             self.abandon_solve(key);
+            self.store_schedule(key);
         }
         self.cancel_check(|_| true);
         let _ = reply.send(Ok(()));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde::Serialize;
+use serde_json::json;
 use tower_lsp::lsp_types::notification::PublishDiagnostics;
 use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest, SemanticTokensRefresh};
 use tower_lsp::lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, Url};
@@ -12,6 +13,7 @@ use crate::ide::schedule::Solved;
 use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::convert::diagnostics;
+use crate::lsp::convert::failures::{self, Failure};
 use crate::lsp::convert::schedules::{self, Schedule, ViewOptions};
 use crate::lsp::workers::Fault;
 use crate::source::FileId;
@@ -28,10 +30,12 @@ pub struct Published {
 #[derive(Clone, Default)]
 pub struct Shown {
     schedule: Option<Arc<Solved>>,
-    is_fresh: bool,
+    pub is_fresh: bool,
     with_hints: bool,
     /// A model whose solve failed, or a plan that is not valid.
     has_failure: bool,
+    /// What a client that follows it was told of that.
+    failure_words: Option<Vec<String>>,
     is_solving: bool,
     /// The model's files and their versions, the main file last.
     versions: Vec<(FileId, Option<i32>)>,
@@ -54,6 +58,7 @@ struct Analysis {
     shown: Shown,
     /// Made only if the client needs a new one.
     view: Option<Schedule>,
+    failure: Option<Failure>,
 }
 
 #[derive(Serialize)]
@@ -63,10 +68,24 @@ struct ScheduleChanged {
     schedule: Option<Schedule>,
 }
 
+/// A plan's own steps, if they are valid. An edit to a comment leaves them the schedule that is on show.
+fn schedule_of_plan(cx: &Context, before: &Shown) -> Option<Arc<Solved>> {
+    let now = schedules::solved(cx)?;
+    let is_same = |old: &Arc<Solved>| old.fingerprint() == now.fingerprint() && old.plan == now.plan;
+    Some(before.schedule.clone().filter(is_same).unwrap_or(now))
+}
+
 fn analyse(cx: &Context, files: &[FileId], before: &Shown) -> Analysis {
     let all = timed("analysing", || diagnostics::gather(cx));
+    let (schedule, failure) = match cx.is_plan() {
+        false => (cx.results.schedule.clone(), cx.abilities.follows_solves.then(|| failures::of_solve(cx)).flatten()),
+        true if !cx.abilities.follows_plans => (None, None),
+        true if all.is_empty() => (schedule_of_plan(cx, before), None),
+        true => (None, failures::of_plan(cx, &all)),
+    };
     let shown = Shown {
-        schedule: cx.results.schedule.clone(),
+        schedule,
+        failure_words: failure.as_ref().map(Failure::words),
         is_fresh: cx.schedule.is_some(),
         with_hints: cx.settings.schedule_hints,
         has_failure: if cx.is_plan() { !all.is_empty() } else { cx.results.fresh_failure(cx.model()).is_some() },
@@ -77,7 +96,12 @@ fn analyse(cx: &Context, files: &[FileId], before: &Shown) -> Analysis {
     let needs_view = cx.abilities.follows_solves && !shown.has_same_schedule(before);
     Analysis {
         diagnostics: files.iter().map(|&file| (file, diagnostics::of_file(cx, &all, file))).collect(),
-        view: needs_view.then(|| schedules::view(cx, ViewOptions::default())).flatten(),
+        view: shown
+            .schedule
+            .as_ref()
+            .filter(|_| needs_view)
+            .map(|it| schedules::view_of(cx, it, ViewOptions::default())),
+        failure,
         shown,
     }
 }
@@ -124,8 +148,12 @@ impl Session {
         let Some(unit) = self.units.get_mut(&key) else { return };
         let (now, before) = (analysis.shown.clone(), std::mem::replace(&mut unit.shown, analysis.shown));
         let has_new_schedule = !now.has_same_schedule(&before);
+        self.store_schedule(key);
         if has_new_schedule {
             self.announce_schedule(key, analysis.view);
+        }
+        if now.failure_words != before.failure_words {
+            self.outbox.notify_custom("anml/failure", json!({ "uri": self.uris(key).0, "failure": analysis.failure }));
         }
         if has_new_schedule || (now.has_failure, now.is_solving) != (before.has_failure, before.is_solving) {
             self.refresh_client();
@@ -174,7 +202,10 @@ impl Session {
 
     pub(super) fn announce_schedule(&self, key: FileId, schedule: Option<Schedule>) {
         if self.abilities.follows_solves {
-            let (uri, files) = self.uris(key);
+            let (uri, mut files) = self.uris(key);
+            if self.files.is_plan(key) {
+                files = vec![uri.clone()];
+            }
             self.outbox.notify_custom("anml/schedule", ScheduleChanged { uri, files, schedule });
         }
     }

@@ -1,14 +1,16 @@
 //! Runs work on a snapshot, off the session's thread, and brings the answer back.
 
-use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::collections::{BTreeSet, VecDeque};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use tower_lsp::lsp_types::{MessageType, SymbolInformation, Url};
 
+use super::solving::Purpose;
 use super::{Reply, Session};
 use crate::analysis::pairing;
-use crate::lsp::context::{Context, Link};
+use crate::ide::schedule::plan;
+use crate::lsp::context::{Context, Link, PlanFile};
 use crate::lsp::workers::{Fault, guarded};
 use crate::source::FileId;
 
@@ -24,6 +26,8 @@ pub enum Scope {
     Model,
     /// Also every other problem of its domain.
     Domain,
+    /// Also the plans of all those.
+    Plans,
 }
 
 type Work<T> = Arc<dyn Fn(&Context) -> T + Send + Sync>;
@@ -55,14 +59,15 @@ impl Session {
         if self.files.version(file) != version || reply.is_closed() {
             return drop(reply.send(Err(Fault::Outdated.into())));
         }
-        if scope == Scope::Domain {
+        if scope != Scope::Model {
             // A rename must see the disk as it is now, and start from this buffer.
             self.files.put_first(file);
             self.links_are_outdated = true;
         }
         self.update_links();
-        let siblings = if scope == Scope::Domain { self.siblings(file) } else { Vec::new() };
-        let context = Context { siblings, ..self.context(file) };
+        let siblings = if scope == Scope::Model { Vec::new() } else { self.siblings(file) };
+        let plans = if scope == Scope::Plans { self.plans_of(file, &siblings) } else { Vec::new() };
+        let context = Context { siblings, plans, ..self.context(file) };
         let job = work.clone();
         self.run_on_worker(
             context,
@@ -117,8 +122,9 @@ impl Session {
             schedule: None,
             link: unit.map_or_else(|| Link { files: vec![file], fault: None }, |unit| unit.link.clone()),
             siblings: Vec::new(),
+            plans: Vec::new(),
             results: unit.map(|unit| unit.results.clone()).unwrap_or_default(),
-            is_solving: unit.is_some_and(|unit| unit.solve.is_some()),
+            is_solving: unit.is_some_and(|unit| unit.solve.as_ref().is_some_and(|it| it.purpose != Purpose::Improve)),
             documents: self.files.documents.clone(),
             abilities: self.abilities.clone(),
             settings: self.settings,
@@ -129,7 +135,7 @@ impl Session {
     fn siblings(&mut self, file: FileId) -> Vec<Vec<FileId>> {
         let own = self.owners.get(&file).map(|key| self.units[key].link.files.clone()).unwrap_or_default();
         // Nothing on the disk leads from a domain to the links to it.
-        self.files.note_aliases(&own, models_under(&self.roots));
+        self.files.note_aliases(&own, files_under(&self.roots, "anml"));
         let mut siblings = Vec::new();
         for path in own.iter().flat_map(|&domain| self.problems_of(domain)).collect::<Vec<_>>() {
             if let Some(problem) = self.files.load_main(&path).ok().filter(|problem| !own.contains(problem)) {
@@ -145,11 +151,35 @@ impl Session {
         siblings
     }
 
+    /// The plans of a file's model and of its siblings: those that are open, beside a model, or in the workspace.
+    fn plans_of(&mut self, file: FileId, siblings: &[Vec<FileId>]) -> Vec<PlanFile> {
+        let mut models: Vec<FileId> = siblings.iter().filter_map(|files| files.last().copied()).collect();
+        models.extend(self.owners.get(&file));
+        let folders = models.iter().filter_map(|&model| self.files.path(model).parent()).filter(|it| it.is_absolute());
+        let beside = folders.collect::<BTreeSet<_>>().into_iter().flat_map(|folder| folder.read_dir()).flatten();
+        let mut paths: Vec<PathBuf> = beside.flatten().take(MAX_ENTRIES).map(|entry| entry.path()).collect();
+        paths.retain(|path| has_extension(path, "plan"));
+        paths.extend(files_under(&self.roots, "plan"));
+
+        let mut plans = Vec::new();
+        for (&key, unit) in self.units.iter().filter(|(key, _)| self.files.is_plan(**key)) {
+            plans.extend(unit.link.files.last().map(|&model| PlanFile { file: key, model }));
+        }
+        for path in paths {
+            let Some(file) = self.files.load(&path).ok().filter(|&file| !self.files.is_open(file)) else { continue };
+            let text = self.files.workspace.text(file).as_str();
+            let model = plan::pairing::model_of(&path, text, &|path| self.files.exists(path));
+            plans.extend(model.and_then(|path| self.files.at(&path)).map(|model| PlanFile { file, model }));
+        }
+        plans.retain(|plan| models.contains(&plan.model));
+        plans
+    }
+
     /// Gathers symbols from the open models, then from the other models under the workspace's roots.
     pub fn search_workspace(&mut self, work: Work<Vec<SymbolInformation>>, reply: Reply<Vec<SymbolInformation>>) {
         self.update_links();
         let mut files = self.files.open_files();
-        for path in models_under(&self.roots) {
+        for path in files_under(&self.roots, "anml") {
             files.extend(self.files.load(&path).ok().filter(|file| !files.contains(file)));
         }
         files.retain(|&file| !self.files.is_plan(file) && !self.files.is_too_large(file));
@@ -186,10 +216,14 @@ impl Session {
     }
 }
 
-/// The `.anml` files under these folders, domains and small files first, as far as the bounds allow.
-fn models_under(roots: &[PathBuf]) -> Vec<PathBuf> {
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own == extension)
+}
+
+/// The files of one kind under these folders, domains and small files first, as far as the bounds allow.
+fn files_under(roots: &[PathBuf], extension: &str) -> Vec<PathBuf> {
     let mut folders: VecDeque<PathBuf> = roots.iter().cloned().collect();
-    let mut models = Vec::new();
+    let mut files = Vec::new();
     let mut budget = MAX_ENTRIES;
     while let Some(folder) = folders.pop_front() {
         for entry in folder.read_dir().into_iter().flatten().flatten().take(budget) {
@@ -199,16 +233,16 @@ fn models_under(roots: &[PathBuf]) -> Vec<PathBuf> {
                 continue;
             } else if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folders.push_back(path);
-            } else if path.extension().is_some_and(|extension| extension == "anml") {
-                models.push((!pairing::is_domain_name(&path), path.metadata().map_or(0, |data| data.len()), path));
+            } else if has_extension(&path, extension) {
+                files.push((!pairing::is_domain_name(&path), path.metadata().map_or(0, |data| data.len()), path));
             }
         }
     }
-    models.sort();
+    files.sort();
     let mut total = 0;
-    models.retain(|(_, bytes, _)| {
+    files.retain(|(_, bytes, _)| {
         total += bytes;
         total <= MAX_CLOSED_BYTES
     });
-    models.into_iter().map(|(_, _, path)| path).collect()
+    files.into_iter().map(|(_, _, path)| path).collect()
 }

@@ -1,4 +1,4 @@
-//! Takes a schedule out of the server: into the model's file, a `.plan` file, or a chart.
+//! Takes a schedule out of the server: into the model's file, a `.plan` file, a chart, or a file to hand over.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
@@ -12,6 +12,7 @@ use super::{Reply, Session};
 use crate::ide::schedule::{Solved, block, plan};
 use crate::lsp::context::Context;
 use crate::lsp::convert::schedules::{self, ViewOptions};
+use crate::schedule::{self, Place};
 use crate::source::{FileId, line_ending};
 
 /// A longer message would not fit a pop-up.
@@ -42,13 +43,52 @@ fn write_plan_file(cx: &Context) -> Result<PathBuf, String> {
     let comments = directive.into_iter().chain([format!("// {}", solved.summary())]);
     let newline = line_ending(cx.snapshot.text(cx.main_file()).as_str());
     let text: String = comments.chain(steps.lines().map(str::to_owned)).map(|line| line + newline).collect();
-    create_beside(model, &text).map_err(|error| format!("Cannot save the plan: {error}"))
+    create_beside(model, "plan", &text).map_err(|error| format!("Cannot save the plan: {error}"))
+}
+
+#[derive(Clone, Copy)]
+pub enum ExportFormat {
+    Csv,
+    Html,
+}
+
+impl ExportFormat {
+    pub fn named(name: &str) -> Option<ExportFormat> {
+        match name {
+            "csv" => Some(ExportFormat::Csv),
+            "html" => Some(ExportFormat::Html),
+            _ => None,
+        }
+    }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().display().to_string()
+}
+
+fn write_export(cx: &Context, format: ExportFormat) -> Result<PathBuf, String> {
+    let (solved, path) = match cx.is_plan() {
+        true => (&*schedules::solved(cx).ok_or("Only a valid plan can be exported")?, cx.path(cx.file)),
+        false => (fresh_schedule(cx)?, cx.path(cx.main_file())),
+    };
+    if !path.is_absolute() {
+        return Err("Save the file first".to_owned());
+    }
+    // Whoever gets the file has no business with this machine's folders.
+    let report =
+        schedules::report(cx, solved, |at| Place { file: file_name(cx.path(at.file)), ..schedules::place(cx, &at) });
+    let saved = match format {
+        ExportFormat::Csv => create_beside(path, "csv", &schedule::csv(&report)),
+        ExportFormat::Html => create_beside(path, "html", &schedule::html(&report, &file_name(path))),
+    };
+    saved.map_err(|error| format!("Cannot export the schedule: {error}"))
 }
 
 /// Writes `x.plan`, or `x.2.plan` and so on, and never over a file with other content.
-fn create_beside(model: &Path, text: &str) -> io::Result<PathBuf> {
+fn create_beside(model: &Path, extension: &str, text: &str) -> io::Result<PathBuf> {
     for number in 1..10_000 {
-        let path = model.with_extension(if number == 1 { "plan".to_owned() } else { format!("{number}.plan") });
+        let path =
+            model.with_extension(if number == 1 { extension.to_owned() } else { format!("{number}.{extension}") });
         match File::create_new(&path) {
             Ok(mut file) => return file.write_all(text.as_bytes()).map(|()| path),
             Err(error) if error.kind() != ErrorKind::AlreadyExists => return Err(error),
@@ -68,6 +108,7 @@ fn write_chart_file(svg: &str) -> io::Result<PathBuf> {
 impl Session {
     /// `then` learns whether the file now holds the schedule.
     pub(super) fn write_schedule(&mut self, key: FileId, then: impl FnOnce(bool) + Send + 'static) {
+        self.stop_improving(key);
         self.read(key, block_edit, move |session, edit| {
             let problem = match edit {
                 Ok(Ok((_, version))) if version != session.files.version(key) => {
@@ -123,9 +164,31 @@ impl Session {
     }
 
     pub(super) fn save_plan(&mut self, key: FileId, reply: Reply<Value>) {
+        self.stop_improving(key);
         self.read(key, write_plan_file, move |session, saved| {
             let uri = saved.map(|saved| match saved {
                 Ok(path) => session.show_file(&path, false),
+                Err(problem) => {
+                    session.outbox.show(MessageType::WARNING, problem);
+                    None
+                }
+            });
+            let _ = reply.send(uri.map(|uri| uri.map(String::from).into()).map_err(Into::into));
+        });
+    }
+
+    pub(super) fn export(&mut self, file: FileId, format: ExportFormat, reply: Reply<Value>) {
+        if let Some(&key) = self.owners.get(&file) {
+            self.stop_improving(key);
+        }
+        let write = move |cx: &Context| write_export(cx, format);
+        self.read(file, write, move |session, saved| {
+            let uri = saved.map(|saved| match saved {
+                Ok(path) => {
+                    let folder = file_name(path.parent().unwrap_or(&path));
+                    session.outbox.show(MessageType::INFO, format!("Saved {} in {folder}", file_name(&path)));
+                    Url::from_file_path(path).ok()
+                }
                 Err(problem) => {
                     session.outbox.show(MessageType::WARNING, problem);
                     None

@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::{MessageType, ProgressToken};
 use super::status::{State, Status};
 use super::{Handle, Reply, Session};
 use crate::analysis::pairing;
-use crate::ide::schedule::{Failure, Reason, Solved, Stamped, Subject};
+use crate::ide::schedule::{Baseline, Failure, Reason, Solved, Stamped, Start, Subject, block};
 use crate::logging::timed;
 use crate::lsp::context::Context;
 use crate::lsp::workers::{self, Fault};
@@ -23,10 +23,14 @@ const LONGER_BY: u32 = 4;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Solve,
+    /// It does not start from the last schedule, and replaces that even with a worse one.
+    Afresh,
     SolveLonger,
     Shorten,
     /// The user did not ask, so it opens no pop-up and changes no text.
     OnSave,
+    /// The moment of improvement after another solve has answered.
+    Improve,
 }
 
 pub struct Solve {
@@ -39,6 +43,10 @@ pub struct Solve {
 }
 
 impl Solve {
+    pub fn unasked(purpose: Purpose) -> Solve {
+        Solve { purpose, cancel: Cancel::default(), progress: None, reply: None, number: 0 }
+    }
+
     pub fn answer(self, result: Value) {
         if let Some(reply) = self.reply {
             let _ = reply.send(Ok(result));
@@ -52,11 +60,14 @@ enum Ending {
     Stopped(Status),
 }
 
-/// The model to solve, or why it cannot be.
-fn prepare(cx: &Context) -> Result<Arc<Subject>, Ending> {
+/// The model to solve and its schedule block, or why it cannot be solved.
+fn prepare(cx: &Context) -> Result<(Arc<Subject>, Option<Baseline>), Ending> {
     let model = cx.model();
     let obstacle = match (&cx.link.fault, Subject::of(model)) {
-        (None, Ok(subject)) => return lone_domain(cx, &subject).map_or(Ok(subject), Err),
+        (None, Ok(subject)) => {
+            let block = block::baseline(cx.snapshot.text(cx.main_file()));
+            return lone_domain(cx, &subject).map_or(Ok((subject, block)), Err);
+        }
         (Some(fault), _) => fault.clone(),
         (None, Err(obstacle)) => *obstacle,
     };
@@ -92,13 +103,20 @@ struct LastReport {
 }
 
 /// Runs on the solve's own thread.
-fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: FileId, number: u64) -> Ending {
+fn search(
+    subject: &Arc<Subject>,
+    options: &Options,
+    start: &Start,
+    session: &Handle,
+    key: FileId,
+    number: u64,
+) -> Ending {
     let last = Mutex::new(LastReport { time: Instant::now(), statistics: Statistics::default() });
     let report = |progress: Progress<'_>| {
         let mut last = last.lock().unwrap_or_else(PoisonError::into_inner);
         match progress {
             Progress::Improved(solution) => {
-                let solved = Solved::found(subject, solution, last.statistics);
+                let solved = start.compared(Solved::found(subject, solution, last.statistics));
                 session.post(move |session| session.improve(key, number, solved));
             }
             Progress::Grounding(statistics) | Progress::Searching(statistics)
@@ -114,7 +132,7 @@ fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: File
     let outcome = timed("solving", || planner_core::solve(&subject.problem, options, &report));
     let (state, reason) = match outcome.answer {
         Answer::Solved(solution) => {
-            return Ending::Solved(Box::new(Solved::found(subject, &solution, outcome.statistics)));
+            return Ending::Solved(Box::new(start.compared(Solved::found(subject, &solution, outcome.statistics))));
         }
         Answer::GaveUp(gave_up) if gave_up.limit == Limit::Cancelled => return Ending::Stopped(Status::cancelled()),
         Answer::GaveUp(gave_up) => (State::GaveUp, Reason::GaveUp(gave_up)),
@@ -126,7 +144,7 @@ fn search(subject: &Arc<Subject>, options: &Options, session: &Handle, key: File
     Ending::Failed(Stamped { fingerprint: subject.fingerprint, value: Arc::new(failure) }, status)
 }
 
-fn solved_status(solved: &Solved) -> Status {
+pub fn solved_status(solved: &Solved) -> Status {
     Status::new(State::Solved, format!("Solved: {}", solved.summary()))
 }
 
@@ -141,14 +159,21 @@ impl From<Fault> for Ending {
 
 impl Session {
     pub(super) fn start_solve(&mut self, key: FileId, mut solve: Solve) {
+        if let Some(unit) = self.units.get_mut(&key) {
+            // The new solve's first status says that an improvement is over.
+            unit.ended.take_if(|(old, _)| old.purpose == Purpose::Improve);
+            if let Some(old) = unit.solve.take_if(|old| old.purpose == Purpose::Improve) {
+                old.cancel.cancel();
+            }
+        }
         self.abandon_solve(key);
         self.favour(key);
         let number = self.tick();
         let shown = self.units.get(&key).and_then(|unit| unit.results.schedule.as_ref());
         let verb = match solve.purpose {
             Purpose::Shorten if shown.is_some_and(|shown| !shown.quality.has_objectives()) => "Shortening",
-            Purpose::Shorten => "Improving",
-            Purpose::Solve | Purpose::SolveLonger | Purpose::OnSave => "Solving",
+            Purpose::Shorten | Purpose::Improve => "Improving",
+            Purpose::Solve | Purpose::Afresh | Purpose::SolveLonger | Purpose::OnSave => "Solving",
         };
         let title = format!("{verb} {}", self.files.path(key).file_name().unwrap_or_default().display());
         solve.number = number;
@@ -158,7 +183,8 @@ impl Session {
         options.limits = self.settings.limits(&solve.cancel);
         options.repair = true;
         options.optimize = solve.purpose == Purpose::Shorten;
-        let Some(unit) = self.touch(key) else { return };
+        let is_afresh = solve.purpose == Purpose::Afresh;
+        let (Some(past), Some(unit)) = (self.recollect(key), self.touch(key)) else { return };
         if solve.purpose == Purpose::SolveLonger {
             let (now, last) = (Instant::now(), unit.results.failure.as_ref().and_then(|it| it.value.timed_out_after));
             let usual = options.limits.deadline.saturating_duration_since(now);
@@ -167,18 +193,33 @@ impl Session {
         unit.solve = Some(solve);
         unit.results.failure = None;
         self.read(key, prepare, move |session, prepared| match prepared.unwrap_or_else(|fault| Err(fault.into())) {
-            Ok(subject) if session.running(key, number).is_some() => {
-                session.spawn_search(key, number, subject, options)
+            Ok((subject, block)) if session.running(key, number).is_some() => {
+                session.spawn_search(key, number, subject, options, move |subject| {
+                    let start = Start::new(subject, past.baseline(), block, &past.renames);
+                    if is_afresh { start.afresh() } else { start }
+                });
             }
             Ok(_) => {}
             Err(ending) => session.end_solve(key, number, ending),
         });
     }
 
-    fn spawn_search(&mut self, key: FileId, number: u64, subject: Arc<Subject>, options: Options) {
+    /// `start` runs on the solve's thread, since it may validate a plan.
+    pub(super) fn spawn_search(
+        &mut self,
+        key: FileId,
+        number: u64,
+        subject: Arc<Subject>,
+        mut options: Options,
+        start: impl FnOnce(&Arc<Subject>) -> Start + Send + 'static,
+    ) {
         let session = self.handle.clone();
         let spawned = workers::spawn("solve", move || {
-            let ending = workers::guarded(|| search(&subject, &options, &session, key, number));
+            let ending = workers::guarded(|| {
+                let mut start = start(&subject);
+                options.from = start.plan.take();
+                search(&subject, &options, &start, &session, key, number)
+            });
             session.post(move |session| session.end_solve(key, number, ending.unwrap_or_else(Into::into)));
         });
         if let Err(error) = spawned {
@@ -197,13 +238,7 @@ impl Session {
             |cx| cx.schedule.is_some(),
             move |session, is_fresh| {
                 if matches!(is_fresh, Ok(false)) && session.units.contains_key(&key) {
-                    let solve = Solve {
-                        purpose: Purpose::OnSave,
-                        cancel: Cancel::default(),
-                        progress: None,
-                        reply: None,
-                        number: 0,
-                    };
+                    let solve = Solve::unasked(Purpose::OnSave);
                     session.start_solve(key, solve);
                 }
             },
@@ -216,38 +251,40 @@ impl Session {
 
     fn report_work(&self, key: FileId, number: u64, is_grounding: bool, statistics: Statistics) {
         let Some(solve) = self.running(key, number) else { return };
-        let best = self.units[&key].results.schedule.as_ref().filter(|_| solve.purpose == Purpose::Shorten);
+        let is_improving = solve.purpose == Purpose::Improve;
+        let unit = &self.units[&key];
+        let optimizes = is_improving || (solve.purpose == Purpose::Shorten && unit.shown.is_fresh);
+        let best = unit.results.schedule.as_ref().filter(|_| optimizes);
         let work = match best {
-            _ if is_grounding => format!("Grounding: {} actions", statistics.ground_actions),
+            _ if is_grounding && !is_improving => format!("Grounding: {} actions", statistics.ground_actions),
             Some(best) => format!("Best so far: {}", best.summary()),
             None => format!("Searching: {} states", statistics.expanded),
         };
         let status = Status::new(State::Running, format!("{work}, {} s", statistics.elapsed.as_secs()));
-        self.report(key, solve.progress.as_ref(), &status);
+        self.report(key, solve.progress.as_ref(), &Status { is_improving, ..status });
     }
 
-    /// Shows a schedule of a running Shorten, unless the one on show is better.
+    /// Shows a schedule of a running solve, unless the one on show is as good.
     fn improve(&mut self, key: FileId, number: u64, solved: Solved) {
-        if self.running(key, number).is_some()
-            && let Some(unit) = self.touch(key)
-        {
-            let is_better = |old: &Arc<Solved>| {
-                old.fingerprint() == solved.fingerprint() && old.quality.is_better_than(&solved.quality)
-            };
-            if solved.is_optimal() || !unit.results.schedule.as_ref().is_some_and(is_better) {
-                unit.results.schedule = Some(Arc::new(solved));
-            }
+        let Some(purpose) = self.running(key, number).map(|solve| solve.purpose) else { return };
+        let rival = self.units[&key].results.schedule.as_ref();
+        let Some(old) = rival.filter(|old| old.fingerprint() == solved.fingerprint() && purpose != Purpose::Afresh)
+        else {
+            return self.set_schedule(key, solved);
+        };
+        let best = old.or_better(solved);
+        // Whoever asked gets a schedule, even one that they have.
+        if purpose != Purpose::Improve || best.summary() != old.summary() {
+            self.set_schedule(key, best);
         }
     }
 
     fn end_solve(&mut self, key: FileId, number: u64, ending: Ending) {
         let Some(purpose) = self.running(key, number).map(|solve| solve.purpose) else { return };
         let status = match ending {
+            Ending::Stopped(_) | Ending::Failed(..) if purpose == Purpose::Improve => None,
             Ending::Stopped(status) => Some(status),
             Ending::Solved(solved) => {
-                if purpose != Purpose::Shorten {
-                    self.units.entry(key).and_modify(|unit| unit.results.schedule = None);
-                }
                 self.improve(key, number, *solved);
                 None
             }
@@ -281,7 +318,12 @@ impl Session {
     /// Gives the verdict of a solve whose schedule or reasons have been published.
     pub(super) fn answer_ended_solve(&mut self, key: FileId) {
         let Some((solve, status)) = self.units.get_mut(&key).and_then(|unit| unit.ended.take()) else { return };
+        let status = Status { is_improving: solve.purpose == Purpose::Improve, ..status };
         let result = self.report(key, solve.progress.as_ref(), &status);
+        let has_improved = matches!(solve.purpose, Purpose::Shorten | Purpose::Improve);
+        if status.state == State::Solved && !has_improved && !solve.cancel.is_cancelled() {
+            self.start_improving(key);
+        }
         let Some(reply) = solve.reply else { return };
         match status.state {
             State::Solved if !self.abilities.shows_new_schedules() => {
@@ -304,6 +346,7 @@ impl Session {
         let running = unit.solve.take().map(|solve| (solve, Status::cancelled()));
         for (solve, status) in unit.ended.take().into_iter().chain(running) {
             solve.cancel.cancel();
+            let status = Status { is_improving: solve.purpose == Purpose::Improve, ..status };
             let result = self.report(key, solve.progress.as_ref(), &status);
             solve.answer(result);
             self.touch(key);

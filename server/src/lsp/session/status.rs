@@ -27,11 +27,13 @@ pub enum State {
 pub struct Status {
     pub state: State,
     pub message: String,
+    /// It is about the moment of improvement after a solve has answered.
+    pub is_improving: bool,
 }
 
 impl Status {
     pub fn new(state: State, message: impl Into<String>) -> Status {
-        Status { state, message: message.into() }
+        Status { state, message: message.into(), is_improving: false }
     }
 
     pub fn cancelled() -> Status {
@@ -39,7 +41,11 @@ impl Status {
     }
 
     pub fn to_json(&self, uri: Url, files: Vec<Url>) -> Value {
-        json!({ "uri": uri, "files": files, "state": self.state, "message": self.message })
+        let mut value = json!({ "uri": uri, "files": files, "state": self.state, "message": self.message });
+        if self.is_improving {
+            value["improving"] = true.into();
+        }
+        value
     }
 }
 

@@ -33,6 +33,9 @@ impl Session {
         }
         self.files.set_version(file, params.text_document.version);
         self.files.put_first(file);
+        for key in self.units_using(file) {
+            self.stop_improving(key);
+        }
         self.text_changed(file);
     }
 

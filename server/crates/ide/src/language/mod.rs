@@ -17,7 +17,7 @@ mod tests;
 pub use completion::{Completion, CompletionKind, Completions, complete};
 pub use hints::offset_hints;
 pub use hover::{Block, Hover, Known, hover};
-pub use navigation::{definition, highlights, references};
+pub use navigation::{declaration_at, definition, highlights, references};
 pub use rename::{prepare_rename, rename};
 pub use semantic::{Highlight, highlights_in};
 pub use signature::{Signature, signature};

@@ -1,6 +1,6 @@
 //! The schedule as a comment block in the model's file. `docs/protocol.md` gives the format.
 
-use super::{Solved, Subject, rules};
+use super::{Baseline, Solved, Subject, rules};
 use anml_analysis::{Diagnostic, Fix, Model};
 use anml_report::schedule::is_plan_line;
 use anml_syntax::source::{FileId, Location, Text, TextRange, line_ending};
@@ -9,17 +9,24 @@ const MARK: &str = "// anml schedule v";
 const VERSION_1: &str = "// anml schedule v1, model ";
 const END: &str = "// end of schedule";
 
-struct Block<'a> {
+pub(super) struct Block<'a> {
     /// From its first `//` to the end of its last line.
     range: TextRange,
-    header: TextRange,
+    pub header: TextRange,
     /// `None` in a later version of the format, which this release does not judge.
-    fingerprint: Option<&'a str>,
-    steps: Vec<&'a str>,
+    pub fingerprint: Option<&'a str>,
+    /// The lines of the plan, without their `//`.
+    pub steps: Vec<TextRange>,
+}
+
+impl Block<'_> {
+    pub fn is_for(&self, model: Model<'_>) -> bool {
+        self.fingerprint == Some(&stamp(model.fingerprint()))
+    }
 }
 
 /// The first block. It ends before any line that is not ours, so a damaged one never swallows the user's text.
-fn find(text: &Text) -> Option<Block<'_>> {
+pub(super) fn find(text: &Text) -> Option<Block<'_>> {
     let source = text.as_str();
     // This runs on every edit, and `contains` is much faster than a search for the place.
     if !source.contains(MARK) {
@@ -36,7 +43,10 @@ fn find(text: &Text) -> Option<Block<'_>> {
         let range = text.line_range(line);
         let content = source[range.clone()].trim();
         match content.strip_prefix("//").map(str::trim_start) {
-            Some(step) if is_plan_line(step) => block.steps.push(step),
+            Some(step) if is_plan_line(step) => {
+                let end = range.start + source[range.clone()].trim_end().len();
+                block.steps.push(end - step.len()..end);
+            }
             Some(summary) if line == first + 1 && is_summary(summary) => {}
             _ if content == END => return Some(Block { range: start..range.end, ..block }),
             _ => break,
@@ -57,11 +67,15 @@ fn stamp(fingerprint: u64) -> String {
     format!("{fingerprint:016x}")
 }
 
+pub(super) fn header(fingerprint: u64) -> String {
+    format!("{VERSION_1}{}", stamp(fingerprint))
+}
+
 /// The one edit that puts this schedule in the text.
 pub fn write(text: &Text, solved: &Solved) -> (TextRange, String) {
     let source = text.as_str();
     let newline = line_ending(source);
-    let mut lines = vec![format!("{VERSION_1}{}", stamp(solved.fingerprint())), format!("// {}", solved.summary())];
+    let mut lines = vec![header(solved.fingerprint()), format!("// {}", solved.summary())];
     lines.extend(solved.text().lines().map(|step| format!("//   {step}")));
     lines.push(END.to_owned());
     let block = lines.join(newline);
@@ -72,20 +86,19 @@ pub fn write(text: &Text, solved: &Solved) -> (TextRange, String) {
     (source.len()..source.len(), format!("{}{block}{newline}", newline.repeat(2 - blank_lines)))
 }
 
-/// The schedule that the file's block holds, if it was made for this model and is valid.
-pub fn restore(model: Model<'_>, file: FileId) -> Option<Solved> {
-    let block = find(model.snapshot().text(file))?;
-    if block.fingerprint? != stamp(model.fingerprint()) {
-        return None;
-    }
-    Solved::read(&Subject::of(model).ok()?, &block.steps.join("\n"))
+/// The plan that the file's block holds, whichever model it was made for.
+pub fn baseline(text: &Text) -> Option<Baseline> {
+    let block = find(text)?;
+    let steps: Vec<&str> = block.steps.into_iter().map(|line| &text.as_str()[line]).collect();
+    let fingerprint = u64::from_str_radix(block.fingerprint?, 16).ok()?;
+    Some(Baseline { fingerprint, text: steps.join("\n"), objectives: Vec::new() })
 }
 
 /// The warning for a block that was made for another model.
 pub fn staleness(model: Model<'_>, file: FileId) -> Option<Diagnostic> {
     let text = model.snapshot().text(file);
     let block = find(text)?;
-    if block.fingerprint? == stamp(model.fingerprint()) {
+    if block.fingerprint.is_none() || block.is_for(model) {
         return None;
     }
     let next_line = text.line_of(block.range.end) + 1;
@@ -93,4 +106,10 @@ pub fn staleness(model: Model<'_>, file: FileId) -> Option<Diagnostic> {
     let removal = Fix::replace("Remove the schedule", Location::new(file, block.range.start..end), "");
     let message = "this schedule is stale: the model has changed since it was written. Solve, and write it again";
     Some(Diagnostic::new(&rules::STALE_SCHEDULE, Location::new(file, block.header), message).with_fix(removal))
+}
+
+/// The schedule that the file's block holds, if it was made for this model and is valid.
+pub fn restore(model: Model<'_>, file: FileId) -> Option<Solved> {
+    let baseline = baseline(model.snapshot().text(file)).filter(|it| it.fingerprint == model.fingerprint())?;
+    baseline.restore(&Subject::of(model).ok()?)
 }

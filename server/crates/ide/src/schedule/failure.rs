@@ -68,7 +68,7 @@ impl Failure {
         }
     }
 
-    pub(super) fn diagnostics(&self, model: Model<'_>) -> Vec<Diagnostic> {
+    pub fn diagnostics(&self, model: Model<'_>) -> Vec<Diagnostic> {
         let renumbering = Renumbering::new(&self.problem, model);
         let explain = |finding| model.diagnostic(&renumbering.finding(finding));
         match &self.reason {

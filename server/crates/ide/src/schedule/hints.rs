@@ -3,14 +3,19 @@
 use planner_core::model::{Number, Origin, Problem, Step};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 use super::{Solved, preferences};
 use anml_analysis::Model;
 use anml_report::schedule::print_step;
-use anml_syntax::source::FileId;
+use anml_syntax::source::{FileId, Text};
 
-/// Runs are listed while the hint stays within this many characters. The tooltip has the rest.
-const WIDTH: usize = 64;
+/// The columns that an editor has left beside an open chart. A line and its hint should fit in them.
+const COLUMNS: usize = 64;
+/// The room that a hint gets however long its line is. The tooltip has the rest.
+const LEAST_ROOM: usize = 24;
+/// A hint about the whole schedule goes on one of this many lines at the top of a file.
+const TOP_LINES: usize = 20;
 const TOOLTIP_LINES: usize = 40;
 
 pub struct Hint {
@@ -25,6 +30,8 @@ pub struct Hint {
 #[serde(rename_all = "lowercase")]
 pub enum HintKind {
     Summary,
+    /// How the schedule differs from the one before it.
+    Changes,
     Action,
     Goal,
     Objective,
@@ -34,11 +41,7 @@ pub enum HintKind {
 
 /// The hints for every file of the model, in order of file and line.
 pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
-    let summary = |file| {
-        let tooltip = Some(listing(&solved.problem, &solved.plan.steps.iter().collect::<Vec<_>>()));
-        Hint { file, line: 0, kind: HintKind::Summary, text: solved.summary(), tooltip }
-    };
-    let mut hints: Vec<Hint> = model.files().into_iter().map(summary).collect();
+    let mut hints = Vec::new();
     let locate = solved.locator(model);
     let mut add = |origin, kind, text, tooltip| {
         if let Some(place) = locate(origin) {
@@ -53,7 +56,12 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     }
     for (action, steps) in solved.problem.actions.iter().zip(&steps_of) {
         let tooltip = (!steps.is_empty()).then(|| listing(&solved.problem, steps));
-        add(action.origin, HintKind::Action, runs(&solved.problem, steps), tooltip);
+        let line = locate(action.origin).map(|place| {
+            let text = model.snapshot().text(place.file);
+            line_text(text, text.line_of(place.range.start))
+        });
+        let room = COLUMNS.saturating_sub(line.unwrap_or_default().width()).max(LEAST_ROOM);
+        add(action.origin, HintKind::Action, runs(&solved.problem, steps, room), tooltip);
     }
     for (origin, reached) in goal_times(solved) {
         let text = reached.map_or_else(|| "true from the start".to_owned(), |time| format!("reached at {time}"));
@@ -71,6 +79,14 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
         }
     }
 
+    for (kind, text, tooltip) in top_hints(model, solved) {
+        for file in model.files() {
+            let is_free = |line| hints.iter().all(|hint: &Hint| (hint.file, hint.line) != (file, line));
+            let line = top_line(model.snapshot().text(file), &text, is_free);
+            hints.push(Hint { file, line, kind, text: text.clone(), tooltip: Some(tooltip.clone()) });
+        }
+    }
+
     if solved.is_stale(model) {
         for hint in hints.iter_mut() {
             hint.text.insert_str(0, "stale: ");
@@ -78,6 +94,34 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     }
     hints.sort_by_key(|hint| (hint.file, hint.line));
     hints
+}
+
+/// The summary, and what has changed.
+fn top_hints(model: Model<'_>, solved: &Solved) -> Vec<(HintKind, String, String)> {
+    let steps = listing(&solved.problem, &solved.plan.steps.iter().collect::<Vec<_>>());
+    let mut hints = vec![(HintKind::Summary, solved.brief_summary(), format!("{}\n\n{steps}", solved.summary()))];
+    if let Some(changes) = solved.changes().filter(|_| !solved.is_stale(model)) {
+        let steps = first_lines(changes.steps.iter().map(|step| step.in_words()));
+        let tooltip = format!("{}\n\n{steps}", changes.message).trim_end().to_owned();
+        hints.push((HintKind::Changes, changes.message, tooltip));
+    }
+    hints
+}
+
+fn line_text(text: &Text, line: usize) -> &str {
+    text.as_str()[text.line_range(line)].trim_end()
+}
+
+/// The first of these lines near the top where a hint can be seen whole, or else the shortest. At the end of a
+/// comment it would read as a part of that.
+pub fn top_line(text: &Text, hint: &str, is_free: impl Fn(usize) -> bool) -> usize {
+    let drawbacks = |&line: &usize| {
+        let code = line_text(text, line);
+        let is_comment = code.contains("//") || code.contains("/*") || code.trim_start().starts_with(['*', ';']);
+        let excess = (code.width() + 1 + hint.width()).saturating_sub(COLUMNS);
+        (!is_free(line), is_comment, excess)
+    };
+    (0..text.line_count().min(TOP_LINES)).min_by_key(drawbacks).unwrap_or(0)
 }
 
 /// For each goal statement, when the last of its conditions comes true; `None` if all hold from the start.
@@ -95,25 +139,35 @@ fn goal_times(solved: &Solved) -> Vec<(Origin, Option<Number>)> {
     times
 }
 
-/// `runs 0–45 (door), 25–70 (lid) and 3 more`.
-fn runs(problem: &Problem, steps: &[&Step]) -> String {
-    let Some((first, rest)) = steps.split_first() else { return "not used".to_owned() };
-    let mut text = format!("runs {}", run(problem, first));
-    for (listed, step) in rest.iter().enumerate() {
-        let next = run(problem, step);
-        if text.chars().count() + next.chars().count() > WIDTH {
-            return format!("{text} and {} more", rest.len() - listed);
+/// `runs 0–45 (door), 25–70 (lid) and 3 more`, or as much of that as there is room for.
+fn runs(problem: &Problem, steps: &[&Step], room: usize) -> String {
+    let (Some(first), Some(last)) = (steps.iter().map(|it| it.start).min(), steps.iter().flat_map(|it| it.end()).max())
+    else {
+        return "not used".to_owned();
+    };
+    let mut text = match steps.len() {
+        1 => format!("runs {}", stretch(first, last)),
+        times => format!("runs {times} times, {}", stretch(first, last)),
+    };
+    let mut listed = Vec::new();
+    for step in steps.iter().take(room) {
+        listed.push(run(problem, step));
+        let rest = steps.len() - listed.len();
+        let more = if rest > 0 { format!(" and {rest} more") } else { String::new() };
+        let longer = format!("runs {}{more}", listed.join(", "));
+        if longer.width() <= room {
+            text = longer;
         }
-        text = format!("{text}, {next}");
     }
     text
 }
 
+fn stretch(start: Number, end: Number) -> String {
+    if start == end { format!("at {start}") } else { format!("{start}–{end}") }
+}
+
 fn run(problem: &Problem, step: &Step) -> String {
-    let time = match step.end() {
-        Ok(end) if end != step.start => format!("{}–{end}", step.start),
-        _ => format!("at {}", step.start),
-    };
+    let time = stretch(step.start, step.end().unwrap_or(step.start));
     let arguments = problem.call_name("", &step.arguments);
     if arguments.is_empty() { time } else { format!("{time} {arguments}") }
 }

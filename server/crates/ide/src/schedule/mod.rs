@@ -1,11 +1,13 @@
 //! What an editor shows of the planner's work: schedules, failures, the schedule block and plan documents.
 
 mod anchors;
+mod baseline;
 pub mod block;
 mod failure;
 pub mod hints;
 pub mod plan;
 pub(crate) mod preferences;
+mod renaming;
 mod renumbering;
 pub(crate) mod why;
 
@@ -19,9 +21,11 @@ use planner_core::{Consistency, Solution, Statistics};
 use anchors::Anchors;
 pub use anml_analysis::plan_rules as rules;
 use anml_analysis::{Diagnostic, Model};
-use anml_report::schedule::{Answers, Quality, count};
+use anml_report::schedule::{Answers, Changes, Quality, Version, count};
 use anml_syntax::source::Location;
+pub use baseline::{Baseline, Start};
 pub use failure::{Failure, Reason};
+pub use renaming::Renaming;
 use renumbering::Renumbering;
 
 /// A model as it was when a solve began. It owns its data, so edits go on while the planner works.
@@ -48,6 +52,7 @@ fn obstacle(model: Model<'_>) -> Option<Diagnostic> {
 }
 
 /// A valid plan, and what happens in it.
+#[derive(Clone)]
 pub struct Solved {
     pub problem: Arc<Problem>,
     pub plan: Plan,
@@ -57,6 +62,8 @@ pub struct Solved {
     pub statistics: Option<Statistics>,
     /// If it meets only some of the goals: how many, and of how many.
     pub goals_met: Option<(usize, usize)>,
+    /// The schedule that it is compared with.
+    before: Option<Arc<Version>>,
     subject: Arc<Subject>,
     /// It is worked out when it is first asked for.
     review: OnceLock<Option<Review>>,
@@ -84,6 +91,7 @@ impl Solved {
             quality,
             statistics: None,
             goals_met: None,
+            before: None,
             subject: subject.clone(),
             review: OnceLock::new(),
         }
@@ -93,6 +101,26 @@ impl Solved {
     pub fn answers(&self, model: Model<'_>) -> Answers<'_> {
         let review = self.review.get_or_init(|| why::review(&self.problem, &self.plan)).as_ref();
         Answers { problem: &self.problem, plan: &self.plan, review, clock: model.clock() }
+    }
+
+    /// This schedule, unless another of the same model is better. It has the bounds of both.
+    pub fn or_better(&self, mut other: Solved) -> Solved {
+        if other.quality.is_better_than(&self.quality) {
+            other.quality.learn_from(&self.quality);
+            return other;
+        }
+        let mut kept = Solved { statistics: other.statistics.or(self.statistics), ..self.clone() };
+        kept.quality.learn_from(&other.quality);
+        kept
+    }
+
+    /// How it differs from the schedule that its solve began with.
+    pub fn changes(&self) -> Option<Changes> {
+        Some(Changes::between(self.before.as_ref()?, &Version::new(&self.problem, &self.plan, &self.quality)))
+    }
+
+    pub fn subject(&self) -> &Arc<Subject> {
+        &self.subject
     }
 
     pub fn fingerprint(&self) -> u64 {
@@ -109,8 +137,17 @@ impl Solved {
 
     /// `driven 183, makespan 42.03, 7 steps, optimal`.
     pub fn summary(&self) -> String {
+        self.with_steps(self.quality.in_words())
+    }
+
+    /// The same, with the gap to the bound in fewer words.
+    pub fn brief_summary(&self) -> String {
+        self.with_steps(self.quality.in_brief())
+    }
+
+    fn with_steps(&self, measures: String) -> String {
         let optimal = if self.is_optimal() { ", optimal" } else { "" };
-        format!("{}, {}{optimal}", self.quality.in_words(), count(self.plan.steps.len(), "step"))
+        format!("{measures}, {}{optimal}", count(self.plan.steps.len(), "step"))
     }
 
     pub fn text(&self) -> String {

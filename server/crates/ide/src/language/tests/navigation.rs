@@ -181,3 +181,29 @@ fn a_rename_needs_a_name() {
     );
     renamed(FLAT, "[st$0art] busy(r1) := true;", "x", expect!["There is no declared name here to rename."]);
 }
+
+#[test]
+fn a_heading_is_no_documentation() {
+    let doc = |text: &str| {
+        let fixture = Fixture::new(text);
+        crate::language::declaration_at(fixture.model(), fixture.file, fixture.offset).unwrap().doc
+    };
+    for heading in [
+        "type T;\n// The problem.\ninstance T $0a;",
+        "type T;\n// What is in the yard on Monday.\ninstance T $0a;\ninstance T b;",
+        "type T;\n// Our vans\ninstance T $0a, b;",
+        "type T;\n// ---- Stock ----\nfluent integer $0nails;",
+        "// A day in the yard.\ntype $0T;\ntype U;",
+    ] {
+        assert_eq!(doc(heading), None, "{heading}");
+    }
+    for (text, expected) in [
+        ("type T;\n// The old one.\ninstance T $0a;\nfluent T f := a;", "The old one."),
+        ("type T;\n// They can carry cold goods.\ninstance T $0a, b;", "They can carry cold goods."),
+        ("type T;\n// Only big is heated.\ninstance T $0big;\ninstance T b;", "Only big is heated."),
+        ("type T;\n// Objects\ninstance T $0a; // The old one.", "The old one."),
+        ("// In metres.\nfluent integer $0x;\nfluent integer y;", "In metres."),
+    ] {
+        assert_eq!(doc(text).as_deref(), Some(expected));
+    }
+}
