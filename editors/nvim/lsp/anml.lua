@@ -18,7 +18,9 @@ return {
   get_language_id = function(_, filetype)
     return filetype == 'anmlplan' and 'anml-plan' or 'anml'
   end,
-  capabilities = { experimental = { anml = { notifications = true, chart = true, scheduleHints = true } } },
+  capabilities = {
+    experimental = { anml = { notifications = true, chart = true, scheduleHints = true, plans = true } },
+  },
   handlers = {
     ['textDocument/publishDiagnostics'] = function(failure, published, context)
       if vim.fn.has('nvim-0.12') == 0 then
@@ -41,6 +43,9 @@ return {
     end,
     ['anml/schedule'] = function(_, change, context)
       require('anml.schedules').update(change, context.client_id)
+    end,
+    ['anml/failure'] = function(_, change)
+      require('anml.chart').refresh(change.uri)
     end,
     ['anml/showChart'] = function(_, schedule)
       require('anml.schedules').open_chart(vim.uri_to_bufnr(schedule.uri))

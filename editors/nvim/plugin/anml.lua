@@ -11,11 +11,13 @@ if vim.fn.has('nvim-0.11') == 0 then
 end
 
 for name, command in pairs({
-  AnmlSolve = { 'solve', 'Solve the model' },
+  AnmlSolve = { 'solve', 'Solve the model, starting from its last schedule' },
+  AnmlSolveAfresh = { 'solve_afresh', 'Solve the model without its last schedule' },
   AnmlShorten = { 'shorten', 'Solve the model and go on improving its schedule: its objectives, then its makespan' },
   AnmlCancel = { 'cancel', 'Stop solving' },
   AnmlClear = { 'clear', 'Remove the schedule' },
   AnmlSchedule = { 'schedule', 'Show the schedule as a Gantt chart' },
+  AnmlChanges = { 'changes', 'List how the schedule differs from the one before it' },
   AnmlWriteSchedule = { 'write_schedule', 'Write the schedule into the file as a comment' },
   AnmlSavePlan = { 'save_plan', 'Save the schedule as a .plan file' },
   AnmlBuildParser = { 'build_parser', 'Build and install the tree-sitter parser' },
@@ -25,15 +27,32 @@ for name, command in pairs({
   end, { desc = command[2], bar = true })
 end
 
+vim.api.nvim_create_user_command('AnmlExport', function(command)
+  require('anml').export(vim.trim(command.args))
+end, {
+  desc = 'Save the schedule beside the model, as csv or html',
+  bar = true,
+  nargs = 1,
+  complete = function(typed)
+    return vim.tbl_filter(function(format)
+      return vim.startswith(format, typed)
+    end, { 'csv', 'html' })
+  end,
+})
+
 for group, link in pairs({
   AnmlHint = 'DiagnosticVirtualTextOk',
   AnmlHintSummary = 'DiagnosticVirtualTextOk',
+  AnmlHintChanges = 'DiagnosticVirtualTextInfo',
   AnmlHintMissed = 'DiagnosticVirtualTextWarn',
   AnmlHintStale = 'Comment',
   AnmlChartTitle = 'Title',
   AnmlChartAxis = 'Comment',
   AnmlChartLabel = 'Identifier',
   AnmlChartBar = 'Function',
+  AnmlChartCritical = 'DiagnosticError',
+  AnmlChartHold = 'String',
+  AnmlChartIdle = 'NonText',
   AnmlChartMark = 'WarningMsg',
   AnmlChartTime = 'Comment',
 }) do

@@ -6,6 +6,7 @@ local PATIENCE_MS = 60000
 ---@field home string a scratch folder: the child's home, with its files in `folder`
 ---@field folder string
 ---@field channel integer
+---@field launch fun()
 ---@field terminal? { job: integer, bufnr: integer }
 local Editor = {}
 Editor.__index = Editor
@@ -79,13 +80,21 @@ function Editor.start(files, first, options)
   env.XDG_CONFIG_HOME, env.XDG_CONFIG_DIRS, env.XDG_STATE_HOME, env.XDG_CACHE_HOME = home, home, home, home
   env.PATH = home .. '/bin' .. (options.no_server and '' or ':' .. vim.env.PATH)
   local editor = setmetatable({ home = home, folder = folder }, Editor)
-  if options.terminal then
-    start_in_terminal(editor, { '-n', first }, { cwd = folder, env = env })
-  else
+  function editor.launch()
+    if options.terminal then
+      return start_in_terminal(editor, { '-n', first }, { cwd = folder, env = env })
+    end
     local command = { vim.v.progpath, '--embed', '--headless', '-n', '--cmd', 'set columns=130 lines=70', first }
     editor.channel = vim.fn.jobstart(command, { rpc = true, cwd = folder, env = env })
   end
+  editor.launch()
   return editor
+end
+
+---Quits, and opens the first file in a new Neovim with the same home.
+function Editor:restart()
+  self:stop()
+  self.launch()
 end
 
 function Editor:stop()

@@ -28,7 +28,7 @@ local function test(name, body)
   io.flush()
 end
 
-for _, suite in ipairs({ 'editing', 'solving', 'files', 'prompts' }) do
+for _, suite in ipairs({ 'editing', 'solving', 'questions', 'files', 'prompts' }) do
   require(suite)(test)
 end
 io.write(('neovim: %d passed, %d failed\n'):format(passed, failed))

@@ -5,7 +5,7 @@ local Editor = require('editor')
 local KILN = { ['kiln.anml'] = Editor.read('examples', 'kiln.anml') }
 local ENDLESS = { ['endless.anml'] = Editor.read('tests', 'editors', 'models', 'endless.anml') }
 
-local SUMMARY = '^.*// .*makespan [%d.]+, .*5 steps'
+local SUMMARY = 'makespan [%d.]+, .*5 steps'
 local GLAZE_HINT = 'action glaze%(Pot p%) {%s+%S.*%d'
 local ERRORS = '#vim.diagnostic.get(0, { severity = vim.diagnostic.severity.ERROR })'
 

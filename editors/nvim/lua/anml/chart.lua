@@ -1,6 +1,7 @@
--- The split that shows the server's text Gantt chart, and jumps from it to the source.
+-- The split that shows the server's text Gantt chart, or why there is none, and its keys.
 
 local server = require('anml.server')
+local why = require('anml.why')
 
 local M = {}
 
@@ -8,6 +9,10 @@ local M = {}
 ---@field text string
 ---@field location? lsp.Location
 ---@field spans { start: integer, ["end"]: integer, kind: string }[]
+---@field why? string
+---@field waits_for? integer the line of the step that this one waits for, from 0
+---@field waiting? lsp.Location
+---@field cause? lsp.Location
 
 local NAME = 'anml://schedule'
 local namespace = vim.api.nvim_create_namespace('anml.chart')
@@ -22,7 +27,8 @@ local function window()
 end
 
 ---@param lines anml.ChartLine[]
-local function render(lines)
+---@param note? string[] a text and its highlight group, to go under the title
+local function render(lines, note)
   if not current then
     return
   end
@@ -42,6 +48,23 @@ local function render(lines)
       vim.api.nvim_buf_set_extmark(bufnr, namespace, row - 1, span.start, { end_col = span['end'], hl_group = group })
     end
   end
+  if note then
+    vim.api.nvim_buf_set_extmark(bufnr, namespace, 0, 0, { virt_lines = { { note } } })
+  end
+  local winid = window()
+  if winid then
+    -- Without bars it is all sentences.
+    vim.wo[winid][0].wrap, vim.wo[winid][0].linebreak = current.axis == nil, true
+  end
+end
+
+---@param schedule anml.Schedule
+---@return string[]?
+local function note_on(schedule)
+  if schedule.stale then
+    return { 'The model has changed since. :AnmlSolve starts from this schedule.', 'AnmlHintStale' }
+  end
+  return schedule.changes[1] and { schedule.changes[1], 'AnmlHintChanges' }
 end
 
 ---Fetches the chart at the window's width, with positions for the text as it is now.
@@ -57,35 +80,75 @@ local function fetch(done)
   end
   local width = vim.api.nvim_win_get_width(winid) - 1
   server.execute(asked.source, 'anml.schedule', { width = width }, function(schedule, client)
-    if current == asked then
-      local lines = schedule and schedule.chart or none
-      render(lines)
-      if done then
-        done(lines, client)
+    local function show(lines, note)
+      if current == asked then
+        render(lines, note)
+        if done then
+          done(lines, client)
+        end
       end
     end
+    if schedule and not schedule.stale then
+      return show(schedule.chart, note_on(schedule))
+    end
+    server.execute(asked.source, 'anml.failure', nil, function(failure)
+      -- A half-typed edit is no reason to take a stale chart away.
+      if schedule and (not failure or failure.status == 'refused') then
+        return show(schedule.chart, note_on(schedule))
+      end
+      show(failure and failure.chart or none)
+    end)
   end)
 end
 
-local function jump()
-  local row = vim.fn.line('.')
-  fetch(function(lines, client)
-    local location = lines[row] and lines[row].location
-    if type(location) ~= 'table' then
-      return
-    end
-    local target = vim.fn.bufwinid(vim.uri_to_bufnr(location.uri))
-    if target == -1 then
-      target = vim.fn.win_getid(vim.fn.winnr('#'))
-    end
-    if target == 0 or target == window() then
-      vim.cmd('aboveleft split')
-    else
-      vim.api.nvim_set_current_win(target)
-    end
-    vim.lsp.util.show_document(location, client.offset_encoding, { focus = true })
-  end)
+---@param location? lsp.Location
+---@param client vim.lsp.Client
+local function jump(location, client)
+  if type(location) ~= 'table' then
+    return
+  end
+  local target = vim.fn.bufwinid(vim.uri_to_bufnr(location.uri))
+  if target == -1 then
+    target = vim.fn.win_getid(vim.fn.winnr('#'))
+  end
+  if target == 0 or target == window() then
+    vim.cmd('aboveleft split')
+  else
+    vim.api.nvim_set_current_win(target)
+  end
+  vim.lsp.util.show_document(location, client.offset_encoding, { focus = true })
 end
+
+---@param line anml.ChartLine
+---@param lines anml.ChartLine[]
+local function follow_wait(line, lines)
+  if type(line.waits_for) ~= 'number' then
+    return why.show(line)
+  end
+  vim.cmd(('normal! %dG'):format(line.waits_for + 1))
+  -- The float would close at this move's own event.
+  vim.defer_fn(function()
+    why.show(lines[line.waits_for + 1])
+  end, 0)
+end
+
+---@type table<string, { desc: string, run: fun(line: anml.ChartLine, lines: anml.ChartLine[], client: vim.lsp.Client) }>
+local KEYS = {
+  ['<CR>'] = {
+    desc = 'Go to the source',
+    run = function(line, _, client)
+      jump(line.location, client)
+    end,
+  },
+  gd = {
+    desc = 'Go to the statement that the step waits for',
+    run = function(line, _, client)
+      jump(line.cause or line.waiting, client)
+    end,
+  },
+  K = { desc = 'Say why the step starts when it does', run = why.show },
+  w = { desc = 'Go to the step that this one waits for', run = follow_wait },
+}
 
 ---@return integer bufnr
 local function create_buffer()
@@ -93,7 +156,16 @@ local function create_buffer()
   vim.api.nvim_buf_set_name(bufnr, NAME)
   vim.bo[bufnr].bufhidden = 'wipe'
   vim.bo[bufnr].undolevels = -1
-  vim.keymap.set('n', '<CR>', jump, { buffer = bufnr, desc = 'Go to the source' })
+  for key, mapping in pairs(KEYS) do
+    vim.keymap.set('n', key, function()
+      local row = vim.fn.line('.')
+      fetch(function(lines, client)
+        if vim.api.nvim_get_current_buf() == bufnr and lines[row] then
+          mapping.run(lines[row], lines, client)
+        end
+      end)
+    end, { buffer = bufnr, nowait = true, desc = mapping.desc })
+  end
   vim.keymap.set('n', 'q', '<Cmd>quit<CR>', { buffer = bufnr, nowait = true, desc = 'Close the chart' })
 
   local group = vim.api.nvim_create_augroup('anml.chart', {})
@@ -131,17 +203,28 @@ local function open_window(bufnr, height)
 end
 
 ---@param source integer the buffer of a model or a plan
----@param schedule anml.Schedule
-function M.open(source, schedule)
+---@param model string the URI of the plan, or of the model's main file
+---@param lines integer how many it has
+function M.open(source, model, lines)
   local bufnr = current and current.bufnr or create_buffer()
-  current = { bufnr = bufnr, source = source, model = schedule.uri }
+  current = { bufnr = bufnr, source = source, model = model }
   local winid = vim.fn.bufwinid(bufnr)
   if winid == -1 then
-    open_window(bufnr, math.max(3, math.min(#schedule.chart + 1, math.floor(vim.o.lines / 2))))
+    open_window(bufnr, math.max(3, math.min(lines + 2, math.floor(vim.o.lines / 2))))
   else
     vim.api.nvim_set_current_win(winid)
   end
   fetch()
+end
+
+---Makes the chart, if it is open, show the model that has just been solved.
+---@param source integer
+---@param model string
+function M.switch(source, model)
+  if current and vim.api.nvim_buf_is_loaded(source) and vim.bo[source].filetype == 'anml' then
+    current = { bufnr = current.bufnr, source = source, model = model }
+    fetch()
+  end
 end
 
 ---The window bar: the time axis once that has scrolled out of view, and until then the keys.
@@ -153,7 +236,7 @@ function M.heading()
     -- The group comes first because an expression's leading space is dropped.
     return '%#AnmlChartAxis#' .. text:gsub('%%', '%%%%')
   end
-  return '%#AnmlChartAxis#Enter: go to the source   q: close'
+  return '%#AnmlChartAxis#Enter: go to the source   K: why now   w: what it waits for   gd: the cause   q: close'
 end
 
 ---Draws the chart again if it shows this model.

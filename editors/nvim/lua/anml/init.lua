@@ -11,12 +11,26 @@ local function model()
   return chart.model_of(vim.api.nvim_get_current_buf()) or vim.api.nvim_get_current_buf()
 end
 
+---@param command string
+local function solve(command)
+  local bufnr = model()
+  server.execute(bufnr, command, nil, function(status)
+    if status.state ~= 'cancelled' then
+      chart.switch(bufnr, status.uri)
+    end
+  end)
+end
+
 function M.solve()
-  server.execute(model(), 'anml.solve')
+  solve('anml.solve')
+end
+
+function M.solve_afresh()
+  solve('anml.solveAfresh')
 end
 
 function M.shorten()
-  server.execute(model(), 'anml.shorten')
+  solve('anml.shorten')
 end
 
 ---Stops every solve, from any buffer.
@@ -32,6 +46,15 @@ end
 
 function M.schedule()
   schedules.open_chart(model())
+end
+
+function M.changes()
+  schedules.show_changes(model())
+end
+
+---@param format 'csv'|'html'
+function M.export(format)
+  server.execute(model(), 'anml.export', format)
 end
 
 function M.write_schedule()

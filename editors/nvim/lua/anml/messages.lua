@@ -20,16 +20,23 @@ function M.fit(message)
   return text .. '…'
 end
 
+---Opens a float that closes when the cursor moves.
+---@param lines string[]
+---@param title string
+function M.float(lines, title)
+  local options = { border = 'rounded', title = ' ' .. title .. ' ', max_width = 72 }
+  local _, winid = vim.lsp.util.open_floating_preview(lines, '', options)
+  vim.wo[winid].linebreak = true
+  vim.api.nvim_win_set_height(winid, vim.api.nvim_win_text_height(winid, {}).all)
+end
+
 ---A message that has to be cut also opens whole, in a float that closes when the cursor moves.
 ---@param message string
 ---@param level? integer an error by default
 function M.show(message, level)
   local line = M.fit(message)
   if line ~= PREFIX .. message and vim.fn.getcmdwintype() == '' then
-    local options = { border = 'rounded', title = ' anml ', max_width = 72 }
-    local _, winid = vim.lsp.util.open_floating_preview(vim.split(message, '\n'), '', options)
-    vim.wo[winid].linebreak = true
-    vim.api.nvim_win_set_height(winid, vim.api.nvim_win_text_height(winid, {}).all)
+    M.float(vim.split(message, '\n'), 'anml')
   end
   -- Two messages with no redraw between them also prompt.
   vim.cmd.redraw()

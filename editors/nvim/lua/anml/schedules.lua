@@ -6,19 +6,23 @@ local server = require('anml.server')
 
 local M = {}
 
+---@alias anml.HintKind 'summary'|'changes'|'action'|'goal'|'objective'|'missed'
+
 ---@class anml.Schedule
 ---@field uri string
 ---@field files string[]
 ---@field stale boolean
 ---@field text string
----@field hints { uri: string, line: integer, kind: 'summary'|'action'|'goal'|'objective'|'missed', text: string }[]
+---@field hints { uri: string, line: integer, kind: anml.HintKind, text: string }[]
+---@field changes string[] a summary, and then a line for each step
 ---@field chart anml.ChartLine[]
 
 local namespace = vim.api.nvim_create_namespace('anml.schedule')
 local SETTLE_MS = 300
+local REASON_LINES = 10
 
 ---@type table<string, string>
-local HINT_GROUPS = { summary = 'AnmlHintSummary', missed = 'AnmlHintMissed' }
+local HINT_GROUPS = { summary = 'AnmlHintSummary', changes = 'AnmlHintChanges', missed = 'AnmlHintMissed' }
 
 ---By buffer. A domain shows the schedule of whichever of its problems came last.
 ---@type table<integer, { model: string, client_id: integer }>
@@ -59,7 +63,10 @@ end
 ---@param client_id integer
 function M.update(change, client_id)
   if type(change.schedule) == 'table' then
-    draw(change.schedule, client_id)
+    -- A plan is not among its model's files, and has no hints for them.
+    if vim.list_contains(change.schedule.files, change.uri) then
+      draw(change.schedule, client_id)
+    end
   else
     for bufnr, owner in pairs(shown) do
       if owner.model == change.uri then
@@ -86,16 +93,30 @@ end
 function M.open_chart(bufnr)
   server.execute(bufnr, 'anml.schedule', nil, function(schedule)
     if schedule then
-      return chart.open(bufnr, schedule)
+      return chart.open(bufnr, schedule.uri, #schedule.chart)
     end
     if vim.bo[bufnr].filetype == 'anmlplan' then
-      return messages.show('only a valid plan has a chart.', vim.log.levels.WARN)
+      return chart.open(bufnr, vim.uri_from_bufnr(bufnr), REASON_LINES)
     end
     server.execute(bufnr, 'anml.solve', nil, function(status)
       if status.state == 'solved' then
         M.open_chart(bufnr)
+      elseif status.state ~= 'cancelled' then
+        chart.switch(bufnr, status.uri)
       end
     end)
+  end)
+end
+
+---Lists how the schedule differs from the one before it.
+---@param bufnr integer
+function M.show_changes(bufnr)
+  server.execute(bufnr, 'anml.schedule', nil, function(schedule)
+    if schedule and #schedule.changes > 0 then
+      messages.float(schedule.changes, 'what changed')
+    else
+      messages.show('nothing to compare yet. Solve, edit, and solve again.', vim.log.levels.INFO)
+    end
   end)
 end
 

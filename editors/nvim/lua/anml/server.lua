@@ -107,7 +107,7 @@ end
 ---Runs a command of docs/protocol.md on a buffer's model.
 ---@param bufnr integer
 ---@param command string
----@param options? table the command's second argument
+---@param options? table|string the command's second argument
 ---@param done? fun(result: any, client: vim.lsp.Client)
 function M.execute(bufnr, command, options, done)
   local filetype = vim.bo[bufnr].filetype
