@@ -86,7 +86,6 @@ export function whyDetails(chart: Chart, controls: Controls): HTMLElement[] {
     ...(back ? [html("p", "back", back)] : []),
     html("h2", "", link([step.text], step.source, controls.reveal), ...slack),
     html("p", "muted", describeTimes(step, plan.clock), change ? `; ${describeChange(change, plan.clock)}` : ""),
-    ...(step.slack_message ? [html("p", "muted", "It ", ...prose(step.slack_message))] : []),
     html("p", "wait", ...prose(describeWait(step))),
     ...(step.waits_for ? [statementsOf(plan, step, step.waits_for, controls)] : []),
     html("ol", "chain", ...chain),
@@ -111,7 +110,7 @@ function deadlineDetails({ deadlines, clock }: Report, { reveal }: Controls): HT
   ];
 }
 
-/** The selected step's conditions and effects, or with none selected the deadlines. */
+/** The selected step's slack, conditions and effects, or with none selected the deadlines. */
 export function stepDetails({ plan, selected }: Chart, controls: Controls): HTMLElement[] {
   const step = plan.steps[selected ?? -1];
   if (!step) return deadlineDetails(plan, controls);
@@ -125,7 +124,8 @@ export function stepDetails({ plan, selected }: Chart, controls: Controls): HTML
   // At one instant conditions are read before effects happen, and the sort keeps that order.
   const statements = [...step.conditions, ...effects].sort((a, b) => a.from - b.from);
   const rows = statements.map((part) => [muted(formatInterval(part)), link([part.text], part.source, controls.reveal)]);
-  return [html("h2", "", "Conditions and effects"), table(rows)];
+  const slack = step.slack_message ? [html("h2", "", "Slack"), html("p", "", "It ", ...prose(step.slack_message))] : [];
+  return [...slack, html("h2", "", "Conditions and effects"), table(rows)];
 }
 
 export function stateDetails({ plan, cursor, arranged: { variables } }: Chart): HTMLElement[] {

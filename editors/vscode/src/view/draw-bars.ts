@@ -73,13 +73,14 @@ function drawBar(scene: Scene, lane: Lane, row: Row, bar: Bar, next: Bar | undef
       shape("rect", { ...box, class: "selected", rx: 2, fill: "none", stroke: palette.text, "stroke-width": 2 }),
     );
   }
-  const free = Math.min(next ? xOf(frame, next.from) : Infinity, frame.width);
+  // A gap in a resource's lane is idle time, which a name there would hide.
+  const free = hold ? left + width : Math.min(next ? xOf(frame, next.from) : Infinity, frame.width);
   parts.push(...drawName(scene, lane, row, bar, [left, left + width, free]));
 
   const attributes = {
     class: hold ? "hold" : "bar",
     "data-step": step.text,
-    ...(inFocus.size > 0 && !inFocus.has(index) && { opacity: 0.35 }),
+    ...(inFocus.size > 0 && !inFocus.has(index) && { opacity: 0.45 }),
   };
   const target = { tip: () => describeBar(plan, bar, lane.label), source: step.source, step: index };
   return shape("g", attributes, parts, target);
@@ -116,6 +117,7 @@ function drawGhost({ frame, plan }: Scene, row: Row, { from, to, change }: Ghost
 function drawSlack({ frame, selected, showsSlack }: Scene, row: Row, { step, index, hold }: Bar): Shape[] {
   if (hold || !step.slack || !(showsSlack || index === selected)) return [];
   const [left, right] = [xOf(frame, step.end), xOf(frame, step.end + step.slack)];
+  if (index !== selected && left - xOf(frame, step.start) < SLIVER_WIDTH) return [];
   const colour = index === selected ? frame.palette.text : frame.palette.muted;
   return right - left < 2 ? [] : [whisker(left, right, row.barTop + row.barHeight - 0.5, colour)];
 }

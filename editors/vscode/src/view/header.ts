@@ -7,6 +7,7 @@ import { button, byId, html, prose } from "./dom.ts";
 import { bottleneckOf } from "./lanes.ts";
 import { link, placeName, type Reveal } from "./links.ts";
 import { formatNumber } from "./time.ts";
+import { percent } from "./wording.ts";
 
 const HEADLINES: Record<Failure["status"], string> = {
   "no-plan": "No plan exists",
@@ -70,17 +71,26 @@ export interface HeaderActions {
   toggleGhosts: () => void;
 }
 
+function bottleneckLine(plan: Report, actions: HeaderActions): (Node | string)[] {
+  const resource = bottleneckOf(plan);
+  if (!resource || !plan.bottleneck) {
+    const [busiest] = plan.resources.toSorted((a, b) => b.busy - a.busy);
+    if (!busiest) return [];
+    const figure = prose(`the busiest resource is \`${busiest.name}\`, at ${percent(busiest.busy)}`);
+    return [html("span", "tag", "No bottleneck"), " ", ...figure];
+  }
+  const tag = button("tag bottleneck", [`Bottleneck: ${resource.name}`], () => actions.showBottleneck());
+  tag.title = "Show its lane (B)";
+  // The tag names it already.
+  return [tag, " ", ...prose(plan.bottleneck.message.replace(`the bottleneck is \`${resource.name}\`, `, ""))];
+}
+
 export function showHeader({ schedule, plan, choices }: Chart, actions: HeaderActions): void {
   const summary = schedule.summary + (plan.steps.length === 0 ? ": the goals need no step" : "");
   byId("summary").textContent = byId("summary").title = summary;
   fill("gap", gapOf(plan));
 
-  const name = bottleneckOf(plan)?.name;
-  // The tag names it already.
-  const reason = plan.bottleneck?.message.replace(`the bottleneck is \`${name ?? ""}\`, `, "") ?? "";
-  const tag = button("tag bottleneck", [`Bottleneck: ${name ?? ""}`], () => actions.showBottleneck());
-  tag.title = "Show its lane (B)";
-  fill("bottleneck", plan.bottleneck ? [tag, " ", ...prose(reason)] : []);
+  fill("bottleneck", bottleneckLine(plan, actions));
 
   const ghosts = button("tag changed", ["Changed"], () => actions.toggleGhosts());
   ghosts.title = "Show or hide the old places (G)";
