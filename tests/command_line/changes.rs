@@ -6,7 +6,7 @@ use super::support::{DEPOT_DOMAIN, DEPOT_PROBLEM, Folder, PAINT, Run};
 
 pub const THEATRE: &str = include_str!("../editors/models/theatre.anml");
 
-/// A best schedule for the theatre, which a first solve does not find.
+/// A best schedule for the theatre.
 pub const THEATRE_PLAN: &str = "\
 0: preop(p1) [20]
 20.01: operate(p1, th1, surg1, an1) [130]

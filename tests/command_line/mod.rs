@@ -10,6 +10,7 @@ mod fmt;
 mod no_length;
 mod numbers;
 pub mod objectives;
+mod questions;
 mod solve;
 pub mod support;
 mod terms;

@@ -33,6 +33,7 @@ fn each_example_is_clean_formatted_and_solved() {
 
 /// Follows the tutorial: an `anml` block is added to the file, a `diff` block changes it, and a `console` block
 /// is a command with its standard output. A model has many plans, so the one shown only has to be valid.
+/// It is kept as `paint.plan`.
 #[test]
 fn the_tutorial_does_what_it_says() {
     let tutorial = fs::read_to_string(project().join("docs/tutorial.md")).unwrap();
@@ -59,8 +60,8 @@ fn the_tutorial_does_what_it_says() {
                 fs::write(folder.path().join("paint.anml"), &model).unwrap();
                 let run = anml(folder.path(), &arguments);
                 if arguments[0] == "solve" {
-                    fs::write(folder.path().join("shown.plan"), expected).unwrap();
-                    let verdict = anml(folder.path(), &["validate", "paint.anml", "--plan", "shown.plan"]);
+                    fs::write(folder.path().join("paint.plan"), expected).unwrap();
+                    let verdict = anml(folder.path(), &["validate", "paint.anml", "--plan", "paint.plan"]);
                     assert!(verdict.status.success(), "{expected}{}", text(&verdict.stdout));
                 } else {
                     assert_eq!(text(&run.stdout).trim_end(), expected.trim_end(), "{command}");
@@ -70,5 +71,5 @@ fn the_tutorial_does_what_it_says() {
             (language, _) => panic!("the test does not know what to do with a `{language}` block"),
         }
     }
-    assert_eq!(exits, [1, 0, 0, 0], "the mistake, two schedules, and a deadline that is only a warning");
+    assert_eq!(exits, [1, 0, 0, 0, 0, 0], "only the mistake fails: a deadline that is too early is a warning");
 }

@@ -56,18 +56,27 @@ fn a_goal_shows_its_earliest_time_until_the_model_changes() {
 fn after_a_solve_hovers_show_the_schedule() {
     let (mut client, uri) = model();
     client.command("anml.solve", &uri);
-    let last = |text: String| text.rsplit("\n\n").next().unwrap().to_owned() + "\n";
+    let on_schedule =
+        |text: String| text[text.find("In the schedule").or(text.find("This goal is")).unwrap()..].to_owned();
     let needles = ["action pa$0int", "[end -$0 1]", "boolean bu$0sy", "[e$0nd] dry(door)"];
     expect![[r#"
         In the schedule:
-        - 0 to 8: `paint(door)`
+        - 0 to 8: `paint(door)`, critical
+
         In the schedule:
         - at 7: `paint(door)`
+
         In the schedule:
         - `busy`: `false` at first, `true` at 0, `false` at 2
-        This goal is reached at 7 in the schedule.
-    "#]]
-    .assert_eq(&needles.map(|needle| last(hover(&mut client, &uri, needle))).concat());
+
+        In the schedule, `busy` is busy 25% of the time.
+
+        ```text
+        0 to 2  paint(door), critical
+        ```
+
+        This goal is reached at 7 in the schedule."#]]
+    .assert_eq(&needles.map(|needle| on_schedule(hover(&mut client, &uri, needle))).join("\n\n"));
     client.edit(&uri, ":= 8", ":= 12");
     assert!(!hover(&mut client, &uri, "action pa$0int").contains("schedule"));
 }

@@ -3,6 +3,7 @@
 mod editing;
 mod hover;
 mod navigation;
+mod questions;
 
 use serde_json::{Value, json};
 

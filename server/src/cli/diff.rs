@@ -78,7 +78,7 @@ pub fn diff(arguments: &DiffArguments, started: Instant) -> Ending {
 
     let changes = Changes::between(&before.version, &after.version);
     match arguments.format {
-        DiffFormat::Text => output::result(changes.lines().map(|line| line + "\n").collect::<String>())?,
+        DiffFormat::Text => output::result(changes.lines(input.clock()).map(|line| line + "\n").collect::<String>())?,
         DiffFormat::Json => {
             let side = |path: &Path, side: &OldPlan| {
                 let makespan = Exact(side.version.makespan());

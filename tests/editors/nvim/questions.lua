@@ -5,6 +5,15 @@ local Editor = require('editor')
 local THEATRE = Editor.read('tests', 'editors', 'models', 'theatre.anml')
 local KILN = Editor.read('examples', 'kiln.anml')
 
+-- The schedule in its block is valid, and not the best.
+local SLOW = [[
+fluent boolean done := false;
+[end] done;
+action slow() { duration := 9; [end] done := true; };
+action quick() { duration := 2; [end] done := true; };
+// anml schedule v1, model 0
+//   0: slow() [9]
+]]
 local STILL = "vim.lsp.config('anml', { settings = { anml = { solve = { improveSeconds = 0, timeLimit = 600 } } } })"
 
 ---The makespan that the hints show, unless they are stale.
@@ -45,20 +54,20 @@ return function(test)
     editor:restart()
     editor:see('makespan')
     assert(makespan(editor) == after, editor:screen())
-
-    editor:type(':AnmlSolveAfresh<CR>')
-    editor:hear('Solved')
-    editor:see('makespan .*; ')
   end)
 
   test('the schedule goes on improving after Solve has answered', function(start)
-    local block = '// anml schedule v1, model 0\n//   0: slow() [9]\n'
-    local model = 'fluent boolean done := false;\n[end] done;\n'
-      .. 'action slow() { duration := 9; [end] done := true; };\n'
-      .. 'action quick() { duration := 2; [end] done := true; };\n'
-    local editor = start({ ['a.anml'] = model .. block }, 'a.anml')
+    local editor = start({ ['a.anml'] = SLOW }, 'a.anml')
     editor:type(':AnmlSolve<CR>')
     editor:hear('Solved: makespan 9.*Solved: makespan 2')
+    editor:see('makespan 9 → 2')
+  end)
+
+  test('Solve keeps the last schedule, and solving afresh drops it', function(start)
+    local editor = start({ ['a.anml'] = SLOW }, 'a.anml', { init = STILL })
+    editor:type(':AnmlSolve<CR>')
+    editor:hear('Solved: makespan 9')
+    editor:type(':AnmlSolveAfresh<CR>')
     editor:see('makespan 9 → 2')
   end)
 

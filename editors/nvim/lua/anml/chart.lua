@@ -132,7 +132,9 @@ local function follow_wait(line, lines)
   end, 0)
 end
 
----@type table<string, { desc: string, run: fun(line: anml.ChartLine, lines: anml.ChartLine[], client: vim.lsp.Client) }>
+---@alias anml.ChartAction fun(line: anml.ChartLine, lines: anml.ChartLine[], client: vim.lsp.Client)
+
+---@type table<string, { desc: string, run: anml.ChartAction }>
 local KEYS = {
   ['<CR>'] = {
     desc = 'Go to the source',

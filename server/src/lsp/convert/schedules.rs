@@ -155,7 +155,7 @@ pub fn view_of(cx: &Context, solved: &Solved, options: ViewOptions) -> Schedule 
         hints: hints.into_iter().map(hint).collect(),
         chart: chart(&report, options.width),
         svg: options.svg.then(|| schedule::svg(&report)),
-        changes: report.changes.iter().flat_map(|changes| changes.lines()).collect(),
+        changes: report.changes.iter().flat_map(|changes| changes.lines(report.clock)).collect(),
         plan: report,
     }
 }

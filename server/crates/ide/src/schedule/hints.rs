@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Solved, preferences};
 use anml_analysis::Model;
-use anml_report::schedule::print_step;
+use anml_report::schedule::{Clock, print_step, with_clock};
 use anml_syntax::source::{FileId, Text};
 
 /// The columns that an editor has left beside an open chart. A line and its hint should fit in them.
@@ -42,7 +42,7 @@ pub enum HintKind {
 /// The hints for every file of the model, in order of file and line.
 pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
     let mut hints = Vec::new();
-    let locate = solved.locator(model);
+    let (locate, clock) = (solved.locator(model), model.clock());
     let mut add = |origin, kind, text, tooltip| {
         if let Some(place) = locate(origin) {
             let line = model.snapshot().text(place.file).line_of(place.range.start);
@@ -55,23 +55,26 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
         steps_of[step.action.index()].push(step);
     }
     for (action, steps) in solved.problem.actions.iter().zip(&steps_of) {
-        let tooltip = (!steps.is_empty()).then(|| listing(&solved.problem, steps));
+        let tooltip = (!steps.is_empty()).then(|| listing(&solved.problem, steps, clock));
         let line = locate(action.origin).map(|place| {
             let text = model.snapshot().text(place.file);
             line_text(text, text.line_of(place.range.start))
         });
         let room = COLUMNS.saturating_sub(line.unwrap_or_default().width()).max(LEAST_ROOM);
-        add(action.origin, HintKind::Action, runs(&solved.problem, steps, room), tooltip);
+        add(action.origin, HintKind::Action, runs(&solved.problem, steps, clock, room), tooltip);
     }
     for (origin, reached) in goal_times(solved) {
-        let text = reached.map_or_else(|| "true from the start".to_owned(), |time| format!("reached at {time}"));
+        let text = match reached {
+            Some(time) => format!("reached at {}", with_clock(time, clock)),
+            None => "true from the start".to_owned(),
+        };
         add(origin, HintKind::Goal, text, None);
     }
     for statement in preferences::statements(&solved.problem) {
         let missed = statement.missed(solved);
         let kind = if missed.is_empty() { HintKind::Goal } else { HintKind::Missed };
         let lines = missed.iter().map(|&place| format!("missed {}", preferences::with_weight(&solved.problem, place)));
-        add(statement.origin, kind, statement.outcome(solved), (!missed.is_empty()).then(|| first_lines(lines)));
+        add(statement.origin, kind, statement.outcome(solved, clock), (!missed.is_empty()).then(|| first_lines(lines)));
     }
     for (place, measure) in solved.quality.measures.iter().enumerate() {
         if let Some(origin) = measure.origin {
@@ -98,10 +101,13 @@ pub fn hints(model: Model<'_>, solved: &Solved) -> Vec<Hint> {
 
 /// The summary, and what has changed.
 fn top_hints(model: Model<'_>, solved: &Solved) -> Vec<(HintKind, String, String)> {
-    let steps = listing(&solved.problem, &solved.plan.steps.iter().collect::<Vec<_>>());
-    let mut hints = vec![(HintKind::Summary, solved.brief_summary(), format!("{}\n\n{steps}", solved.summary()))];
+    let clock = model.clock();
+    let steps = listing(&solved.problem, &solved.plan.steps.iter().collect::<Vec<_>>(), clock);
+    let end = solved.plan.makespan().ok().and_then(|makespan| clock?.short(makespan));
+    let summary = solved.brief_summary() + &end.map(|end| format!(", ends {end}")).unwrap_or_default();
+    let mut hints = vec![(HintKind::Summary, summary, format!("{}\n\n{steps}", solved.summary()))];
     if let Some(changes) = solved.changes().filter(|_| !solved.is_stale(model)) {
-        let steps = first_lines(changes.steps.iter().map(|step| step.in_words()));
+        let steps = first_lines(changes.steps.iter().map(|step| step.in_words(clock)));
         let tooltip = format!("{}\n\n{steps}", changes.message).trim_end().to_owned();
         hints.push((HintKind::Changes, changes.message, tooltip));
     }
@@ -121,7 +127,9 @@ pub fn top_line(text: &Text, hint: &str, is_free: impl Fn(usize) -> bool) -> usi
         let excess = (code.width() + 1 + hint.width()).saturating_sub(COLUMNS);
         (!is_free(line), is_comment, excess)
     };
-    (0..text.line_count().min(TOP_LINES)).min_by_key(drawbacks).unwrap_or(0)
+    // Neovim shows no line after the last line break.
+    let shown = text.line_count() - usize::from(text.as_str().ends_with(['\n', '\r']));
+    (0..shown.min(TOP_LINES)).min_by_key(drawbacks).unwrap_or(0)
 }
 
 /// For each goal statement, when the last of its conditions comes true; `None` if all hold from the start.
@@ -139,19 +147,20 @@ fn goal_times(solved: &Solved) -> Vec<(Origin, Option<Number>)> {
     times
 }
 
-/// `runs 0–45 (door), 25–70 (lid) and 3 more`, or as much of that as there is room for.
-fn runs(problem: &Problem, steps: &[&Step], room: usize) -> String {
+/// `runs 0–45 (door), 25–70 (lid) and 3 more`, or as much of that as there is room for. With a clock, the times are
+/// its own: there is no room for both, and the tooltip has the plan's.
+fn runs(problem: &Problem, steps: &[&Step], clock: Option<Clock>, room: usize) -> String {
     let (Some(first), Some(last)) = (steps.iter().map(|it| it.start).min(), steps.iter().flat_map(|it| it.end()).max())
     else {
         return "not used".to_owned();
     };
     let mut text = match steps.len() {
-        1 => format!("runs {}", stretch(first, last)),
-        times => format!("runs {times} times, {}", stretch(first, last)),
+        1 => format!("runs {}", stretch(first, last, clock)),
+        times => format!("runs {times} times, {}", stretch(first, last, clock)),
     };
     let mut listed = Vec::new();
     for step in steps.iter().take(room) {
-        listed.push(run(problem, step));
+        listed.push(run(problem, step, clock));
         let rest = steps.len() - listed.len();
         let more = if rest > 0 { format!(" and {rest} more") } else { String::new() };
         let longer = format!("runs {}{more}", listed.join(", "));
@@ -162,21 +171,26 @@ fn runs(problem: &Problem, steps: &[&Step], room: usize) -> String {
     text
 }
 
-fn stretch(start: Number, end: Number) -> String {
-    if start == end { format!("at {start}") } else { format!("{start}–{end}") }
+fn stretch(start: Number, end: Number, clock: Option<Clock>) -> String {
+    let [from, to] = [start, end].map(|time| clock.and_then(|it| it.short(time)).unwrap_or_else(|| time.to_string()));
+    if start == end { format!("at {from}") } else { format!("{from}–{to}") }
 }
 
-fn run(problem: &Problem, step: &Step) -> String {
-    let time = stretch(step.start, step.end().unwrap_or(step.start));
+fn run(problem: &Problem, step: &Step, clock: Option<Clock>) -> String {
+    let time = stretch(step.start, step.end().unwrap_or(step.start), clock);
     let arguments = problem.call_name("", &step.arguments);
     if arguments.is_empty() { time } else { format!("{time} {arguments}") }
 }
 
-fn listing(problem: &Problem, steps: &[&Step]) -> String {
+fn listing(problem: &Problem, steps: &[&Step], clock: Option<Clock>) -> String {
     if steps.is_empty() {
         return "The goals hold with no step.".to_owned();
     }
-    first_lines(steps.iter().map(|step| print_step(problem, step, None)))
+    let line = |step: &&Step| {
+        let reading = clock.and_then(|clock| clock.short(step.start));
+        reading.map(|reading| reading + "  ").unwrap_or_default() + &print_step(problem, step, None)
+    };
+    first_lines(steps.iter().map(line))
 }
 
 fn first_lines(lines: impl ExactSizeIterator<Item = String>) -> String {

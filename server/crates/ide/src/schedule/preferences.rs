@@ -4,7 +4,7 @@ use planner_core::model::{Number, Origin, Problem};
 use rustc_hash::FxHashMap;
 
 use super::Solved;
-use anml_report::schedule::describe_preference;
+use anml_report::schedule::{Clock, describe_preference, with_clock};
 
 /// The instances of one `prefer`.
 pub struct Preferred {
@@ -34,14 +34,15 @@ impl Preferred {
     }
 
     /// `met`, `missed, at a cost of 3` or `2 of 8 missed, at a cost of 5`.
-    pub fn outcome(&self, solved: &Solved) -> String {
+    pub fn outcome(&self, solved: &Solved, clock: Option<Clock>) -> String {
         let missed = self.missed(solved);
         let cost =
             total_weight(&solved.problem, &missed).map(|cost| format!(", at a cost of {cost}")).unwrap_or_default();
         match (&self.places[..], missed.len()) {
             (&[only], 0) => {
                 let reached = solved.trace.preferences.get(only).filter(|goal| !goal.initially);
-                reached.and_then(|goal| goal.reached).map_or("met".to_owned(), |time| format!("met, reached at {time}"))
+                let time = reached.and_then(|goal| goal.reached).map(|time| with_clock(time, clock));
+                time.map_or("met".to_owned(), |time| format!("met, reached at {time}"))
             }
             ([_], _) => format!("missed{cost}"),
             (all, 0) => format!("all {} met", all.len()),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use planner_core::model::{Number, Plan, Problem, Step};
 use serde::Serialize;
 
-use super::{Exact, Quality, count};
+use super::{Clock, Exact, Quality, count};
 
 /// Runs of one call are paired by nearness up to this many pairs, and beyond that in order.
 const MOST_PAIRS: usize = 1_000_000;
@@ -115,18 +115,21 @@ impl Changes {
     }
 
     /// The message, and then a line for each step.
-    pub fn lines(&self) -> impl Iterator<Item = String> {
-        std::iter::once(self.message.clone()).chain(self.steps.iter().map(StepChange::in_words))
+    pub fn lines(&self, clock: Option<Clock>) -> impl Iterator<Item = String> {
+        std::iter::once(self.message.clone()).chain(self.steps.iter().map(move |step| step.in_words(clock)))
     }
 }
 
 impl StepChange {
-    /// `earlier  bake(pie)  10–40 → 0–30`.
-    pub fn in_words(&self) -> String {
+    /// `earlier  bake(pie)  10–40 → 0–30`, and with a clock its starts: `(07:10 → 07:00)`.
+    pub fn in_words(&self, clock: Option<Clock>) -> String {
         let times = [self.start_before.zip(self.end_before), self.start.zip(self.end)].into_iter().flatten();
         let stretch =
             |(Exact(start), Exact(end))| if start == end { format!("{start}") } else { format!("{start}–{end}") };
-        format!("{:<7}  {}  {}", self.kind.word(), self.text, times.map(stretch).collect::<Vec<_>>().join(" → "))
+        let stretches = Vec::from_iter(times.clone().map(stretch)).join(" → ");
+        let starts: Option<Vec<String>> = times.map(|(start, _)| clock?.short(start.0)).collect();
+        let by_clock = starts.map(|starts| format!("  ({})", starts.join(" → "))).unwrap_or_default();
+        format!("{:<7}  {}  {stretches}{by_clock}", self.kind.word(), self.text)
     }
 }
 
@@ -256,7 +259,7 @@ mod tests {
     }
 
     fn lines(before: &[(&str, i64, i64)], after: &[(&str, i64, i64)]) -> Vec<String> {
-        Changes::between(&version(before), &version(after)).lines().collect()
+        Changes::between(&version(before), &version(after)).lines(None).collect()
     }
 
     #[test]

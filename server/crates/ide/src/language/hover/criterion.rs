@@ -49,7 +49,7 @@ impl Hoverer<'_> {
         if let Some(solved) =
             self.known.solved.filter(|own| own.problem.preferences.len() == self.problem.preferences.len())
         {
-            self.say(format!("In the schedule: {}.", statement.outcome(solved)));
+            self.say(format!("In the schedule: {}.", statement.outcome(solved, self.model.clock())));
             if statement.places.len() > 1 {
                 let missed = statement.missed(solved).into_iter();
                 self.list(

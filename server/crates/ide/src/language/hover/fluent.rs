@@ -8,6 +8,7 @@ use planner_core::validate::{Term, Timeline, describe_effect, describe_interval,
 
 use super::{Hoverer, few};
 use anml_analysis::{Declaration, Symbol};
+use anml_report::schedule::with_clock;
 use anml_syntax::source::TextRange;
 use anml_syntax::syntax::code_tokens;
 
@@ -150,11 +151,12 @@ impl Hoverer<'_> {
         if timelines.is_empty() {
             return self.say("The schedule does not change it.".to_owned());
         }
+        let clock = self.model.clock();
         let items = few(timelines.into_iter().map(|timeline| {
             let name = |value: Option<Value>| value.map(|value| format!("`{}`", problem.value_name(value)));
             let changes = few(timeline.changes.iter().map(|change| match name(change.value) {
-                Some(value) => format!("{value} at {}", change.time),
-                None => format!("changing from {}", change.time),
+                Some(value) => format!("{value} at {}", with_clock(change.time, clock)),
+                None => format!("changing from {}", with_clock(change.time, clock)),
             }));
             let variable = variable_name(problem, timeline.fluent, timeline.arguments.iter().copied().map(Some));
             format!(

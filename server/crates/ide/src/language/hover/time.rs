@@ -4,6 +4,7 @@ use planner_core::model::{Action, ActionId, Body, Number, Origin};
 
 use super::{Hoverer, few};
 use anml_analysis::timing::{self, Instant, Offsets, Order, Part, Range};
+use anml_report::schedule::{span_with_clock, with_clock};
 use anml_syntax::source::TextRange;
 
 impl Hoverer<'_> {
@@ -95,8 +96,10 @@ impl Hoverer<'_> {
                 found.push((step, hull));
             }
         }
+        let clock = self.model.clock();
         let items = few(found.into_iter().map(|(step, (from, to))| {
-            let when = if from == to { format!("at {from}") } else { format!("{from} to {to}") };
+            let when =
+                if from == to { format!("at {}", with_clock(from, clock)) } else { span_with_clock(from, to, clock) };
             format!("{when}: `{}`", solved.problem.call_name(&solved.problem[step.action].name, &step.arguments))
         }));
         self.list("In the schedule:", items);
