@@ -45,6 +45,16 @@ fn a_shared_counter_does_not_order_its_increases() {
 }
 
 #[test]
+fn a_first_plan_takes_the_quicker_way() {
+    let model = "
+        fluent boolean done := false;
+        action slow() { duration := 9; [end] done := true; };
+        action quick() { duration := 2; [end] done := true; };
+        [end] done;";
+    assert_eq!(makespan(solve(model, "")), "2");
+}
+
+#[test]
 fn a_first_plan_uses_both_workers() {
     let plan = solve(WORKSHOP, "").exits(0).stdout;
     assert!(plan.contains("ann") && plan.contains("bob") && plan.lines().count() == 5, "{plan}");

@@ -16,6 +16,8 @@ use crate::search::{
 const SECOND_OPINION: usize = 1_000_000;
 /// On a scheduling problem with more ground actions than this, the job-by-job search goes first.
 const MOST_ACTIONS_FOR_GREEDY: usize = 500;
+/// With so few ground actions a polish costs next to nothing, so it is tried whatever the structure.
+const FEW_ACTIONS: usize = 50;
 /// A first plan within this factor of the lower bound is not polished.
 const GOOD_ENOUGH: f64 = 1.05;
 /// The work that each local search gets to polish a first plan, for each of its steps and at most: about 20 ms.
@@ -130,7 +132,8 @@ impl<'a> Portfolio<'a, '_> {
     fn polish(&self, slot: &mut Option<JobByJob<'a>>) -> Result<(), Verdict> {
         let Some(first) = self.incumbent.best() else { return Ok(()) };
         let (task, structure) = (self.context.task, self.context.structure()?);
-        if structure.resources.is_empty() && !structure.has_routes() && task.duration_variable.is_none() {
+        let has_choices = !structure.resources.is_empty() || structure.has_routes() || task.duration_variable.is_some();
+        if !has_choices && task.actions.len() > FEW_ACTIONS {
             return Ok(());
         }
         let good_enough = self.least_makespan().unwrap_or_default().to_f64() * GOOD_ENOUGH;
