@@ -5,7 +5,7 @@ import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import * as path from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import type { Page } from "playwright-core";
 import type { Report } from "../../../editors/vscode/src/report.ts";
@@ -20,10 +20,6 @@ const [PANEL, SMALL_PANEL] = [
 
 const folder = fs.mkdtempSync(path.join(tmpdir(), "anml-page-"));
 const browser = await launchChromium();
-after(async () => {
-  await browser.close();
-  fs.rmSync(folder, { recursive: true });
-});
 
 function anml(files: Record<string, string>, command: string[], status = 0): string {
   for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(folder, name), text);
@@ -189,3 +185,7 @@ await test("an invalid plan's page, and that of a model with no plan, give the r
     assert.match(await page.locator("#failure").innerText(), /^No plan exists[^]*on_ward[^]*late\.anml:\d+/);
   });
 });
+
+// An `after` hook would run as soon as the first awaited test has ended.
+await browser.close();
+fs.rmSync(folder, { recursive: true });

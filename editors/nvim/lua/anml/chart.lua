@@ -36,9 +36,12 @@ local function render(lines, note)
   local texts = vim.tbl_map(function(line)
     return line.text
   end, lines)
-  vim.bo[bufnr].modifiable = true
-  vim.api.nvim_buf_set_lines(bufnr, 0, -1, false, texts)
-  vim.bo[bufnr].modifiable = false
+  -- Writing the cursor's line counts as a move, which closes a float.
+  if not vim.deep_equal(texts, vim.api.nvim_buf_get_lines(bufnr, 0, -1, false)) then
+    vim.bo[bufnr].modifiable = true
+    vim.api.nvim_buf_set_lines(bufnr, 0, -1, false, texts)
+    vim.bo[bufnr].modifiable = false
+  end
   vim.api.nvim_buf_clear_namespace(bufnr, namespace, 0, -1)
   current.axis = nil
   for row, line in ipairs(lines) do
