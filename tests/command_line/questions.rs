@@ -63,6 +63,15 @@ fn a_berth_is_held_from_one_step_to_another_and_is_the_bottleneck() {
 }
 
 #[test]
+fn a_resource_that_delays_nothing_is_no_bottleneck() {
+    let plan =
+        "0: glaze(bowl) [18]\n0: fire() [60]\n8.01: glaze(vase) [18]\n18.01: bake(bowl) [24]\n26.02: bake(vase) [26]";
+    let report = validate(include_str!("../../examples/kiln.anml"), plan, "json").exits(0).json();
+    assert_eq!(named(&report["steps"], "text", "glaze(vase)")["waits_for"]["kind"], "resource");
+    assert_eq!(report["bottleneck"], Value::Null);
+}
+
+#[test]
 fn a_clock_shows_in_every_format() {
     let model = format!("{CLOCK}{THEATRE}");
     for (format, time) in

@@ -65,7 +65,7 @@ fn an_envelope_that_is_too_short_is_named() {
 
 #[test]
 fn an_effect_that_must_leave_its_range_is_named() {
-    solve(include_str!("../cases/semantics/range.anml"), "").exits(1).says("`a` would take `n` above 1");
+    solve(include_str!("../cases/semantics/range.anml"), "").exits(1).says("`a` would take `n` up by 1, above 1");
 }
 
 #[test]

@@ -184,7 +184,7 @@ impl<'c, 'a> Causes<'c, 'a> {
         };
         way.stoppers.iter().fold(own, |sum, stopper| {
             let cost = match stopper.lack {
-                Lack::False | Lack::NoValue(_) => FALSE_CONSTANT,
+                Lack::False(_) | Lack::NoValue(_) => FALSE_CONSTANT,
                 Lack::SetTooLate(_) => PLAIN_CAUSE,
                 Lack::Unreached(_) => self.behind(stopper).map(|id| self.nodes[id].cost).min().unwrap_or(ENDLESS),
             };

@@ -1,14 +1,15 @@
 //! Words a path through the causes: the step that would make a test true, what that step needs, and so on to the root.
 
 use super::causes::{Causes, NodeId};
+use super::forgotten::{is_never_given, never_given, suspect};
 use super::given::{constants_read, source_of};
 use super::note;
-use super::path::{End, Link, path};
+use super::path::{End, Link, Path, path};
 use super::way::{Lack, Stopper, Way, unreached_parts};
 use super::words::Words;
 use crate::Note;
 use crate::ground::{Symbol, Test};
-use crate::model::{ActionId, Expr, Origin};
+use crate::model::{ActionId, Expr, FluentId, Origin};
 
 /// A longer chain loses its middle.
 const LONGEST_CHAIN: usize = 5;
@@ -82,6 +83,7 @@ impl Teller<'_, '_, '_> {
             let is_suspect = matches!(test, Expr::Read(_)) || matches!(path.end, End::StaysFalse(_));
             root = constants.first().filter(|_| is_suspect).map(|constant| constant.origin);
         }
+        let suspect = self.forgotten_fluent(&path).and_then(|fluent| suspect(self.words().problem, fluent));
         match path.end {
             End::Stopper => {}
             End::Deadlock(first) => {
@@ -107,6 +109,10 @@ impl Teller<'_, '_, '_> {
             End::NeverRuns(node, way) => notes.extend(takes(node, way, way.origin, ", which can never run")),
             End::StaysFalse(node) => notes.extend(self.stays_false(node)),
         }
+        if let Some(suspect) = suspect {
+            root = Some(suspect.origin);
+            notes.push(suspect);
+        }
         // Notes that only point at a statement make no sense in a sentence.
         let told: Vec<&str> =
             notes.iter().map(|own| own.message.as_str()).filter(|own| !own.starts_with("this ")).collect();
@@ -124,6 +130,20 @@ impl Teller<'_, '_, '_> {
             names_a_step,
             ends_in_window,
             constants,
+        }
+    }
+
+    /// The fluent at the path's end, if no statement at all gives it the value that is wanted.
+    fn forgotten_fluent(&self, path: &Path<'_>) -> Option<FluentId> {
+        let Words { problem, vocabulary } = self.words();
+        match path.end {
+            End::Stopper => Some(never_given(problem, &path.links.last()?.stopper.test.0).first()?.0),
+            End::StaysFalse(node) => {
+                let Some(Test::Is(fact)) = self.causes.nodes[node].test else { return None };
+                let (fluent, _) = vocabulary.variables[vocabulary.facts[fact].variable].name.as_ref()?;
+                is_never_given(problem, *fluent, vocabulary.value(vocabulary.facts[fact].value)?).then_some(*fluent)
+            }
+            _ => None,
         }
     }
 
@@ -146,7 +166,8 @@ impl Teller<'_, '_, '_> {
             None => format!("`{}`", way.step.as_deref().unwrap_or_default()),
         };
         let ending = match &stopper.lack {
-            Lack::False => ", which is false, and nothing makes it true".to_owned(),
+            Lack::False(None) => ", which is false, and nothing makes it true".to_owned(),
+            Lack::False(Some(part)) => format!(", which is false, since `{part}` is never true"),
             Lack::NoValue(Some(constant)) if *constant != stopper.text => format!(", and `{constant}` has no value"),
             Lack::NoValue(_) => ", which has no value".to_owned(),
             Lack::SetTooLate(time) => format!(" at `{time}` already, but its own effect there is seen only afterwards"),

@@ -9,6 +9,7 @@ use super::chain::Chain;
 use super::conflict::conflicts;
 use super::demands::Demands;
 use super::flaw::Inspector;
+use super::forgotten::{never_given, suspect};
 use super::frame::Frame;
 use super::lateness::Lateness;
 use super::overload::overload;
@@ -152,9 +153,7 @@ impl<'a> Examiner<'a> {
             findings.push(match (self.survey.timed.time(prop), due) {
                 _ if !goals.contains(&need.origin) => self.failed_statement(need, causes),
                 (Some(earliest), Some(due)) => self.too_late(need, prop, earliest, due),
-                _ if need.test == Test::False => {
-                    self.out_of_reach(need, "it is false whatever a plan does".to_owned(), Vec::new())
-                }
+                _ if need.test == Test::False => self.always_false(need),
                 _ if findings.len() < MOST_EXPLAINED && self.untimed()?.timed.time(prop).is_some() => {
                     self.without_window(need, prop, windows.get_or_init(|| Windows::new(self.task)))?
                 }
@@ -178,12 +177,26 @@ impl<'a> Examiner<'a> {
     /// as likely to be the slip as anything else.
     fn at_root(&self, goal: &Need, chain: Chain) -> Finding {
         let root = chain.root.filter(|_| chain.notes.len() > 1 || chain.names_a_step);
-        let mut found = self.out_of_reach(goal, chain.cause.clone(), chain.into_notes());
+        self.placed_at(root, goal, self.out_of_reach(goal, chain.cause.clone(), chain.into_notes()))
+    }
+
+    fn placed_at(&self, root: Option<Origin>, goal: &Need, mut found: Finding) -> Finding {
         if root.is_some() {
             found.origin = root;
             found.related.insert(0, note(goal.origin, format!("the goal `{}` depends on it", self.words().goal(goal))));
         }
         found
+    }
+
+    fn always_false(&self, goal: &Need) -> Finding {
+        let cause = "it is false whatever a plan does";
+        let stated = self.problem.body.conditions.iter().filter(|own| own.origin == goal.origin);
+        let mut lacking = stated.flat_map(|own| never_given(self.problem, &own.test));
+        let Some(suspect) = lacking.find_map(|(fluent, _)| suspect(self.problem, fluent)) else {
+            return self.out_of_reach(goal, cause.to_owned(), Vec::new());
+        };
+        let cause = format!("{cause}; {}", suspect.message);
+        self.placed_at(Some(suspect.origin), goal, self.out_of_reach(goal, cause, vec![suspect]))
     }
 
     fn too_late(&self, goal: &Need, prop: Prop, earliest: TickTime, due: TickTime) -> Finding {
@@ -206,7 +219,9 @@ impl<'a> Examiner<'a> {
         Ok(match self.lateness().window_behind(prop, self.untimed()?, windows) {
             Some(Finding { kind, origin, message, mut related, .. }) => {
                 related.splice(0..0, origin.map(|origin| note(origin, "this is the condition".to_owned())));
-                Finding { kind, ..self.out_of_reach(goal, message, related) }
+                // The window's end comes last, and is likelier to need a change than the goal is.
+                let root = related.last().filter(|last| last.message.starts_with("the window ")).map(|it| it.origin);
+                Finding { kind, ..self.placed_at(root, goal, self.out_of_reach(goal, message, related)) }
             }
             None => {
                 let cause = "the actions that it takes fit no window of the timed effects".to_owned();

@@ -130,6 +130,11 @@ impl Lateness<'_> {
             distinct.sort();
             distinct.dedup();
             let windows = match &distinct[..] {
+                [only] if held_for(need) > 0 && off < TickTime::FOR_EVER => format!(
+                    "no window of `{only}` fits it: it needs that for {}, and the last closes at {}",
+                    time(held_for(need)),
+                    time(off.ticks())
+                ),
                 [only] => format!("no window of `{only}` fits it"),
                 all => format!("the windows of {} never fit it together", listed(all)),
             };

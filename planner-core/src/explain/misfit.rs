@@ -145,7 +145,13 @@ fn overflows(task: &Task, graph: &Graph, survey: &Survey<'_>, words: Words<'_>, 
             return None;
         }
         let (step, variable) = (words.subject(task, action), words.variable(write.variable));
-        let message = format!("{step} would take `{variable}` {side} {edge}, where its range ends");
-        Some(Misfit { notes: vec![note(write.origin, message)], is_window: false, constants: Vec::new() })
+        let way = if delta > Number::ZERO { "up" } else { "down" };
+        let message =
+            format!("{step} would take `{variable}` {way} by {}, {side} {edge}, where its range ends", delta.abs());
+        let (problem, scope) = (words.problem, words.vocabulary.values(&ground.arguments));
+        let effects = ground.schema.into_iter().flat_map(|schema| &problem[schema].body.effects);
+        let amounts = effects.filter(|effect| effect.origin == write.origin).map(|effect| &effect.value);
+        let constants = amounts.flat_map(|amount| constants_read(problem, amount, &scope)).collect();
+        Some(Misfit { notes: vec![note(write.origin, message)], is_window: false, constants })
     })
 }

@@ -15,6 +15,7 @@ mod conflict;
 mod consistency;
 mod demands;
 mod flaw;
+mod forgotten;
 mod frame;
 mod given;
 mod goals;

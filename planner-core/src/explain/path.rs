@@ -7,8 +7,11 @@ use rustc_hash::FxHashSet;
 use super::causes::{Causes, ENDLESS, NodeId};
 use super::flaw::Flaw;
 use super::misfit::Misfit;
+use super::release::asked;
 use super::way::{Lack, Stopper, Way};
+use super::writer::writers;
 use crate::ground::Test;
+use crate::model::{Comparison, Expr};
 
 /// `node` takes `way`, which needs `stopper`.
 pub(super) struct Link<'p> {
@@ -66,6 +69,14 @@ impl Ranked<'_> {
         !self.is_ruled_out && !self.is_round_trip
     }
 
+    /// Whether a condition such as `a != b` rules it out, which is always meant.
+    fn repeats_an_argument(&self) -> bool {
+        self.way.stoppers.iter().any(|stopper| match &stopper.test.0 {
+            Expr::Compare(Comparison::NotEqual, a, b) => matches!((&**a, &**b), (Expr::Bound(_), Expr::Bound(_))),
+            _ => false,
+        })
+    }
+
     /// Whether mending what stops it first would not help.
     fn is_hopeless(&self) -> bool {
         (self.is_ruled_out && self.is_round_trip) || (!self.is_promising() && self.cost == ENDLESS)
@@ -80,6 +91,10 @@ impl<'p> Walk<'p, '_, '_> {
         let ways = self.ranked_ways(node);
         if self.lacks_first_value(node, &ways) {
             return Some(End::StaysFalse(node));
+        }
+        if let Some(link) = self.only_stays(node, &ways) {
+            self.links.push(link);
+            return Some(End::Deadlock(self.links.len() - 1));
         }
         for ranked in ways {
             if self.wants_root && ranked.is_hopeless() {
@@ -96,12 +111,15 @@ impl<'p> Walk<'p, '_, '_> {
         let rank = |way: &'p Way| Ranked {
             way,
             cost: self.causes.cost_of(way),
-            is_ruled_out: way.stoppers.iter().any(|stopper| matches!(stopper.lack, Lack::False | Lack::NoValue(_))),
+            is_ruled_out: way.stoppers.iter().any(|stopper| matches!(stopper.lack, Lack::False(_) | Lack::NoValue(_))),
             is_round_trip: self.causes.is_round_trip(node, way),
         };
         let mut ways: Vec<Ranked<'p>> = self.causes.nodes[node].ways.iter().map(rank).collect();
         // A step that can run and does not help explains nothing.
         ways.retain(|ranked| ranked.way.never_runs || !ranked.way.stoppers.is_empty());
+        if !ways.iter().all(Ranked::repeats_an_argument) {
+            ways.retain(|ranked| !ranked.repeats_an_argument());
+        }
         if ways.iter().any(Ranked::is_promising) {
             ways.retain(|ranked| !ranked.is_ruled_out);
         }
@@ -119,7 +137,7 @@ impl<'p> Walk<'p, '_, '_> {
             return Some(End::Flaw(node, way, flaw));
         }
         if ranked.is_round_trip && !self.wants_root && self.causes.nodes[node].has_choice {
-            return Some(End::StaysFalse(node));
+            return Some(self.first_lack(node, way));
         }
         let causes = self.causes;
         let mut onward: Vec<(&Stopper, NodeId)> =
@@ -140,6 +158,35 @@ impl<'p> Walk<'p, '_, '_> {
             Some(misfit) => Some(End::Misfit(node, way, misfit)),
             None => (way.never_runs && !self.wants_root).then_some(End::NeverRuns(node, way)),
         }
+    }
+
+    /// A way to `node` that needs `node` itself first, if the only statement for it is a move that ends where it began.
+    fn only_stays(&self, node: NodeId, ways: &[Ranked<'p>]) -> Option<Link<'p>> {
+        let way = ways.iter().min_by_key(|ranked| ranked.is_ruled_out)?.way;
+        let stopper = way.stoppers.iter().find(|own| own.comes_first && self.causes.behind(own).eq([node]))?;
+        let (variable, value) = asked(&stopper.test.0)?;
+        let mut own = writers(&self.causes.lowering.problem[way.instance.as_ref()?.0].body);
+        let stays =
+            own.any(|writer| writer.origin == way.origin && writer.target == variable && *writer.value == value);
+        (stays && ways.iter().all(|other| other.way.origin == way.origin)).then_some(Link { node, way, stopper })
+    }
+
+    /// Ends a path at a round trip. If the move's own start can be reached, the cause is what else it lacks.
+    fn first_lack(&mut self, node: NodeId, way: &'p Way) -> End<'p> {
+        let (causes, vocabulary) = (self.causes, &self.causes.lowering.vocabulary);
+        let mut own = Vec::new();
+        causes.nodes[node].test.as_ref().unwrap_or(&Test::True).each_variable(vocabulary, &mut |it| own.push(it));
+        let is_of_another = |next: NodeId| {
+            causes.nodes[next].test.as_ref().is_some_and(|test| !own.iter().any(|&it| test.reads(vocabulary, it)))
+        };
+        if let [stopper] = &way.stoppers[..]
+            && let [next] = Vec::from_iter(causes.behind(stopper))[..]
+            && is_of_another(next)
+        {
+            self.links.push(Link { node, way, stopper });
+            return End::StaysFalse(next);
+        }
+        End::StaysFalse(node)
     }
 
     /// Whether `node` reads a variable with no value, and each way to it needs a value of that variable too.

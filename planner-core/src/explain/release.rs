@@ -11,6 +11,8 @@ use crate::{Edit, Finding, FindingKind, Repair};
 pub(crate) struct Release {
     pub action: ActionId,
     pub effect: Effect,
+    /// Whether it frees the place that its action leaves.
+    pub is_of_a_move: bool,
 }
 
 impl Release {
@@ -77,6 +79,14 @@ pub(super) fn lends(body: &Body, fluent: FluentId) -> bool {
     releases.any(|release| release.target.fluent == fluent && is_returned(body, &release))
 }
 
+/// Whether each effect of the body takes something that another gives back, or is that other.
+pub(super) fn only_borrows(body: &Body) -> bool {
+    let releases = Vec::from_iter(body.effects.iter().filter_map(|own| undoing(body, own)));
+    let is_borrowed =
+        |effect: &Effect| releases.iter().any(|own| own.target == effect.target && is_returned(body, own));
+    body.holds.is_empty() && body.effects.iter().all(is_borrowed)
+}
+
 /// Where what the statement at `origin` takes should be given back.
 pub(crate) fn release_for(problem: &Problem, origin: Origin) -> Option<Release> {
     let actions = || (0..).map(ActionId).zip(&problem.actions);
@@ -91,7 +101,7 @@ pub(crate) fn release_for(problem: &Problem, origin: Origin) -> Option<Release> 
         let arrival = effect.target.arguments.iter_mut().find(|own| **own == hold.value);
         if let Some((argument, from)) = arrival.zip(values_asked(body, &hold.target).next()) {
             *argument = from;
-            return Some(Release { action, effect });
+            return Some(Release { action, effect, is_of_a_move: true });
         }
     }
     // If the taker records who has it, as in `moored(s, b) := true`, it is for the action that ends that.
@@ -105,10 +115,10 @@ pub(crate) fn release_for(problem: &Problem, origin: Origin) -> Option<Release> 
             let ending = other.body.effects.iter().find(ends_it).filter(|own| own.forall.is_empty())?;
             let mut effect = Some(effect.clone()).filter(|own| terms::literal(&own.value).is_some())?;
             effect.target.arguments = places.iter().map(|&place| ending.target.arguments[place].clone()).collect();
-            Some(Release { action: id, effect })
+            Some(Release { action: id, effect, is_of_a_move: false })
         })
     });
-    handed_over.or(Some(Release { action, effect }))
+    handed_over.or(Some(Release { action, effect, is_of_a_move: false }))
 }
 
 /// The statements that take for good what others only borrow. It needs no goal, so it asks for strong evidence.
@@ -139,7 +149,8 @@ pub(crate) fn never_released(problem: &Problem) -> Vec<Finding> {
             let message = format!("`{}` takes `{name}`, and nothing gives it back", action.name);
             let related = vec![note(like.origin, "its like is given back here".to_owned())];
             let found = finding(FindingKind::NeverReleased, effect.origin, message, related);
-            let release = release_for(problem, effect.origin).unwrap_or(Release { action: id, effect });
+            let release =
+                release_for(problem, effect.origin).unwrap_or(Release { action: id, effect, is_of_a_move: false });
             let title = format!("Add `{}` to `{}`", release.statement(problem), problem[release.action].name);
             findings.push(Finding { repairs: vec![release.repair(problem, title)], ..found });
         }

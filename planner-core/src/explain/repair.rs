@@ -1,10 +1,13 @@
 //! Small changes that give a problem with no plan one. The candidates are the statements that a finding names, and a
 //! change is kept only once a plan for the changed problem has passed the validator.
 
-use super::release::{lends, release_for};
+use super::forgotten::{effect_for, never_given};
+use super::release::{Release, lends, release_for};
 use super::words::listed;
 use crate::model::terms::print::{describe, variable_name};
-use crate::model::{Anchor, Change, Comparison, Condition, Expr, Number, Origin, Problem, Time, Value, terms};
+use crate::model::{
+    Anchor, Change, Comparison, Condition, Expr, FluentId, Number, Origin, Problem, Time, Value, terms,
+};
 use crate::{Answer, Edit, Finding, FindingKind, Limit, Repair};
 
 const MOST_REPAIRS: usize = 2;
@@ -30,8 +33,10 @@ pub(crate) fn repairs(problem: &Problem, finding: &Finding, trial: Trial<'_>) ->
     let is_number = origins.first().is_some_and(|&main| Knob::at(problem, main).is_some());
     let takers = origins.iter().take(if is_number { usize::MAX } else { 1 });
     let takers = takers.filter(|_| finding.kind == FindingKind::Shortage);
-    if let Some(release) = takers.copied().find_map(|origin| mender.release(origin)) {
-        return vec![release];
+    let releases = Vec::from_iter(takers.filter_map(|&origin| missing_release(problem, origin)));
+    let mut effects = forgotten_effects(problem, &origins, &releases).into_iter().chain(releases);
+    if let Some(repair) = effects.find_map(|effect| mender.add(&effect)) {
+        return vec![repair];
     }
     let mut knobs: Vec<Knob> = origins.iter().filter_map(|&origin| Knob::at(problem, origin)).collect();
     knobs.sort_by_key(|knob| (Some(knob.origin) != finding.origin, knob.kind));
@@ -40,6 +45,28 @@ pub(crate) fn repairs(problem: &Problem, finding: &Finding, trial: Trial<'_>) ->
         found.extend(mender.drop_goals(&origins));
     }
     found
+}
+
+/// A number that no action only borrows is used up by design, unless it is the room in a place.
+fn missing_release(problem: &Problem, origin: Origin) -> Option<Release> {
+    let is_lent = |fluent| problem.actions.iter().any(|action| lends(&action.body, fluent));
+    release_for(problem, origin)
+        .filter(|own| own.effect.change == Change::Assign || own.is_of_a_move || is_lent(own.effect.target.fluent))
+}
+
+/// Each value that the statements at `origins` lack, as an effect of each action that is declared at one of them.
+fn forgotten_effects(problem: &Problem, origins: &[Origin], releases: &[Release]) -> Vec<Release> {
+    let bodies = problem.actions.iter().map(|action| &action.body).chain([&problem.body]);
+    let conditions = bodies.flat_map(|body| &body.conditions).filter(|own| origins.contains(&own.origin));
+    let lacking = conditions.flat_map(|condition| never_given(problem, &condition.test));
+    let mut wanted = Vec::from_iter(lacking.map(|(fluent, value)| (fluent, Expr::Value(value))));
+    let given_back = releases.iter().map(|own| &own.effect).filter(|effect| effect.change == Change::Assign);
+    wanted.extend(given_back.map(|effect| (effect.target.fluent, effect.value.clone())));
+    wanted.dedup();
+    let in_each = |(fluent, value): &(FluentId, Expr)| {
+        Vec::from_iter(origins.iter().filter_map(|&origin| effect_for(problem, origin, *fluent, value.clone())))
+    };
+    wanted.iter().flat_map(in_each).collect()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -86,6 +113,15 @@ impl Knob {
             let limit = terms::number(&bound.value).filter(|_| bound.comparison == Comparison::LessOrEqual)?;
             knob(Kind::Horizon, limit, String::new())
         }
+    }
+
+    /// Whether a timed effect would meet or pass another on its variable. A shift that ends before it begins never ends.
+    fn reorders(&self, problem: &Problem, number: Number) -> bool {
+        let effects = &problem.body.effects;
+        let Some(own) = effects.iter().find(|own| own.origin == self.origin) else { return false };
+        let others = effects.iter().filter(|other| other.origin != self.origin && other.target == own.target);
+        let mut times = others.filter_map(|other| terms::number(&other.time.offset));
+        times.any(|time| time.cmp(&self.value) != time.cmp(&number))
     }
 
     fn set(&self, problem: &Problem, number: Number) -> Problem {
@@ -150,12 +186,8 @@ impl Mender<'_> {
         (self.trial)(changed).ok().map(|answer| matches!(answer, Answer::Solved(_)))
     }
 
-    fn release(&self, origin: Origin) -> Option<Repair> {
-        let release = release_for(self.problem, origin)?;
-        // A number that no action only borrows is used up by design.
-        let is_lent = release.effect.change == Change::Assign
-            || self.problem.actions.iter().any(|action| lends(&action.body, release.effect.target.fluent));
-        let mut changed = Some(self.problem).filter(|_| is_lent)?.clone();
+    fn add(&self, release: &Release) -> Option<Repair> {
+        let mut changed = self.problem.clone();
         changed.actions[release.action.index()].body.effects.push(release.effect.clone());
         let (statement, action) = (release.statement(self.problem), &self.problem[release.action].name);
         let message = format!("With `{statement}` in `{action}` there is a plan");
@@ -169,7 +201,8 @@ impl Mender<'_> {
         [unit, -unit].into_iter().take(1 + usize::from(both_ways)).find_map(|unit| {
             // Nothing is taken down to 0, which is seldom meant, and past a range the problem is refused.
             let at = |steps: i64| {
-                unit.times(steps.into()).and_then(|by| knob.value.plus(by)).ok().filter(|&own| own > Number::ZERO)
+                let number = unit.times(steps.into()).and_then(|by| knob.value.plus(by)).ok()?;
+                (number > Number::ZERO && !knob.reorders(self.problem, number)).then_some(number)
             };
             let (mut failing, mut undecided) = (0, 0);
             let mut working = (0..=MOST_DOUBLINGS).map(|power| 1i64 << power).find_map(|steps| {

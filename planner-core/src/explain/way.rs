@@ -7,11 +7,13 @@ use super::misfit::Misfit;
 use super::reachable::Reachable;
 use super::writer::{Writer, writers};
 use crate::ground::{Lowering, Place, Symbol, Test, VarId, Vocabulary};
-use crate::model::{ActionId, Expr, Origin, Value};
+use crate::model::{ActionId, Expr, Origin, Value, terms};
 use crate::validate;
 
 /// Of a condition with more parts that are out of reach, only this many are followed.
 const MOST_PARTS: usize = 8;
+/// No more instances of a `forall` than this are looked at for one that is false.
+const MOST_INSTANCES: usize = 1000;
 
 pub(super) struct Way {
     /// The instance, as a plan would name it. `None` for a timed effect.
@@ -43,8 +45,8 @@ pub(super) struct Stopper {
 }
 
 pub(super) enum Lack {
-    /// It reads only constants, and is false.
-    False,
+    /// It reads only constants and what nothing changes, and is false. If it has several parts, this one is.
+    False(Option<String>),
     /// It has no value, perhaps for want of this constant's.
     NoValue(Option<String>),
     /// The step makes it true at this time-point, where its closed interval already reads it.
@@ -124,7 +126,7 @@ impl<'r> Reader<'r, '_> {
         let lack = if test == Test::False {
             let missing = missing_constant(self.lowering);
             let is_false = self.lowering.test(&requirement.test, false) != Test::False;
-            if is_false { Lack::False } else { Lack::NoValue(missing) }
+            if is_false { Lack::False(self.false_part(&requirement.test)) } else { Lack::NoValue(missing) }
         } else {
             let mut parts = unreached_parts(self.reachable, &self.lowering.vocabulary, &test);
             self.lowering.scope.truncate(self.candidates.own_names);
@@ -148,6 +150,25 @@ impl<'r> Reader<'r, '_> {
             comes_first: effect.is_some_and(|effect| self.is_read_before(requirement, &effect)),
             is_used_up: self.own_writes.iter().any(|(_, variable)| test.reads(&self.lowering.vocabulary, *variable)),
         })
+    }
+
+    /// The first instance and conjunct of a `forall` that is false, with the lowering's scope filled in.
+    fn false_part(&mut self, test: &Expr) -> Option<String> {
+        let Expr::Forall(names, inner) = test else { return None };
+        let (problem, depth) = (self.lowering.problem, self.lowering.scope.len());
+        let domains = Vec::from_iter(names.iter().map(|name| name.domain));
+        let found = terms::combinations(problem, &domains).take(MOST_INSTANCES).find_map(|values| {
+            let symbols = Vec::from_iter(values.into_iter().map(|value| self.lowering.vocabulary.symbol(value)));
+            self.lowering.scope.splice(depth.., symbols);
+            let mut is_false = |part: &&Expr| {
+                self.lowering.test(part, true) == Test::False && self.lowering.test(part, false) != Test::False
+            };
+            let part = terms::conjuncts(inner).into_iter().find(&mut is_false)?;
+            let scope = validate::Term::values(&self.lowering.vocabulary.values(&self.lowering.scope));
+            Some(validate::describe(problem, part, &scope))
+        });
+        self.lowering.scope.truncate(depth);
+        found
     }
 
     /// Whether the requirement is always read before what `writer` stores can be seen.

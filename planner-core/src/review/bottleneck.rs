@@ -4,6 +4,9 @@ use super::resources::{Resource, awaited};
 use crate::model::Plan;
 use crate::validate::waits::StepTiming;
 
+/// A resource for which the critical path never waits is no bottleneck unless it is this busy.
+const LEAST_BUSY: f64 = 0.7;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bottleneck {
     /// Its place among the resources.
@@ -48,6 +51,7 @@ pub(super) fn find(
             }
         }
     }
-    let waited_for = candidates.into_iter().filter(|(candidate, _)| candidate.waiting > 0);
+    let holds_up = |it: &Bottleneck| it.critical > 0 || (it.waiting > 0 && resources[it.resource].busy >= LEAST_BUSY);
+    let waited_for = candidates.into_iter().filter(|(candidate, _)| holds_up(candidate));
     waited_for.rev().max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(candidate, _)| candidate)
 }

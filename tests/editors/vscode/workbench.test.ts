@@ -102,7 +102,7 @@ step("Solve shows hints and a chart with marks and spans", async () => {
   assert.equal(await workbench.chart.locator("#lanes .mark").count(), 4);
   assert.equal(await workbench.chart.locator("#lanes .requirement").count(), 2);
   await workbench.chart.locator("#resources .resource").getByText("free_shelves").waitFor();
-  await workbench.chart.locator("#timelines").getByText("hot", { exact: true }).waitFor();
+  await workbench.chart.locator("#timelines").getByText("glazed(").first().waitFor();
 });
 
 step("a click on a bar or a mark goes to its source, also after lines have moved", async () => {

@@ -180,7 +180,11 @@ export class Workbench {
     await eventually(async () => {
       await this.page.keyboard.press("F1");
       await this.page.locator(".quick-input-box input").fill(text, { timeout: 5000 });
-      await row.click({ timeout: 5000 });
+      await row.click({ timeout: 5000 }).catch(async (error: unknown) => {
+        // A list that stays open keeps the commands that it had.
+        await this.page.keyboard.press("Escape");
+        throw error;
+      });
     });
     // Left over the editor, the pointer would open hovers of its own.
     await this.page.mouse.move(0, 0);

@@ -13,7 +13,8 @@ use super::witness::{State, Witness};
 use crate::grid;
 
 /// The ends of sentences that only point at a statement.
-const POINTERS: [&str; 4] = ["is read here", "is one of these goals", "at the same time", "depends on it"];
+const POINTERS: [&str; 5] =
+    ["is read here", "is one of these goals", "at the same time", "depends on it", "may lack an effect"];
 /// Parts of sentences that a sample of runs cannot judge: they are about one length of a step, or add detail to a
 /// claim that a step fits no window.
 const ASIDES: [&str; 3] = [", if it lasts ", "the longest that", "the window "];
