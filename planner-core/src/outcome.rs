@@ -1,8 +1,9 @@
 //! What the planner answers, and what it reports on the way.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use crate::model::{ActionId, FluentId, IllFormed, Number, Origin, Plan, Score, Value};
+use crate::model::{ActionId, FluentId, IllFormed, Number, Origin, Plan, Problem, Score, Value};
 
 /// The result of a solve.
 #[derive(Clone, Debug)]
@@ -86,6 +87,8 @@ pub struct PartialPlan {
     pub plan: Plan,
     /// When its last step ends.
     pub makespan: Number,
+    /// The problem without the goals that the plan misses, for which it is valid.
+    pub problem: Arc<Problem>,
 }
 
 /// A sentence about one statement, in the model's own names.

@@ -1,5 +1,6 @@
 //! What a solve that gave up can still show: a valid plan for the goals that it could meet.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::ground::{Symbol, Task};
@@ -70,7 +71,8 @@ impl Salvage<'_> {
             unreached
                 .push(Note { origin: horizon.origin, message: format!("{bound}: the last step ends at {makespan}") });
         }
-        (report.reached, report.unreached, report.partial) = (reached, unreached, Some(PartialPlan { plan, makespan }));
+        (report.reached, report.unreached) = (reached, unreached);
+        report.partial = Some(PartialPlan { plan, makespan, problem: Arc::new(rest) });
     }
 
     /// The problem's conditions, split at each `and` and `forall`.

@@ -137,3 +137,15 @@ fn the_moment_of_a_preference_is_chosen_so_that_it_is_met() {
     let report = report(&format!("{CLINIC} prefer [5, 45] contains seen(3);"), "");
     assert_eq!(each(&report, "value"), json!([0, 30]));
 }
+
+#[test]
+fn a_missed_preference_with_contains_is_named_as_it_is_written() {
+    for goal in ["[5, 10] contains lit", "(5, 10) contains lit and not hot"] {
+        let model = format!(
+            "fluent boolean lit := false; fluent boolean hot := false;
+             action light() {{ duration := 30; [end] lit := true; [end] hot := true; }};
+             prefer {goal};"
+        );
+        solve(&model, "").exits(0).says(&format!("missed {goal}, at a cost of 1"));
+    }
+}

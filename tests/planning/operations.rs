@@ -210,7 +210,7 @@ fn too_much_work(goal: &str) -> String {
 fn giving_up_shows_a_plan_and_how_late_it_is() {
     let model = too_much_work("[45] forall (integer [1, 6] job) { done(job); };");
     let run = solve(&model, "--timeout 2").exits(3).says("a valid plan of 6 steps meets 4 of 6 goals");
-    assert_eq!(run.says("is met 5 late").says("is met 15 late").stdout, "");
+    assert_eq!(run.says("is met 5 late").says("is met 15 late").says("the bottleneck is `machine`").stdout, "");
     let report = solve(&model, "--timeout 2 --format json").exits(3).json();
     assert_eq!(report["steps"].as_array().unwrap().len(), 0);
     assert_eq!(report["partial"]["steps"].as_array().unwrap().len(), 6);

@@ -289,6 +289,8 @@ fn best_state(input: &Input, gave_up: &GaveUp) -> Option<Message> {
                 .push((None, format!("{} more {kind}; `--format json` lists them all", notes.len() - MOST_GOALS)));
         }
     }
+    let bottleneck = gave_up.partial.as_ref().and_then(answers::bottleneck);
+    message.related.extend(bottleneck.map(|bottleneck| (None, format!("in that plan {bottleneck}"))));
     (all > 0).then_some(message)
 }
 

@@ -1,12 +1,12 @@
 //! Why a solve gave no schedule: one line for a pop-up, and the reasons on their statements.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use planner_core::model::{Origin, Problem};
-use planner_core::{Finding, GaveUp, Limit, Note};
+use planner_core::{Finding, GaveUp, Limit, Note, PartialPlan};
 
-use super::{Renumbering, Solved, Subject, rules};
+use super::{Renumbering, Solved, Subject, rules, why};
 use anml_analysis::limits::MAX_DIAGNOSTICS;
 use anml_analysis::{Diagnostic, Model, Related};
 use anml_report::schedule::{Quality, gave_up_message};
@@ -37,9 +37,10 @@ impl Failure {
         let gave_up = if let Reason::GaveUp(gave_up) = &reason { Some(gave_up) } else { None };
         let partial = gave_up.and_then(|gave_up| {
             let goals_met = Some((gave_up.reached.len(), gave_up.reached.len() + gave_up.unreached.len()));
-            let plan = gave_up.partial.as_ref()?.plan.clone();
+            let PartialPlan { plan, problem, .. } = gave_up.partial.as_ref()?;
+            let review = OnceLock::from(why::review(problem, plan));
             let unscored = Quality { measures: Vec::new(), missed: Vec::new(), optimal: false };
-            Some(Arc::new(Solved { goals_met, ..Solved::new(subject, plan, unscored) }))
+            Some(Arc::new(Solved { goals_met, review, ..Solved::new(subject, plan.clone(), unscored) }))
         });
         let timed_out_after = gave_up.filter(|gave_up| gave_up.limit == Limit::Time).map(|_| elapsed);
         Failure { problem: subject.problem.clone(), reason, partial, timed_out_after }
@@ -76,7 +77,7 @@ impl Failure {
             Reason::Refused(reason) => vec![explain(reason)],
             Reason::Unsupported => model.unsupported().into_iter().collect(),
             Reason::GaveUp(gave_up) => {
-                match self.progress(gave_up, |origin| model.locate(renumbering.origin(origin))) {
+                match self.progress(model, gave_up, |origin| model.locate(renumbering.origin(origin))) {
                     Some(only) => vec![only],
                     None => gave_up.findings.iter().map(explain).take(MAX_DIAGNOSTICS).collect(),
                 }
@@ -85,11 +86,19 @@ impl Failure {
     }
 
     /// All that is known after giving up, as one item on the first goal that was not reached.
-    fn progress(&self, gave_up: &GaveUp, locate: impl Fn(Origin) -> Option<Location>) -> Option<Diagnostic> {
+    fn progress(
+        &self,
+        model: Model<'_>,
+        gave_up: &GaveUp,
+        locate: impl Fn(Origin) -> Option<Location>,
+    ) -> Option<Diagnostic> {
         let first = gave_up.unreached.first()?;
         let mut message = format!("{}. Not reached: {}", self.message(), first.message);
         if gave_up.unreached.len() > 1 {
             message += &format!(" and {} more", gave_up.unreached.len() - 1);
+        }
+        if let Some(bottleneck) = self.partial.as_ref().and_then(|partial| partial.answers(model).bottleneck()) {
+            message += &format!(". In that schedule {bottleneck}");
         }
         for finding in &gave_up.findings {
             message += &format!(". Note that {}", finding.message);

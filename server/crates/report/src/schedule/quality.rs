@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use planner_core::Solution;
-use planner_core::model::{Criterion, Direction, Expr, Number, Objective, Origin, Problem, Score, Semantics, terms};
+use planner_core::model::{
+    Comparison, Condition, Criterion, Direction, Expr, Number, Objective, Origin, Problem, Score, Semantics, terms,
+};
 use planner_core::validate::{Term, describe, describe_interval};
 use serde::Serialize;
 
@@ -223,7 +225,24 @@ pub fn describe_objective(problem: &Problem, value: &Expr) -> String {
 pub fn describe_preference(problem: &Problem, place: usize) -> String {
     let goal = &problem.preferences[place].goal;
     let time = describe_interval(problem, &goal.interval, &Term::names(&problem.body.locals));
-    format!("{time} {}", describe_objective(problem, &goal.test))
+    describe_contains(problem, goal).unwrap_or_else(|| format!("{time} {}", describe_objective(problem, &goal.test)))
+}
+
+/// `[5, 10] contains lit` is lowered to `[moment1] 5 <= moment1 and lit and moment1 <= 10`. This undoes that.
+fn describe_contains(problem: &Problem, goal: &Condition) -> Option<String> {
+    let point @ Expr::Bound(local) = &goal.interval.from.offset else { return None };
+    problem.body.locals.get(*local as usize).filter(|local| local.name.starts_with("moment"))?;
+    let parts = terms::conjuncts(&goal.test);
+    let [Expr::Compare(opening, from, _), rest @ ..] = &parts[..] else { return None };
+    let text = |expr: &Expr| describe_objective(problem, expr);
+    let (tests, to, is_open) = match rest {
+        [tests @ .., Expr::Compare(closing, left, to)] if **left == *point => {
+            (tests, text(to), *closing == Comparison::Less)
+        }
+        tests => (tests, "end".to_owned(), false),
+    };
+    let (open, close) = (if *opening == Comparison::Less { '(' } else { '[' }, if is_open { ')' } else { ']' });
+    Some(format!("{open}{}, {to}{close} contains {}", text(from), text(&terms::all(tests.iter().copied().cloned()))))
 }
 
 #[cfg(test)]
