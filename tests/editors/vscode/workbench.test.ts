@@ -15,6 +15,7 @@ const workbench = new Workbench();
 const bar = (step: string) => workbench.chart.locator(`.bar[data-step="${step}"]`);
 const button = (name: string) => workbench.chart.getByRole("button", { name, exact: true });
 const failure = () => workbench.chart.locator("#failure");
+const summary = async (): Promise<string> => (await workbench.chart.locator("#summary").textContent()) ?? "";
 const saved = (name: string): string => fs.readFileSync(path.join(workbench.folder, name), "utf8");
 const state = () => workbench.chart.locator("#state");
 const press = (key: string) => workbench.page.keyboard.press(key);
@@ -246,8 +247,7 @@ step("a plan file's chart follows its edits, and says when the plan is invalid",
 });
 
 step("on the theatre, faster cleaning is no worse, and the chart shows what changed", async () => {
-  const makespan = async (): Promise<number> =>
-    Math.floor(Number(/makespan ([\d.]+)/.exec(await workbench.chart.locator("#summary").innerText())?.[1]));
+  const makespan = async (): Promise<number> => Math.floor(Number(/makespan ([\d.]+)/.exec(await summary())?.[1]));
   await openAlone("theatre.anml");
   await workbench.command("ANML: Shorten the Schedule or Improve Its Objectives");
   await eventually(async () => assert.equal(await makespan(), 295));
@@ -283,7 +283,7 @@ step("the chart, its lanes and the schedule survive a reload of the window", asy
   await button("By job").click();
   const job = workbench.chart.locator("#lanes text").getByText("p4", { exact: true });
   await workbench.chart.locator('#by-job[aria-pressed="true"]').waitFor();
-  const makespan = /makespan [\d.]+/.exec(await workbench.chart.locator("#summary").innerText())?.[0] ?? "none";
+  const makespan = /makespan [\d.]+/.exec(await summary())?.[0] ?? "none";
   await Promise.all([workbench.page.waitForEvent("load"), workbench.command("Developer: Reload Window")]);
   await workbench.chart.locator("#summary").getByText(makespan).waitFor();
   await workbench.chart.locator('#by-job[aria-pressed="true"]').waitFor();
@@ -336,8 +336,8 @@ step("of a longer plan, only the rows in view are drawn", async () => {
     .getByText(/\b6\d steps/)
     .waitFor();
   await button("By object").click();
-  await workbench.chart.locator("#lanes text").getByText("part1", { exact: true }).waitFor();
-  const last = workbench.chart.locator("#lanes text").getByText("part20", { exact: true });
+  await workbench.chart.locator("#lanes .hold").first().waitFor();
+  const last = bar("pack(part20)");
   assert.equal(await last.count(), 0);
   await workbench.chart.locator("#lanes").evaluate((lanes) => lanes.scrollTo(0, lanes.scrollHeight));
   await last.waitFor();
