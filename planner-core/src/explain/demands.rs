@@ -240,6 +240,17 @@ impl<'a> Demands<'a> {
         pools.into_iter().map(|(_, pool)| pool).collect()
     }
 
+    /// Whether the demand is for one given step, and no other is known to take from the stock. A fact that the
+    /// relaxation reaches is then there often enough.
+    pub fn has_to_itself(&self, demand: &Demand<'_>, stock: Stock) -> bool {
+        (demand.choices.len(), demand.times) == (1, Number::ONE)
+            && self.by_stock.get(&stock).is_some_and(|takers| takers.iter().all(|&it| self.is_like(it, demand)))
+    }
+
+    fn is_like(&self, place: usize, demand: &Demand<'_>) -> bool {
+        self.list[place].times == demand.times && self.list[place].actions().eq(demand.actions())
+    }
+
     /// Demands that no one step can meet two of, each with the least that its steps cost the pool. `cost` is that of
     /// one stock to one choice.
     pub fn charges(

@@ -33,7 +33,9 @@ impl<'d> Shortage<'d> {
         let taken = |choice: &Choice, stock| {
             ledger.flow(choice.effect.action, stock, choice.least).map(|flow| flow.peak_and_kept()).unwrap_or_default()
         };
-        let pools = demands.pools(|_, choice, stock| stock.is_number() || taken(choice, stock).1 > Number::ZERO);
+        let pools = demands.pools(|demand, choice, stock| {
+            stock.is_number() || (!demands.has_to_itself(demand, stock) && taken(choice, stock).1 > Number::ZERO)
+        });
         pools.into_iter().find_map(|pool| {
             let initial = sum(pool.iter().map(|&stock| ledger.initial(stock)).collect::<Option<Vec<_>>>()?)?;
             let mut charges = demands.charges(&pool, &allowance, |_, choice, stock| Some(taken(choice, stock).1))?;

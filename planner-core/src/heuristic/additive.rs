@@ -115,7 +115,7 @@ impl<'a> Additive<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, op: OpId, cost: u32) {
         for &effect in self.graph.effects(op).iter() {
             self.offer(effect, cost, Support::Op(op));
