@@ -63,6 +63,22 @@ fn a_berth_is_held_from_one_step_to_another_and_is_the_bottleneck() {
 }
 
 #[test]
+fn the_place_that_jobs_start_from_is_not_held_while_they_are_away() {
+    let model = "type Bay; instance Bay store, lift, dock; type Cart; instance Cart a, b;
+        fluent Bay at(Cart c) := store; fluent integer [0, 9] room(Bay b) := 1; fluent boolean seen(Cart c, Bay b) := false;
+        action push(Cart c, Bay from, Bay to) { duration := 2; [all] at(c) == from :-> to;
+            [start] room(to) :decrease 1; [end] room(from) :increase 1; [end] seen(c, to) := true; };
+        [end] seen(a, dock) and seen(b, dock);";
+    let round = |cart: &str, start: usize| -> String {
+        let legs = ["store, lift", "lift, dock", "dock, store"].into_iter().zip(0..);
+        legs.map(|(leg, place)| format!("{}: push({cart}, {leg}) [2]\n", start + 3 * place)).collect()
+    };
+    let report = validate(model, &(round("a", 0) + &round("b", 9)), "json").exits(0).json();
+    let names = Vec::from_iter(report["resources"].as_array().unwrap().iter().map(|it| it["name"].clone()));
+    assert_eq!(names, ["lift", "dock"]);
+}
+
+#[test]
 fn a_resource_that_delays_nothing_is_no_bottleneck() {
     let plan =
         "0: glaze(bowl) [18]\n0: fire() [60]\n8.01: glaze(vase) [18]\n18.01: bake(bowl) [24]\n26.02: bake(vase) [26]";

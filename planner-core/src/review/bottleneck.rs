@@ -4,8 +4,8 @@ use super::resources::{Resource, awaited};
 use crate::model::Plan;
 use crate::validate::waits::StepTiming;
 
-/// A resource for which the critical path never waits is no bottleneck unless it is this busy.
-const LEAST_BUSY: f64 = 0.7;
+/// A resource is no bottleneck unless its busy share and its share of the critical path add up to this.
+const LEAST_SCORE: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bottleneck {
@@ -51,7 +51,6 @@ pub(super) fn find(
             }
         }
     }
-    let holds_up = |it: &Bottleneck| it.critical > 0 || (it.waiting > 0 && resources[it.resource].busy >= LEAST_BUSY);
-    let waited_for = candidates.into_iter().filter(|(candidate, _)| holds_up(candidate));
+    let waited_for = candidates.into_iter().filter(|(candidate, score)| candidate.waiting > 0 && *score >= LEAST_SCORE);
     waited_for.rev().max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(candidate, _)| candidate)
 }

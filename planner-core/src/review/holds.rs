@@ -87,7 +87,14 @@ pub(super) fn across_steps(plan: &Plan, timing: &Timing, known: &[Usage]) -> Vec
         holders.next().is_some_and(|first| holders.any(|other| other != first))
     };
     let whole = families.into_values().filter_map(|family| family.into_iter().collect::<Option<Vec<Usage>>>());
-    whole.filter(|family| family.iter().any(is_shared)).flatten().collect()
+    whole.filter(|family| family.iter().any(is_shared)).flat_map(taken_alike).collect()
+}
+
+/// Those of one fluent's usages that are taken the way that most are. Where the jobs start from, leaving looks like taking.
+fn taken_alike(family: Vec<Usage>) -> impl Iterator<Item = Usage> {
+    let is_raised = |usage: &Usage| matches!(usage.free, Free::Below(_));
+    let most_are_raised = 2 * family.iter().filter(|usage| is_raised(usage)).count() > family.len();
+    family.into_iter().filter(move |usage| is_raised(usage) == most_are_raised)
 }
 
 /// The objects that both steps name and the variable does not. `None` if there are none.

@@ -43,6 +43,7 @@ local function render(lines, note)
     vim.bo[bufnr].modifiable = false
   end
   vim.api.nvim_buf_clear_namespace(bufnr, namespace, 0, -1)
+  local had_bars = current.axis ~= nil
   current.axis = nil
   for row, line in ipairs(lines) do
     for _, span in ipairs(line.spans) do
@@ -58,6 +59,9 @@ local function render(lines, note)
   if winid then
     -- Without bars it is all sentences.
     vim.wo[winid][0].wrap, vim.wo[winid][0].linebreak = current.axis == nil, true
+    if had_bars and not current.axis then
+      vim.api.nvim_win_set_cursor(winid, { 1, 0 })
+    end
   end
 end
 

@@ -44,7 +44,7 @@ function deadlinesInView(frame: Frame, plan: Report): { x: number; deadlines: [D
 
 /** Deadlines that lie far past the plan are named at the right edge, where they do not squeeze it. */
 function drawDeadlines(frame: Frame, plan: Report, bottom: number): Shape[] {
-  const style = { y: bottom - 7, tiny: true, anchor: "end" as const };
+  const style = { y: bottom - 10, tiny: true, anchor: "end" as const };
   const inView = deadlinesInView(frame, plan);
   const drawn = inView.flatMap(({ x, deadlines }, index) => {
     const [fill, target] = [colourOf(frame, deadlines), targetOf(frame, deadlines)];
