@@ -223,6 +223,13 @@ fn fits(write: &Write, vocabulary: &Vocabulary) -> bool {
 fn merge_writes(writes: &mut Vec<Write>, vocabulary: &Vocabulary, semantics: Semantics) -> Result<(), Origin> {
     let mut fault = writes.iter().find(|write| !fits(write, vocabulary)).map(|write| write.origin);
     writes.sort_by_key(|write| write.variable);
+    // `n := n + 1` twice adds one, and whoever adds up a step's changes must not count two.
+    let mut last_step = None;
+    writes.retain(|write| {
+        let is_plain = write.guard == Test::True && matches!(write.store, Store::Assign(_));
+        let step = is_plain.then(|| write.delta()).flatten().map(|delta| (write.variable, delta));
+        step.is_none() || std::mem::replace(&mut last_step, step) != step
+    });
     writes.dedup_by(|later, kept| {
         if later.variable != kept.variable || later.guard != Test::True || kept.guard != Test::True {
             return false;

@@ -1,7 +1,7 @@
 //! Rewrites an action whose duration the world picks into one that lasts its longest, with intermediate
 //! conditions and effects (after Cimatti, Do, Micheli, Roveri and Smith 2018).
 
-use super::action::Store;
+use super::action::{Store, Write};
 use super::formula::{Term, Test};
 use super::shape::Point;
 use super::statements::{Grounder, Payload};
@@ -24,11 +24,15 @@ impl Grounder<'_, '_> {
         approximation: Approximation,
     ) -> Result<(), ArithmeticError> {
         let earliest = |point: Point| point.at(shortest).map(Point::after_start);
-        let changes = self.out.writes.iter().chain(&self.out.releases);
-        let first_change = changes.filter(|(at, _)| at.anchor == Anchor::End).map(|(at, _)| *at).min();
+        let first =
+            |changes: &[(Point, Write)]| changes.iter().map(|(at, _)| *at).filter(|at| at.anchor == Anchor::End).min();
+        let (first_write, first_release) = (first(&self.out.writes), first(&self.out.releases));
         for stretch in self.out.stretches.iter_mut().filter(|stretch| stretch.from.anchor == Anchor::End) {
-            // Until its own first uncertain effect, a run is the same whatever its duration.
-            let undisturbed = first_change.is_none_or(|change| stretch.to <= Some(change));
+            // Until its own first uncertain effect, a run is the same whatever its duration. The end of a hold is
+            // seen at its very instant.
+            let undisturbed = first_write.is_none_or(|write| stretch.to <= Some(write))
+                && first_release
+                    .is_none_or(|end| stretch.to < Some(end) || (stretch.to == Some(end) && stretch.to_open));
             let never_empty = Some(stretch.from) < stretch.to
                 || (Some(stretch.from) == stretch.to && !stretch.from_open && !stretch.to_open);
             if (approximation == Approximation::Under || undisturbed) && never_empty {
