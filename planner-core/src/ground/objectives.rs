@@ -66,7 +66,7 @@ pub(crate) struct Objectives {
     pub preferences: usize,
     /// Stands for the makespan in `Measure::rest`.
     pub makespan: Option<VarId>,
-    /// Whether some soft goal only resembles its preference.
+    /// Whether some soft goal only resembles its preference, or is better missed.
     pub has_stand_ins: bool,
     by_waiver: FxHashMap<FactId, SoftId>,
 }
@@ -94,8 +94,8 @@ impl Objectives {
                 match preference.weight.times(per_missed).and_then(|weight| weight.times(sign)) {
                     Ok(cost) if cost == Number::ZERO => {}
                     Ok(cost) if cost > Number::ZERO => measure.misses.push((SoftId::new(place), cost)),
-                    // No search sets out to miss a goal, and nothing is known of such a measure.
-                    _ => measure.rest = vec![(Number::ONE, Term::Undefined)],
+                    // No search sets out to miss a goal, so nothing is known or proved of such a measure.
+                    _ => (measure.rest, objectives.has_stand_ins) = (vec![(Number::ONE, Term::Undefined)], true),
                 }
             }
             if let Some(objective) = objective {

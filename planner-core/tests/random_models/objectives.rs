@@ -87,7 +87,8 @@ fn check_its_own_claims(seed: u64, problem: &Problem, solution: &Solution) {
 #[test]
 fn no_plan_beats_a_bound() {
     let (mut solved, mut proved) = (0, 0);
-    for seed in seeds(300) {
+    // In 6649 the objective rewards a missed preference.
+    for seed in seeds(300).chain([6649]) {
         let mut generator = Generator::new(seed);
         let Some((mut problem, planted)) = planted_problem(&mut generator, seed % 16 == 15) else { continue };
         problem.body.conditions.truncate(generator.random.usize(0..=6));
