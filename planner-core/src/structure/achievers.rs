@@ -1,6 +1,6 @@
 //! Which steps write each variable, and which of them bring a fact about.
 
-use crate::ground::{Cursor, FactId, GroundAction, Store, Task, Test, VarId};
+use crate::ground::{Cursor, FactId, Store, Task, Test, VarId};
 use crate::ids::Groups;
 use crate::model::Number;
 
@@ -30,8 +30,10 @@ impl Achievers {
                             movers.push((write.variable.0, cursor));
                         }
                     }
+                    // The end of a hold comes before its moment's reads, and may be what they find.
+                    let earlier = &ground.moments[..index + usize::from(!write.gives_back)];
                     if let Store::Set(fact) = write.store
-                        && !reads_by(ground, index, fact)
+                        && !earlier.iter().flat_map(|moment| &moment.reads).any(|need| need.is(fact))
                     {
                         by_fact.push((fact.0, cursor));
                     }
@@ -62,11 +64,6 @@ impl Achievers {
     pub fn writers_by_action(&self, variable: VarId) -> impl Iterator<Item = &[Cursor]> {
         self.writers(variable).chunk_by(|a, b| a.action == b.action)
     }
-}
-
-/// Whether `action` needs `fact` at `moment` or before it.
-fn reads_by(action: &GroundAction, moment: usize, fact: FactId) -> bool {
-    action.moments[..=moment].iter().flat_map(|moment| &moment.reads).any(|need| need.is(fact))
 }
 
 /// The value that `action` needs `variable` to have when it comes to `moment`, if it needs just one.

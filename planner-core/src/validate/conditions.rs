@@ -23,6 +23,11 @@ impl Stretch {
     pub fn is_empty(&self) -> bool {
         !self.reaches(self.first)
     }
+
+    /// As a closed interval is in a step of no length.
+    pub fn is_instant(&self) -> bool {
+        self.first == self.last && !self.last_open
+    }
 }
 
 /// Lowers `first` to the instance's first failure, if that is earlier.
@@ -151,7 +156,7 @@ fn check_condition<'a>(
         let violation = explain(checker, &mut evaluator, &condition.interval, test, reason);
         return Err(Failure::new(instance, Statement::Condition(place), evaluator.moment, violation));
     }
-    if condition.interval.from == condition.interval.to {
+    if condition.interval.from == condition.interval.to || stretch.is_instant() {
         evaluator.moment = stretch.first;
         checker.undisturbed(&mut evaluator, Statement::Condition(place), &condition.test)?;
     }

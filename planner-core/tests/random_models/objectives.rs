@@ -87,8 +87,9 @@ fn check_its_own_claims(seed: u64, problem: &Problem, solution: &Solution) {
 #[test]
 fn no_plan_beats_a_bound() {
     let (mut solved, mut proved) = (0, 0);
-    // In 6649 the objective rewards a missed preference.
-    for seed in seeds(300).chain([6649]) {
+    // In 6649 the objective rewards a missed preference. In 55076 a closed interval has no length under PDDL's rules.
+    // In 69414 a step reads what the end of its own hold gives.
+    for seed in seeds(300).chain([6649, 55076, 69414]) {
         let mut generator = Generator::new(seed);
         let Some((mut problem, planted)) = planted_problem(&mut generator, seed % 16 == 15) else { continue };
         problem.body.conditions.truncate(generator.random.usize(0..=6));

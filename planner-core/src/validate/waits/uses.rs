@@ -371,7 +371,7 @@ impl<'a> Lister<'a> {
             is_exclusive: false,
             is_soft,
         };
-        let is_instant = interval.from == interval.to && stretch.first != Moment::Final;
+        let is_instant = (interval.from == interval.to || stretch.is_instant()) && stretch.first != Moment::Final;
         if is_instant && self.checker.context.problem.semantics == Semantics::Pddl {
             self.value(evaluator, &interval.from, [&condition.test], condition.origin)?;
         }
