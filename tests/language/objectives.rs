@@ -87,7 +87,7 @@ fn any_timed_goal_can_be_preferred() {
             [start + 7] done(b) weighs 1
             [start + 4] done(a) and done(b) weighs 1
             [end] end <= 10 weighs 4
-            [start + moment1] 1 <= moment1 and done(a) and moment1 <= 8 weighs 1
+            [1, 8] contains done(a) weighs 1
             [end] not done(a) or done(b) weighs 1"#]],
     );
 }
